@@ -1,0 +1,54 @@
+import type { HostArray, Program, RealDType } from '../graph/index.ts';
+
+export type BackendName = 'webgpu' | 'webgl' | 'wasm' | 'js';
+
+/** Flat values in a backend's own memory. Only the backend that made a buffer can read it. */
+export interface DeviceBuffer {
+  readonly dtype: RealDType;
+  readonly length: number;
+}
+
+/** Running totals, which every backend adds to. */
+export interface Counters {
+  dispatches: number;
+  submits: number;
+  compiles: number;
+  uploadedBytes: number;
+  downloadedBytes: number;
+  deviceBytes: number;
+}
+
+/**
+ * Awaited between slices of a long run, some tens of milliseconds apart, with the fraction done. It lets the thread
+ * hear messages, and throws to stop the run. Other runs may use the backend meanwhile.
+ */
+export type Pause = (fraction: number) => Promise<void>;
+
+export interface KernelSource {
+  readonly name: string;
+  readonly source: string;
+}
+
+/** A compiled program, which may be run any number of times, by overlapping callers too. */
+export interface Executable {
+  kernels(): KernelSource[];
+  /** Gives a new buffer for each root, the caller's to release. Leaves the inputs as they were, and on failure nothing else. */
+  run(inputs: readonly DeviceBuffer[], scalars: Float64Array, pause: Pause): Promise<DeviceBuffer[]>;
+}
+
+/** Runs label-free programs on one kind of device. */
+export interface Backend {
+  readonly name: BackendName;
+  /** Why this backend can't run the program, or `undefined` if it can. */
+  refusal(program: Program): string | undefined;
+  /** Kernels are cached by structure, so only new ones count as compiles. Callers cache executables by `program.text`. */
+  compile(program: Program): Promise<Executable>;
+  upload(values: HostArray, dtype: RealDType): DeviceBuffer;
+  /** Copies the values out, to `into` if it is given. */
+  download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray>;
+  /** The buffer's own memory, where it is shared between threads: the caller's thread can copy straight from it. */
+  share?(buffer: DeviceBuffer): HostArray | undefined;
+  release(buffer: DeviceBuffer): void;
+  /** Frees the device and any threads. */
+  close(): void;
+}

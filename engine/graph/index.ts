@@ -1,0 +1,12 @@
+export * from './check.ts';
+export * from './dtype.ts';
+export * from './elementwise.ts';
+export * from './leaves.ts';
+export * from './loop.ts';
+export * from './movement.ts';
+export type * from './node.ts';
+export * from './ops/index.ts';
+export * from './program.ts';
+export * from './reductions.ts';
+export * from './shape.ts';
+export * from './walk.ts';

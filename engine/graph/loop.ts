@@ -1,0 +1,102 @@
+import { invariant } from './check.ts';
+import { literal } from './leaves.ts';
+import type { LoopNode, Node, VariableNode } from './node.ts';
+import { range, sameShape } from './shape.ts';
+
+/** A value handed from each step to the next. All three nodes have one shape and dtype. */
+export interface Carry {
+  /** Stands in the body for the value that the step before left. */
+  readonly variable: VariableNode;
+  readonly initial: Node;
+  readonly next: Node;
+}
+
+/**
+ * Rows of which a step overwrites at most one, in place: a ring buffer for a lag, a recording, a store of checkpoints.
+ * The body reads it with `take(variable, 0, rows)`, and must not use the row that the same step writes.
+ */
+export interface Tape {
+  /** The whole tape, its rows along the first axis. */
+  readonly variable: VariableNode;
+  readonly initial: Node;
+  /** 0-d int32, in range at every step where `when` holds. */
+  readonly row: Node;
+  readonly value: Node;
+  /** 0-d bool: whether this step writes. By default each does. */
+  readonly when?: Node;
+}
+
+/** The body is whatever the carries and tapes reach. It may read any outer node, and may hold other loops. */
+export interface Loop {
+  /** 0-d int32: `start` at the first step, one more at each that follows. */
+  readonly index: VariableNode;
+  /** 0-d int32, not negative. */
+  readonly start: Node;
+  readonly steps: number;
+  readonly carries: readonly Carry[];
+  readonly tapes: readonly Tape[];
+}
+
+export interface LoopResults {
+  readonly carries: readonly Node[];
+  readonly tapes: readonly Node[];
+}
+
+/** The final values of a loop's carries and tapes. Those that no one reads cost nothing. */
+export function loop({ index, start, steps, carries, tapes }: Loop): LoopResults {
+  const alike = (a: Node, b: Node): boolean => a.dtype === b.dtype && sameShape(a.shape, b.shape);
+  const isPosition = (x: Node): boolean => x.dtype === 'int32' && x.shape.length === 0;
+  invariant(isPosition(index) && isPosition(start), 'a loop counts in int32');
+  for (const { variable, initial, next } of carries) {
+    invariant(alike(variable, initial) && alike(variable, next), 'a carry keeps its shape and dtype');
+  }
+  for (const { variable, initial, row, value } of tapes) {
+    const fits = value.dtype === variable.dtype && sameShape(value.shape, variable.shape.slice(1));
+    invariant(alike(variable, initial) && isPosition(row) && fits, 'a tape takes whole rows');
+  }
+  const inputs = [
+    index,
+    start,
+    ...carries.flatMap(({ variable, initial, next }) => [variable, initial, next]),
+    ...tapes.flatMap(({ variable, initial, row, value, when }) => [
+      variable,
+      initial,
+      row,
+      value,
+      when ?? literal(1, 'bool'),
+    ]),
+  ];
+  const node: LoopNode = { kind: 'loop', dtype: 'bool', shape: [], inputs, steps, carryCount: carries.length };
+  const results = [...carries, ...tapes].map(
+    ({ variable: { dtype, shape } }, position): Node => ({ kind: 'result', dtype, shape, inputs: [node], position }),
+  );
+  return { carries: results.slice(0, carries.length), tapes: results.slice(carries.length) };
+}
+
+export interface LoopParts extends Loop {
+  readonly tapes: readonly Required<Tape>[];
+}
+
+/** The description that a loop node was made from. */
+export function partsOf({ inputs, steps, carryCount }: LoopNode): LoopParts {
+  const firstTape = 2 + 3 * carryCount;
+  const carries = range(carryCount).map((i) => {
+    const [variable, initial, next] = inputs.slice(2 + 3 * i, 5 + 3 * i);
+    return { variable: variable as VariableNode, initial, next };
+  });
+  const tapes = range((inputs.length - firstTape) / 5).map((i) => {
+    const [variable, initial, row, value, when] = inputs.slice(firstTape + 5 * i, firstTape + 5 * i + 5);
+    return { variable: variable as VariableNode, initial, row, value, when };
+  });
+  return { index: inputs[0] as VariableNode, start: inputs[1], steps, carries, tapes };
+}
+
+/** What a loop supplies to its body. */
+export function variablesOf({ index, carries, tapes }: Loop): VariableNode[] {
+  return [index, ...carries.map((carry) => carry.variable), ...tapes.map((tape) => tape.variable)];
+}
+
+/** What each step computes. */
+export function stepOutputsOf({ carries, tapes }: LoopParts): Node[] {
+  return [...carries.map((carry) => carry.next), ...tapes.flatMap(({ row, value, when }) => [row, value, when])];
+}

@@ -1,0 +1,10 @@
+import { ARITHMETIC } from './arithmetic.ts';
+import { LOGIC } from './logic.ts';
+
+export type * from './language.ts';
+export type * from './op.ts';
+
+/** The table of element-wise operations. */
+export const OPS = { ...ARITHMETIC, ...LOGIC };
+
+export type OpName = keyof typeof OPS;
