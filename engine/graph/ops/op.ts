@@ -1,4 +1,3 @@
-import type { Node } from '../node.ts';
 import type { Language, Value } from './language.ts';
 
 /**
@@ -13,7 +12,7 @@ import type { Language, Value } from './language.ts';
 export type DTypeRule = 'same' | 'number' | 'float' | 'bits' | 'compare' | 'select';
 
 /** Builds graph nodes for a derivative. Numbers are literals of the dtype beside them. */
-export type Apply = (op: string, ...operands: (Node | number)[]) => Node;
+export type Apply<N> = (op: string, ...operands: (N | number)[]) => N;
 
 /** Everything about one element-wise operation. */
 export interface Op {
@@ -28,7 +27,7 @@ export interface Op {
    * The partial derivative by each operand, given the operands and then the result; `undefined` where it is zero.
    * Absent where the operation is flat or not of floats.
    */
-  readonly partials?: (f: Apply, ...argsThenResult: Node[]) => readonly (Node | number | undefined)[];
+  readonly partials?: <N>(f: Apply<N>, ...argsThenResult: N[]) => readonly (N | number | undefined)[];
   /** A draw from a discrete law, which a gradient must refuse rather than take as flat. */
   readonly isDiscreteDraw?: boolean;
 }
