@@ -25,7 +25,7 @@ export interface Op {
   readonly lower: (k: Language, ...args: Value[]) => Value;
   /**
    * The partial derivative by each operand, given the operands and then the result; `undefined` where it is zero.
-   * Absent where the operation is flat or not of floats.
+   * A bool stands for 0 or 1. Absent where the operation is flat or not of floats.
    */
   readonly partials?: <N>(f: Apply<N>, ...argsThenResult: N[]) => readonly (N | number | undefined)[];
   /** A draw from a discrete law, which a gradient must refuse rather than take as flat. */

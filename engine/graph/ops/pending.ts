@@ -1,0 +1,3 @@
+export const pending = (): never => {
+  throw new Error('This operation has no lowering yet.');
+};
