@@ -12,9 +12,17 @@ export type Operand = Node | number;
 /** Up to here, multiplying out a power is as accurate as `pow`, and far quicker. */
 const LARGEST_MULTIPLIED_POWER = 3;
 
+export const rowOf = (op: OpName): Op => OPS[op];
+
+/** What an operation does to numbers of one dtype. */
+export function meaningOf(op: OpName, dtype: RealDType): (...args: number[]) => number {
+  const { evaluate, evaluateAs } = rowOf(op);
+  return evaluateAs?.[dtype] ?? evaluate;
+}
+
 /** Applies a row of the table of operations, promoting and broadcasting the operands. */
 export function map(op: OpName, ...operands: Operand[]): Node {
-  const { rule }: Op = OPS[op];
+  const { rule } = rowOf(op);
   const values = rule === 'select' ? operands.slice(1) : operands;
   const common = commonDType(values);
   if (rule === 'compare' && mixesNarrowTypes(values)) return compareMixed(op, values[0] as Node, values[1] as Node);
@@ -43,7 +51,7 @@ export function commonDType(operands: readonly Operand[]): RealDType {
 }
 
 function operandDType(op: OpName, common: RealDType): RealDType {
-  const { rule }: Op = OPS[op];
+  const { rule } = rowOf(op);
   if (rule === 'float') return floatOf(common);
   if (rule === 'number' && common === 'bool') return 'int64';
   if (rule === 'bits' && isFloat(common)) {

@@ -9,4 +9,5 @@ export * from './ops/index.ts';
 export * from './program.ts';
 export * from './reductions.ts';
 export * from './shape.ts';
+export * from './unread-state.ts';
 export * from './walk.ts';
