@@ -1,0 +1,3 @@
+export * from './parse.ts';
+export * from './place.ts';
+export * from './syntax.ts';
