@@ -1,0 +1,17 @@
+import { beforeAll, describe, test } from 'vitest';
+import * as ordinate from '../../engine/index.ts';
+import { prepareSuite } from './runner.ts';
+import { caseFile, suites, titleOf } from './suites.ts';
+
+for (const backend of ['js', 'wasm']) {
+  for (const suite of suites) {
+    describe(`${backend} ${suite.topic}`, () => {
+      let check: Awaited<ReturnType<typeof prepareSuite>>;
+      beforeAll(async () => {
+        const io = suite.topic === 'files' ? await import('../../engine/io/index.ts') : {};
+        check = await prepareSuite(suite, { ...ordinate, ...io }, backend, caseFile);
+      });
+      for (const each of suite.cases) test(titleOf(each), () => check(each));
+    });
+  }
+}

@@ -1,0 +1,15 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import path from 'node:path';
+import type { Case, Suite } from './runner.ts';
+
+const CASES = path.join(import.meta.dirname, 'cases');
+
+export const suites: Suite[] = readdirSync(CASES, { recursive: true, encoding: 'utf8' })
+  .filter((name) => name.endsWith('.json'))
+  .sort()
+  .map((name) => JSON.parse(readFileSync(path.join(CASES, name), 'utf8')));
+
+/** Where a file that a case names lies. */
+export const caseFile = (name: string) => path.join(CASES, 'files', name);
+
+export const titleOf = ({ id, js }: Case) => `${id}: ${js.slice(0, 120)}`;
