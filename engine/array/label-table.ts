@@ -1,0 +1,21 @@
+import type { Label } from '../axes/index.ts';
+
+/** Gives each distinct label a code, counting from 0. */
+export class LabelTable {
+  readonly labels: Label[] = [];
+  readonly #codes = new Map<Label | bigint, number>();
+
+  codeOf(label: Label): number {
+    // Dates are equal by their time; as a bigint, that collides with no number. An invalid date counts as NaN.
+    const key = label instanceof Date ? (Number.isNaN(+label) ? NaN : BigInt(+label)) : label;
+    let code = this.#codes.get(key);
+    if (code === undefined) {
+      code = this.labels.push(copyOfLabel(label)) - 1;
+      this.#codes.set(key, code);
+    }
+    return code;
+  }
+}
+
+/** Dates can be changed in place, so none is shared with the user. */
+export const copyOfLabel = (label: Label): Label => (label instanceof Date ? new Date(label) : label);
