@@ -1,0 +1,160 @@
+import { ArgumentError } from '../../errors/index.ts';
+import {
+  castContent,
+  checkDType,
+  contentOf,
+  defineMethods,
+  isComplex,
+  LabelledArray,
+  numbersOf,
+  operation,
+  storageOf,
+} from '../core.ts';
+import { aggregate, checkNumber, readCall, wrapParts } from './call.ts';
+import * as quantiles from './quantiles.ts';
+import * as reducers from './reducers.ts';
+import type {
+  AggregateFunction,
+  AggregateOptions,
+  Left,
+  LeftBy,
+  OverArguments,
+  SumOptions,
+  VarianceOptions,
+} from './types.ts';
+
+interface Rule {
+  readonly reducer: reducers.Reducer;
+  /** Its options besides `skipna` and `keepaxes`. */
+  readonly options?: readonly string[];
+  readonly keepsNaN?: boolean;
+  readonly needsValues?: boolean;
+  /** The element-wise function that it is easily taken for. */
+  readonly lookalike?: string;
+}
+
+const RULES = {
+  sum: { reducer: reducers.sum, options: ['dtype'] },
+  prod: { reducer: reducers.prod, options: ['dtype'] },
+  mean: { reducer: reducers.mean, options: ['dtype'] },
+  median: { reducer: quantiles.median },
+  var: { reducer: reducers.variance, options: ['dtype', 'ddof'] },
+  std: { reducer: reducers.std, options: ['dtype', 'ddof'] },
+  min: { reducer: reducers.min, needsValues: true, lookalike: 'minimum' },
+  max: { reducer: reducers.max, needsValues: true, lookalike: 'maximum' },
+  ptp: { reducer: reducers.ptp, needsValues: true, keepsNaN: true },
+  all: { reducer: reducers.all, keepsNaN: true },
+  any: { reducer: reducers.any, keepsNaN: true },
+} satisfies Record<string, Rule>;
+
+declare module '../labelled-array.ts' {
+  interface LabelledArray<Names> {
+    /** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
+    sum<const Args extends OverArguments<Names, SumOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `sum` over all axes but those given, then over any groups given. */
+    sumBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The product over axes or groups, by default over all axes. */
+    prod<const Args extends OverArguments<Names, SumOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `prod` over all axes but those given, then over any groups given. */
+    prodBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The mean over axes or groups, by default over all axes. */
+    mean<const Args extends OverArguments<Names, SumOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `mean` over all axes but those given, then over any groups given. */
+    meanBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The median over axes or groups, by default over all axes. */
+    median<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `median` over all axes but those given, then over any groups given. */
+    medianBy<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...by: Args
+    ): LabelledArray<LeftBy<Names, Args>>;
+    /** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
+    var<const Args extends OverArguments<Names, VarianceOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `var` over all axes but those given, then over any groups given. */
+    varBy<const Args extends OverArguments<Names, VarianceOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
+    std<const Args extends OverArguments<Names, VarianceOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `std` over all axes but those given, then over any groups given. */
+    stdBy<const Args extends OverArguments<Names, VarianceOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The least value over axes or groups. To compare two arrays, use `minimum`. */
+    min<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `min` over all axes but those given, then over any groups given. */
+    minBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The greatest value over axes or groups. To compare two arrays, use `maximum`. */
+    max<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `max` over all axes but those given, then over any groups given. */
+    maxBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** The greatest value less the least, over axes or groups. */
+    ptp<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** Whether every value is true or not zero, over axes or groups. */
+    all<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `all` over all axes but those given, then over any groups given. */
+    allBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    /** Whether some value is true or not zero, over axes or groups. */
+    any<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    /** `any` over all axes but those given, then over any groups given. */
+    anyBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+  }
+}
+
+/** Declares an aggregate and its `By` form, as operations and as methods, and gives the first. */
+function declare(name: keyof typeof RULES): never {
+  const [plain, by] = [false, true].map((isBy) =>
+    operation(isBy ? `${name}By` : name, (value: unknown, ...args: unknown[]) => run(name, isBy, value, args)),
+  );
+  defineMethods(name === 'ptp' ? { ptp: plain } : { [name]: plain, [`${name}By`]: by });
+  return plain as never;
+}
+
+function run(name: keyof typeof RULES, isBy: boolean, value: unknown, args: readonly unknown[]): LabelledArray {
+  const { reducer, options = [], keepsNaN, needsValues, lookalike }: Rule = RULES[name];
+  if (lookalike && !isBy && isOperandOf(value, args[0])) {
+    throw new ArgumentError(
+      `${name} aggregates over axes or groups. For the ${lookalike} of two values, use ${lookalike}(a, b).`,
+    );
+  }
+  const call = readCall<VarianceOptions>(name, value, args, ['skipna', 'keepaxes', ...options]);
+  const { dtype, ddof = 1 } = call.options;
+  let content = numbersOf(contentOf(call.array), name);
+  if (dtype !== undefined && isComplex(checkDType(dtype))) content = castContent(content, dtype);
+  else if (dtype === 'label' || (dtype && isComplex(content.dtype))) {
+    throw new ArgumentError(`The ${name} of ${content.dtype} values can't be taken as ${dtype}.`);
+  }
+  const settings = { dtype: dtype && storageOf(dtype), ddof: checkNumber('ddof', ddof) };
+  const plan = { name, skipna: !keepsNaN, needsValues };
+  const { parts, axes } = aggregate(content.nodes, call, isBy, {
+    ...plan,
+    reducer: (cells) => reducer(cells, settings),
+  });
+  return wrapParts(parts, axes);
+}
+
+/** In `max(x, 0)`, the 0 is far more likely a value than the position of an axis. */
+function isOperandOf(array: unknown, arg: unknown): boolean {
+  if (typeof arg !== 'number') return arg instanceof LabelledArray;
+  return !(array instanceof LabelledArray && array.axes.list.some((axis) => axis.has(arg)));
+}
+
+/** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
+export const sum: AggregateFunction<SumOptions> = declare('sum');
+/** The product over axes or groups, by default over all axes. */
+export const prod: AggregateFunction<SumOptions> = declare('prod');
+/** The mean over axes or groups, by default over all axes. */
+export const mean: AggregateFunction<SumOptions> = declare('mean');
+/** The median over axes or groups, by default over all axes. */
+export const median: AggregateFunction<AggregateOptions> = declare('median');
+/** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
+const variance: AggregateFunction<VarianceOptions> = declare('var');
+/** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
+export const std: AggregateFunction<VarianceOptions> = declare('std');
+/** The least value over axes or groups. To compare two arrays, use `minimum`. */
+export const min: AggregateFunction<AggregateOptions> = declare('min');
+/** The greatest value over axes or groups. To compare two arrays, use `maximum`. */
+export const max: AggregateFunction<AggregateOptions> = declare('max');
+/** The greatest value less the least, over axes or groups. */
+export const ptp: AggregateFunction<AggregateOptions> = declare('ptp');
+/** Whether every value is true or not zero, over axes or groups. */
+export const all: AggregateFunction<AggregateOptions> = declare('all');
+/** Whether some value is true or not zero, over axes or groups. */
+export const any: AggregateFunction<AggregateOptions> = declare('any');
+
+export { variance as var };

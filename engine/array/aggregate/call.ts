@@ -1,0 +1,78 @@
+import { type Axis, checkLabel } from '../../axes/index.ts';
+import { ArgumentError } from '../../errors/index.ts';
+import {
+  type Content,
+  checkChoice,
+  complexOf,
+  contentOf,
+  contentOfNode,
+  describeValue,
+  isPlainObject,
+  type LabelledArray,
+  numbersOf,
+  splitOptions,
+  toArray,
+  wrap,
+} from '../core.ts';
+import type { Parts } from './cells.ts';
+import { ownAxes } from './sparing.ts';
+import { aggregateInSteps, complementOf, overAxes, type Plan, type Stage, type Target, targetsOf } from './steps.ts';
+import type { AggregateOptions } from './types.ts';
+
+/** The arguments of an aggregate, read against its array. */
+export interface Call<Options> {
+  readonly array: LabelledArray;
+  readonly targets: readonly Target[];
+  readonly options: Options;
+}
+
+/** Reads any number of axes and groups, then options, among which an axis' name gives groups of that axis. */
+export function readCall<Options>(
+  name: string,
+  value: unknown,
+  args: readonly unknown[],
+  known: readonly string[],
+): Call<Options> {
+  const array = toArray(value);
+  const last = args.at(-1);
+  const named = isPlainObject(last)
+    ? Object.entries(last).filter(([key]) => !known.includes(key) && array.axes.has(key))
+    : [];
+  const [positional, options] = splitOptions(name, args, [...known, ...named.map(([key]) => key)]);
+  return { array, targets: targetsOf(array.axes, positional, named), options: options as Options };
+}
+
+export function checkFlag(what: string, value: unknown, otherwise: boolean): boolean {
+  return checkChoice(what, value ?? otherwise, [true, false]);
+}
+
+export function checkNumber(what: string, value: unknown, least = -Infinity, most = Infinity): number {
+  if (typeof value === 'number' && value >= least && value <= most) return value;
+  const bounds = least === -Infinity ? '' : most === Infinity ? ` of at least ${least}` : ` from ${least} to ${most}`;
+  throw new ArgumentError(`${what} must be a number${bounds}, not ${describeValue(value)}.`);
+}
+
+/** Runs an aggregate of `parts` over the targets of a call, or for a `By` form over everything else. */
+export function aggregate(
+  parts: Parts,
+  { array: { axes }, targets, options: { skipna, keepaxes = false } }: Call<AggregateOptions>,
+  isBy: boolean,
+  rule: Omit<Plan, 'kept'>,
+): Stage {
+  const kept = keepaxes === false ? undefined : keepaxes === true ? rule.name : checkLabel(keepaxes);
+  const plan = { ...rule, kept, skipna: checkFlag('skipna', skipna, rule.skipna) };
+  if (targets.length === 0) return overAxes({ parts, axes }, ownAxes(axes), plan);
+  return aggregateInSteps({ parts, axes }, isBy ? complementOf(axes, targets) : targets, plan);
+}
+
+export function contentOfParts(parts: Parts): Content {
+  return parts.length === 1 ? contentOfNode(parts[0]) : { dtype: complexOf(parts[0].dtype), nodes: parts };
+}
+
+export const wrapParts = <Names extends string = string>(
+  parts: Parts,
+  axes: Stage['axes'] | readonly Axis[],
+): LabelledArray<Names> => wrap(contentOfParts(parts), axes);
+
+/** The nodes of an array's numbers, for an operation `name` that takes real and complex ones. */
+export const partsOf = (array: LabelledArray, name: string): Parts => numbersOf(contentOf(array), name).nodes;

@@ -1,0 +1,2 @@
+export * from './aggregates.ts';
+export type { AggregateOptions, Over, PercentileOptions, SumOptions, VarianceOptions } from './types.ts';

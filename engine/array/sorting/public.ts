@@ -1,0 +1,3 @@
+import './labels.ts';
+
+export type { SortOptions } from './labels.ts';
