@@ -1,4 +1,12 @@
 // What the topics of the array API are built on. Nothing here imports a topic.
+export {
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  describeValue,
+  isPlainObject,
+  splitOptions,
+} from '../errors/index.ts';
 export * from './content.ts';
 export * from './dtype.ts';
 export * from './label-table.ts';
@@ -7,6 +15,6 @@ export * from './methods.ts';
 export type * from './names.ts';
 export * from './operands.ts';
 export * from './operations.ts';
-export * from './options.ts';
+
 export * from './read-values.ts';
 export * from './scalar.ts';

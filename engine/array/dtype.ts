@@ -1,5 +1,5 @@
+import { checkChoice } from '../errors/index.ts';
 import { bytesPerValue, floatOf, promote, REAL_DTYPES, type RealDType } from '../graph/index.ts';
-import { checkChoice } from './options.ts';
 
 /** The type of an array's values. A `label` array holds text, dates or any other labels. */
 export type DType = RealDType | 'complex128' | 'complex64' | 'label';

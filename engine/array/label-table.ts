@@ -1,13 +1,12 @@
-import type { Label } from '../axes/index.ts';
+import { type Label, labelKey } from '../axes/index.ts';
 
 /** Gives each distinct label a code, counting from 0. */
 export class LabelTable {
   readonly labels: Label[] = [];
-  readonly #codes = new Map<Label | bigint, number>();
+  readonly #codes = new Map<unknown, number>();
 
   codeOf(label: Label): number {
-    // Dates are equal by their time; as a bigint, that collides with no number. An invalid date counts as NaN.
-    const key = label instanceof Date ? (Number.isNaN(+label) ? NaN : BigInt(+label)) : label;
+    const key = labelKey(label);
     let code = this.#codes.get(key);
     if (code === undefined) {
       code = this.labels.push(copyOfLabel(label)) - 1;

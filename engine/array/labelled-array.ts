@@ -1,9 +1,8 @@
 import { type Axis, AxisCollection, type AxisRef } from '../axes/index.ts';
-import { ArgumentError, OrdinateError } from '../errors/index.ts';
+import { ArgumentError, describeValue, OrdinateError } from '../errors/index.ts';
 import { type HostArray, invariant, type Node, sameShape } from '../graph/index.ts';
 import { type Content, contentOfNode, evaluateContent, moveContent, promoteContents, realNodeOf } from './content.ts';
 import { type DType, itemSize } from './dtype.ts';
-import { describeValue } from './options.ts';
 
 /** Free-form facts about an array, such as `title` and `source`. */
 export type Metadata = Record<string, unknown>;
@@ -11,8 +10,8 @@ export type Metadata = Record<string, unknown>;
 /** An array's values. Only the engine has this, so nothing that a user holds reaches an array's storage. */
 export let contentOf: (array: LabelledArray) => Content;
 
-/** Swaps an array's graph for the same values in another form, or for nothing once it is disposed of. */
-export let replaceContent: (array: LabelledArray, content: Content | undefined) => void;
+/** Swaps an array's graph for the same values in another form, or for nothing once it is disposed of. Gives the old. */
+export let replaceContent: (array: LabelledArray, content: Content | undefined) => Content | undefined;
 
 /**
  * An immutable, lazy array whose axes have names and labels. `Names` is the union of its axis names, or `string` where
@@ -32,7 +31,9 @@ export class LabelledArray<out Names extends string = string> {
       throw new OrdinateError(`The array with axes ${array.axes.displayNames.join(', ')} was disposed of.`);
     };
     replaceContent = (array, content) => {
+      const old = array.#content;
       array.#content = content;
+      return old;
     };
   }
 

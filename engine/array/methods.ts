@@ -26,3 +26,6 @@ export function defineGetters(functions: Members<(array: LabelledArray) => unkno
     Object.defineProperty(LabelledArray.prototype, name, { get, configurable: true });
   }
 }
+
+/** Compilers that lower `using` fall back on the registered symbol where the engine has none of its own. */
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');

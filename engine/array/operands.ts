@@ -1,9 +1,8 @@
 import { Axis, AxisCollection, broadcastAxes, Deferred, Group, toAxes } from '../axes/index.ts';
-import { ArgumentError, AxisError, listOf } from '../errors/index.ts';
+import { ArgumentError, AxisError, describeValue, listOf } from '../errors/index.ts';
 import { arrange, cast, iota, type Node } from '../graph/index.ts';
 import { type Content, contentOfScalar, graphOperandOf, moveContent } from './content.ts';
 import { contentOf, LabelledArray, wrap } from './labelled-array.ts';
-import { describeValue } from './options.ts';
 import { type ArrayData, isList, readValues, shapeOfData } from './read-values.ts';
 import { isscalar, type Scalar } from './scalar.ts';
 

@@ -1,9 +1,8 @@
-import { ArgumentError, LimitError, quote } from '../errors/index.ts';
+import { ArgumentError, describeValue, LimitError, quote } from '../errors/index.ts';
 import { allocate, checkSize, convert, data, isFloat, type RealDType, type Shape, sizeOf } from '../graph/index.ts';
 import { type Content, isWhole } from './content.ts';
 import { type DType, isComplex, promoteDTypes, storageOf } from './dtype.ts';
 import { LabelTable } from './label-table.ts';
-import { describeValue } from './options.ts';
 import { Complex, isscalar, type Scalar } from './scalar.ts';
 
 /** Any of JavaScript's typed arrays. */

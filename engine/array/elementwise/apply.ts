@@ -1,0 +1,63 @@
+import type { Label } from '../../axes/index.ts';
+import { ArgumentError, listOf } from '../../errors/index.ts';
+import { broadcast, commonShape, map, type Node, type OpName } from '../../graph/index.ts';
+import {
+  type Content,
+  castContent,
+  complexOf,
+  contentOfNode,
+  contentOfScalar,
+  graphOperandOf,
+  lookUp,
+  promoteContents,
+} from '../core.ts';
+
+/** An aligned operand of any dtype, or a JS number. */
+export type Term = Content | number;
+
+const EQUALITIES = ['eq', 'ne'];
+const ORDERINGS = ['lt', 'le', 'gt', 'ge'];
+
+const contentOfTerm = (term: Term): Content => (typeof term === 'number' ? contentOfScalar(term) : term);
+
+/** Applies a row of the table of operations to real values, complex values or labels. */
+export function apply(op: OpName, ...terms: Term[]): Content {
+  const contents = terms.map(contentOfTerm);
+  if (contents.some(holdsText) && [...EQUALITIES, ...ORDERINGS].includes(op)) return compareLabels(op, contents);
+  return contentOfNode(map(op, ...contents.map((content) => graphOperandOf(content, op))));
+}
+
+/** `a` where the condition holds, and `b` elsewhere. */
+export function select(condition: Content, a: Term, b: Term): Content {
+  const [holds] = castContent(condition, 'bool').nodes;
+  const [first, second] = promoteContents([a, b].map(contentOfTerm));
+  return { ...first, nodes: first.nodes.map((node, part) => map('where', holds, node, second.nodes[part])) };
+}
+
+/** Complex values from real and imaginary parts of one float dtype. */
+export function contentOfParts(...parts: [Node, Node]): Content {
+  const shape = commonShape(parts.map((part) => part.shape));
+  return { dtype: complexOf(parts[0].dtype), nodes: parts.map((part) => broadcast(part, shape)) };
+}
+
+const holdsText = ({ table }: Content): boolean => table?.some((label) => typeof label !== 'number') ?? false;
+
+function compareLabels(op: OpName, contents: readonly Content[]): Content {
+  const promoted = promoteContents(contents);
+  const codes = promoted.map(({ nodes }) => nodes[0]);
+  if (EQUALITIES.includes(op)) return contentOfNode(map(op, ...codes));
+  const ranks = ranksOf(op, promoted[0].table ?? []);
+  return contentOfNode(map(op, ...codes.map((node) => lookUp(ranks, 'int32', node))));
+}
+
+/** The place of each of some distinct labels in their order. */
+function ranksOf(op: OpName, labels: readonly Label[]): number[] {
+  const other = labels.find((label) => typeof label !== typeof labels[0]);
+  if (other !== undefined) {
+    throw new ArgumentError(`${op} can't order values of different kinds, such as ${listOf([labels[0], other])}.`);
+  }
+  const ranks = new Array<number>(labels.length);
+  const order = [...labels.keys()].sort((a, b) => (labels[a] < labels[b] ? -1 : 1));
+  for (const [rank, code] of order.entries()) ranks[code] = rank;
+  return ranks;
+}

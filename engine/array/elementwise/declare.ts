@@ -1,0 +1,94 @@
+import { ArgumentError } from '../../errors/index.ts';
+import { broadcast, OPS, type OpName } from '../../graph/index.ts';
+import {
+  type Aligned,
+  alignOperands,
+  alignTo,
+  type Content,
+  checkOptions,
+  isPlainObject,
+  isscalar,
+  type LabelledArray,
+  moveContent,
+  type NamesOf,
+  type Operand,
+  operation,
+  promoteContents,
+  toArray,
+  wrap,
+} from '../core.ts';
+import { apply, select } from './apply.ts';
+
+/** Options of every element-wise function. */
+export interface ElementwiseOptions<Mask = Operand, Out = Operand> {
+  /** Where to apply the function. Other places keep the value of `out`, or are NaN without it. */
+  where?: Mask;
+  /** The array whose places are replaced, in a new array with its axes. The dtype widens where it must. */
+  out?: Out;
+}
+
+/** An element-wise function of one operand. */
+export type Unary<Extra = unknown> = <X extends Operand, Mask extends Operand = never, Out extends Operand = never>(
+  x: X,
+  options?: ElementwiseOptions<Mask, Out> & Extra,
+) => LabelledArray<NamesOf<X | Mask | Out>>;
+
+/** An element-wise function of two operands, which are broadcast by axis name. */
+export type Binary<Extra = unknown> = <
+  A extends Operand,
+  B extends Operand,
+  Mask extends Operand = never,
+  Out extends Operand = never,
+>(
+  a: A,
+  b: B,
+  options?: ElementwiseOptions<Mask, Out> & Extra,
+) => LabelledArray<NamesOf<A | B | Mask | Out>>;
+
+type Options = Record<string, unknown>;
+
+/** Computes on aligned operands. `extra` holds the function's own options, where they are given, aligned likewise. */
+export type Kernel = (operands: readonly Content[], extra: Readonly<Record<string, Content | undefined>>) => Content;
+
+const names: string[] = [];
+
+/** The operations that work on each element alone, and so also on plain numbers. */
+export const ELEMENTWISE_NAMES: readonly string[] = names;
+
+/** Declares an element-wise function, which takes `where`, `out` and its own options, `keys`. */
+export function elementwise<F>(name: string, arity: number, kernel: Kernel, keys: readonly string[] = []): F {
+  const known = [...keys, 'where', 'out'];
+  names.push(name);
+  return operation(name, (...args: unknown[]): LabelledArray => {
+    const operands = args.slice(0, arity);
+    if (operands.length < arity || args.length > arity + 1 || operands.some(isPlainObject)) {
+      throw new ArgumentError(`${name} takes ${arity === 1 ? 'one operand' : `${arity} operands`}, and then options.`);
+    }
+    const options: Options = checkOptions(name, args[arity] as Options, known);
+    const given = known.filter((key) => options[key] !== undefined && options[key] !== null);
+    const { axes, contents } = align([...operands, ...given.map((key) => options[key])], options.out);
+    const extra = Object.fromEntries(given.map((key, i) => [key, contents[arity + i]]));
+    let result = kernel(contents.slice(0, arity), extra);
+    if (extra.where) result = select(extra.where, result, extra.out ?? NaN);
+    else if (extra.out) [result] = promoteContents([result, extra.out]);
+    return wrap(
+      moveContent(result, (node) => broadcast(node, axes.shape)),
+      axes,
+    );
+  }) as F;
+}
+
+/** With an array as `out`, the result has its axes, and an operand may bring no other. */
+function align(operands: readonly unknown[], out: unknown): Aligned {
+  if (out === undefined || out === null || isscalar(out)) return alignOperands(operands);
+  const { axes } = toArray(out);
+  return axes.length === 0 ? alignOperands(operands) : { axes, contents: operands.map((x) => alignTo(x, axes)) };
+}
+
+/** The function of one row in the table of operations. */
+function fromTable<F>(op: OpName): F {
+  return elementwise(op, OPS[op].arity, (operands) => apply(op, ...operands));
+}
+
+export const unary: (op: OpName) => Unary = fromTable;
+export const binary: (op: OpName) => Binary = fromTable;
