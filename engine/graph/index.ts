@@ -1,4 +1,5 @@
 export * from './check.ts';
+export * from './derivatives/index.ts';
 export * from './dtype.ts';
 export * from './elementwise.ts';
 export * from './leaves.ts';
@@ -7,6 +8,7 @@ export * from './movement.ts';
 export type * from './node.ts';
 export * from './ops/index.ts';
 export * from './program.ts';
+export * from './random.ts';
 export * from './reductions.ts';
 export * from './shape.ts';
 export * from './unread-state.ts';

@@ -1,0 +1,3 @@
+export { batch } from '../batch.ts';
+export { between } from '../flow.ts';
+export { type Derivatives, differentiate, discreteDrawBetween } from './differentiate.ts';
