@@ -1,0 +1,125 @@
+import type { Metric } from './adaptation.ts';
+import type { Random } from './random.ts';
+import type { Evaluation, Search } from './search.ts';
+import { dot, plus, type Vector } from './vectors.ts';
+
+/** A leapfrog step that gains this much energy has diverged. */
+const DIVERGENCE = 1000;
+
+export interface Dynamics {
+  readonly metric: Metric;
+  readonly stepSize: number;
+  readonly maxDepth: number;
+  readonly random: Random;
+}
+
+export interface Transition {
+  readonly next: Evaluation;
+  /** The mean over the trajectory of the chance of accepting each point. */
+  readonly acceptance: number;
+  readonly diverged: boolean;
+  /** The trajectory was cut at `maxDepth` before it turned. */
+  readonly saturated: boolean;
+}
+
+/** A point with its momentum, in the coordinates where the metric is the identity. */
+interface Phase {
+  readonly at: Evaluation;
+  readonly momentum: Vector;
+}
+
+/** A stretch of trajectory, with its ends in the order in which it grew. */
+interface Tree {
+  readonly first: Phase;
+  readonly last: Phase;
+  readonly momentumSum: Vector;
+  readonly logWeight: number;
+  readonly chosen: Evaluation;
+}
+
+const energyOf = ({ at, momentum }: Phase): number => at.value + dot(momentum, momentum) / 2;
+
+const launch = (at: Evaluation, { normal }: Random): Phase => ({ at, momentum: at.point.map(normal) });
+
+function* leapfrog({ at, momentum }: Phase, step: number, metric: Metric): Search<Phase> {
+  const halfway = plus(momentum, metric.force(at.gradient), -step / 2);
+  const next = yield plus(at.point, metric.velocity(halfway), step);
+  return { at: next, momentum: plus(halfway, metric.force(next.gradient), -step / 2) };
+}
+
+/** Doubles or halves the step until the chance of accepting one crosses a half. */
+export function* findStepSize(at: Evaluation, { metric, stepSize, random }: Dynamics): Search<number> {
+  const from = launch(at, random);
+  let [step, factor] = [stepSize, 0];
+  for (let trial = 0; trial < 60; trial++) {
+    const wanted = energyOf(yield* leapfrog(from, step, metric)) - energyOf(from) < Math.LN2 ? 2 : 0.5;
+    factor ||= wanted;
+    if (wanted !== factor) break;
+    step *= factor;
+  }
+  return step;
+}
+
+/** One draw of the No-U-Turn sampler (Hoffman and Gelman 2014), in its multinomial form (Betancourt 2017). */
+export function* transition(from: Evaluation, { metric, stepSize, maxDepth, random }: Dynamics): Search<Transition> {
+  const origin = launch(from, random);
+  const energy = energyOf(origin);
+  const leaf = (phase: Phase, logWeight: number): Tree => ({
+    first: phase,
+    last: phase,
+    momentumSum: phase.momentum,
+    logWeight,
+    chosen: phase.at,
+  });
+  let [steps, accepted, diverged] = [0, 0, false];
+
+  /** Gives nothing if the new stretch diverges or turns back on itself. */
+  function* grow(end: Phase, step: number, depth: number): Search<Tree | undefined> {
+    if (depth === 0) {
+      const phase = yield* leapfrog(end, step, metric);
+      const logWeight = energy - energyOf(phase);
+      steps++;
+      diverged = !(logWeight > -DIVERGENCE);
+      if (diverged) return undefined;
+      accepted += Math.min(1, Math.exp(logWeight));
+      return leaf(phase, logWeight);
+    }
+    const near = yield* grow(end, step, depth - 1);
+    const far = near && (yield* grow(near.last, step, depth - 1));
+    if (!near || !far || turns(near, far)) return undefined;
+    return join(near, far, random.uniform() * (1 + Math.exp(near.logWeight - far.logWeight)) < 1);
+  }
+
+  let [tree, step, depth] = [leaf(origin, 0), stepSize, 0];
+  for (; depth < maxDepth; depth++) {
+    if (random.uniform() < 0.5) [tree, step] = [{ ...tree, first: tree.last, last: tree.first }, -step];
+    const far = yield* grow(tree.last, step, depth);
+    if (!far) break;
+    const hasTurned = turns(tree, far);
+    // Favouring the new half moves the draws further apart, and keeps the balance.
+    tree = join(tree, far, random.uniform() < Math.exp(far.logWeight - tree.logWeight));
+    if (hasTurned) break;
+  }
+  return { next: tree.chosen, acceptance: accepted / steps, diverged, saturated: depth === maxDepth };
+}
+
+function join(near: Tree, far: Tree, choosesFar: boolean): Tree {
+  const gap = Math.abs(near.logWeight - far.logWeight);
+  return {
+    first: near.first,
+    last: far.last,
+    momentumSum: plus(near.momentumSum, far.momentumSum),
+    logWeight: Math.max(near.logWeight, far.logWeight) + Math.log1p(Math.exp(-gap)),
+    chosen: (choosesFar ? far : near).chosen,
+  };
+}
+
+/** Checks the whole, and each half with one step of the other, which catches a turn that falls on the seam. */
+function turns(near: Tree, far: Tree): boolean {
+  const opposes = (a: Phase, b: Phase, sum: Vector): boolean => dot(a.momentum, sum) <= 0 || dot(b.momentum, sum) <= 0;
+  return (
+    opposes(near.first, far.last, plus(near.momentumSum, far.momentumSum)) ||
+    opposes(near.first, far.first, plus(near.momentumSum, far.first.momentum)) ||
+    opposes(near.last, far.last, plus(far.momentumSum, near.last.momentum))
+  );
+}
