@@ -1,0 +1,116 @@
+import type { BackendName } from '../../backends/backend.ts';
+import { BackendError } from '../../errors/index.ts';
+import type { Node } from '../../graph/index.ts';
+import { bytesOf } from '../cost.ts';
+import type { BackendChoice } from '../protocol.ts';
+import { revive } from '../revive.ts';
+import { BACKENDS, isGpu } from './backends.ts';
+import type { Device } from './device.ts';
+import type { Devices } from './devices.ts';
+import type { Plan } from './plan.ts';
+import type { Stage } from './staging.ts';
+
+export interface Leg {
+  readonly device: Device;
+  readonly stage: Stage;
+}
+
+/** Where a job runs, and why. */
+export interface Route extends Leg {
+  /** The 64-bit work that the CPU does first. */
+  readonly before?: Leg;
+  readonly reason: string;
+}
+
+/** What a choice rests on. */
+export interface Situation {
+  readonly plan: Plan;
+  readonly devices: Devices;
+  /** For each input, whether it is persisted on a GPU. */
+  readonly isOnGpu: readonly boolean[];
+  /** Look at the adapter even where the work alone rules it out. That takes a while, so only `explain` asks for it. */
+  readonly isThorough: boolean;
+}
+
+// Round figures for a laptop with an integrated GPU. They need only be right to within a few times.
+const CPU_OPERATIONS_PER_MS = 4e6;
+const GPU_OPERATIONS_PER_MS = 1e8;
+const BYTES_MOVED_PER_MS = 4e6;
+const GPU_STEP_MS = 0.002;
+/** A submit and a readback, with a share of compiling the shaders. */
+const GPU_CALL_MS = 3;
+
+const WIDE =
+  "the work is 64-bit (float64 or int64), which a GPU can't do and Ordinate never lowers silently; use float32";
+
+const MERITS: Record<BackendName, string> = {
+  webgpu: 'the work is large enough to repay compiling and moving its data',
+  webgl: 'the work is large enough to repay compiling and moving its data',
+  wasm: 'it is the fastest way on the CPU',
+  js: 'it runs anywhere',
+};
+
+export async function choose(choice: BackendChoice, situation: Situation): Promise<Route> {
+  if (choice !== 'auto') {
+    const route = await routeOn(choice, situation);
+    if (typeof route === 'string') throw new BackendError(`The ${choice} backend can't run this: ${route}.`);
+    return { ...route, reason: `${choice} was asked for by name.${route.reason}` };
+  }
+  const passedOver = new Map<string, BackendName[]>();
+  for (const name of Object.keys(BACKENDS) as BackendName[]) {
+    const route = (await objectionTo(name, situation)) ?? (await routeOn(name, situation));
+    if (typeof route !== 'string') {
+      const others = [...passedOver].map(([why, names]) => ` Not ${names.join(' or ')}: ${why}.`).join('');
+      return { ...route, reason: `Chose ${name}: ${MERITS[name]}.${route.reason}${others}` };
+    }
+    passedOver.set(route, [...(passedOver.get(route) ?? []), name]);
+  }
+  throw new BackendError(`No backend can run this: ${[...passedOver.keys()].join('; ')}.`);
+}
+
+/** Why `auto` should not even try a backend. */
+async function objectionTo(name: BackendName, situation: Situation): Promise<string | undefined> {
+  const { plan, devices, isThorough } = situation;
+  const failure = plan.failures.get(name);
+  if (failure || !isGpu(name)) return failure;
+  if (!plan.staging) return WIDE;
+  const unpaid = gpuPays(situation) ? undefined : 'the work is too small or too serial to repay moving it to a GPU';
+  if (unpaid && !isThorough) return unpaid;
+  const objection = (await devices.whyNoHardware(name)) ?? unpaid;
+  if (objection || name === 'webgpu') return objection;
+  return (await devices.whyNoHardware('webgpu')) ? undefined : 'it is only for browsers without WebGPU';
+}
+
+function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): boolean {
+  const movingMs = (nodes: readonly Node[]): number =>
+    nodes.reduce((bytes, node) => bytes + bytesOf(node), 0) / BYTES_MOVED_PER_MS;
+  if (staging?.main.program.roots.every((root) => root.kind === 'data') && staging.before) return false;
+  const onCpu = cost.operations / CPU_OPERATIONS_PER_MS + movingMs(program.inputs.filter((_, i) => isOnGpu[i]));
+  const moving = movingMs([...program.inputs.filter((_, i) => !isOnGpu[i]), ...program.roots]);
+  return GPU_CALL_MS + moving + cost.steps * GPU_STEP_MS + cost.operations / GPU_OPERATIONS_PER_MS < onCpu;
+}
+
+/** The route on one backend, or why there is none. */
+async function routeOn(name: BackendName, { plan, devices }: Situation): Promise<Route | string> {
+  const staging = isGpu(name) ? plan.staging : { main: plan.whole };
+  if (!staging) return WIDE;
+  try {
+    const device = await devices.get(name);
+    const refusal = plan.refusalOf(device, staging.main);
+    if (refusal) return clause(refusal);
+    if (!staging.before) return { device, stage: staging.main, reason: '' };
+    const before = { device: await cpuFor(staging.before, devices), stage: staging.before };
+    const reason = ` Its 64-bit part runs first, on ${before.device.backend.name}.`;
+    return { device, stage: staging.main, before, reason };
+  } catch (error) {
+    return clause(revive(error).message);
+  }
+}
+
+async function cpuFor({ program }: Stage, devices: Devices): Promise<Device> {
+  const wasm = await devices.get('wasm').catch(() => undefined);
+  return wasm && !wasm.backend.refusal(program) ? wasm : devices.get('js');
+}
+
+/** A sentence as part of another. */
+export const clause = (sentence: string): string => sentence.replace(/\.$/, '');

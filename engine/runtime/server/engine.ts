@@ -1,0 +1,167 @@
+import { transfer } from 'comlink';
+import type { Counters } from '../../backends/backend.ts';
+import { BackendError, DeviceLostError, type OrdinateError } from '../../errors/index.ts';
+import type { HostArray } from '../../graph/index.ts';
+import {
+  type Delivery,
+  type Engine,
+  type Explanation,
+  type Host,
+  type Id,
+  isShared,
+  type Job,
+  type Reply,
+  type Task,
+} from '../protocol.ts';
+import { revive } from '../revive.ts';
+import { isGpu } from './backends.ts';
+import { choose, clause, type Route } from './choose.ts';
+import { Devices } from './devices.ts';
+import { allDownloaded, type Execution, execute, runTask } from './execute.ts';
+import { Helpers } from './helpers.ts';
+import { ProgramCache } from './lru.ts';
+import { createPause } from './pause.ts';
+import { Plan } from './plan.ts';
+import { letGoOf, Resident } from './resident.ts';
+import { Store } from './store.ts';
+
+/** A smaller result is quicker to copy than to lend. */
+const LEAST_BYTES_LENT = 2 ** 15;
+/** A program that loses a device this often in a row is taken to be the cause. */
+const MOST_LOSSES = 2;
+
+export const createEngine = (host: Host): Engine => new LocalEngine(host);
+
+/** Owns the devices and the arrays on them, and runs jobs, any number of which may overlap. */
+class LocalEngine implements Engine {
+  readonly #host: Host;
+  readonly #helpers: Helpers;
+  readonly #devices: Devices;
+  readonly #store = new Store();
+  readonly #plans = new ProgramCache<Plan>();
+  /** The jobs that are running and have not been aborted. */
+  readonly #wanted = new Set<Id>();
+  /** For each job, the results that the client may still be copying out of shared memory. */
+  readonly #loans = new Map<Id, Resident[]>();
+
+  constructor(host: Host) {
+    this.#host = host;
+    this.#helpers = new Helpers(host);
+    this.#devices = new Devices(this.#helpers);
+  }
+
+  async run(job: Job, delivery: Delivery): Promise<Reply<HostArray[]>> {
+    const work = async (execution: Execution): Promise<HostArray[]> =>
+      this.#deliver(job.id, await execute(execution), delivery);
+    const reply = await this.#attempt(job, work, { results: delivery.ids });
+    const own = 'value' in reply ? reply.value.filter((values) => !isShared(values)) : [];
+    return transfer(reply, [...new Set(own.map((values) => values.buffer))]);
+  }
+
+  explain(job: Job): Promise<Reply<Explanation>> {
+    const work = async ({ route: { device, stage, before, reason } }: Execution): Promise<Explanation> => {
+      const executables = [await before?.device.compile(before.stage.program), await device.compile(stage.program)];
+      return { backend: device.backend.name, reason, kernels: executables.flatMap((each) => each?.kernels() ?? []) };
+    };
+    return this.#attempt(job, work, { isThorough: true });
+  }
+
+  solve(job: Job, task: Task): Promise<Reply<unknown>> {
+    return this.#attempt(job, (execution) => runTask(task, execution), {});
+  }
+
+  abort(job: Id): void {
+    this.#wanted.delete(job);
+  }
+
+  release(ids: readonly Id[]): void {
+    for (const id of ids) {
+      this.#store.release(id);
+      letGoOf(this.#loans.get(id) ?? []);
+      this.#loans.delete(id);
+    }
+  }
+
+  async stats(): Promise<Counters> {
+    return this.#devices.counts();
+  }
+
+  serveThread(_message: unknown): void {}
+
+  async #attempt<T>(
+    job: Job,
+    work: (execution: Execution) => Promise<T>,
+    { results = [], isThorough = false }: { results?: readonly Id[]; isThorough?: boolean },
+  ): Promise<Reply<T>> {
+    this.release(job.released);
+    this.#helpers.limit = job.threads;
+    const plan = this.#plans.lookUp(job.text, () => new Plan(job.text));
+    const ids = job.inputs.map((input) => input.id);
+    const missing = this.#admit(job, plan);
+    if (missing.length > 0) return { missing };
+
+    const inputs = ids.map((id) => (this.#store.find(id) as Resident).hold());
+    const isOnGpu = ids.map((id, i) => this.#store.isPersisted(id) && isGpu(inputs[i].devices[0].backend.name));
+    const pause = createPause(
+      () => !this.#wanted.has(job.id),
+      (fraction) => job.reportsProgress && this.#host.progress(job.id, fraction),
+    );
+    this.#wanted.add(job.id);
+    let route: Route | undefined;
+    try {
+      route = await choose(job.backend, { plan, devices: this.#devices, isOnGpu, isThorough });
+      await pause(0);
+      const value = await work({ plan, route, inputs, scalars: job.scalars, pause });
+      plan.losses = 0;
+      return { value };
+    } catch (thrown) {
+      const error = revive(thrown);
+      if (!route || !isFault(error)) throw error;
+      // An upload that failed may have left zeros.
+      for (const id of ids) this.#store.evict(id);
+      if (!learnFrom(error, plan, route, job)) throw error;
+      return { missing: ids.filter((id) => !this.#store.find(id)) };
+    } finally {
+      this.#wanted.delete(job.id);
+      letGoOf(inputs);
+      this.#store.settle(ids, results, job.cacheBytes);
+    }
+  }
+
+  /** Stores the values that came with a job, and gives the ids of the inputs that are still lacking. */
+  #admit({ inputs }: Job, { program }: Plan): Id[] {
+    inputs.forEach(({ id, values }, i) => {
+      if (values && !this.#store.find(id)) this.#store.add(id, Resident.of(values, program.inputs[i].dtype));
+    });
+    return inputs.map(({ id }) => id).filter((id) => !this.#store.find(id));
+  }
+
+  async #deliver(job: Id, results: Resident[], { ids, persists, spare }: Delivery): Promise<HostArray[]> {
+    const handOver = (result: Resident, i: number): HostArray | Promise<HostArray> =>
+      (result.bytes >= LEAST_BYTES_LENT && result.share()) || result.download(i === 0 ? spare : undefined);
+    try {
+      const values = persists ? [] : await allDownloaded(results.map(handOver));
+      if (values.some(isShared))
+        this.#loans.set(
+          job,
+          results.map((result) => result.hold()),
+        );
+      for (const [i, id] of ids?.entries() ?? []) this.#store.add(id, results[i].hold(), persists);
+      return values;
+    } finally {
+      letGoOf(results);
+    }
+  }
+}
+
+/** Whether the backend is to blame, rather than the work or the caller. A bare OrdinateError is a broken invariant. */
+const isFault = (error: OrdinateError): boolean => error instanceof BackendError || error.name === 'OrdinateError';
+
+/** Notes a fault, and tells whether another attempt could go better. */
+function learnFrom(error: OrdinateError, plan: Plan, { device }: Route, { backend }: Job): boolean {
+  if (error instanceof DeviceLostError && ++plan.losses < MOST_LOSSES) return true;
+  plan.losses = 0;
+  if (backend !== 'auto' || device.backend.name === 'js') return false;
+  plan.failures.set(device.backend.name, `it failed on this work (${clause(error.message)})`);
+  return true;
+}

@@ -1,0 +1,39 @@
+import type { BackendName } from '../../backends/backend.ts';
+import { type Program, type ProgramText, parseProgram } from '../../graph/index.ts';
+import { type Cost, costOf } from '../cost.ts';
+import type { Device } from './device.ts';
+import { type Stage, type Staging, stageForGpu, wholeOf } from './staging.ts';
+
+/** What the engine has learnt about one program, so that a warm call works none of it out again. */
+export class Plan {
+  readonly program: Program;
+  readonly whole: Stage;
+  /** Why `auto` no longer tries a backend that failed on this program. */
+  readonly failures = new Map<BackendName, string>();
+  /** How often a device has been lost since the program last ran to its end. */
+  losses = 0;
+  readonly #refusals = new Map<BackendName, string | undefined>();
+  #cost: Cost | undefined;
+  #staging: { value: Staging | undefined } | undefined;
+
+  constructor(text: ProgramText) {
+    this.program = parseProgram(text);
+    this.whole = wholeOf(this.program);
+  }
+
+  get cost(): Cost {
+    this.#cost ??= costOf(this.program.roots);
+    return this.#cost;
+  }
+
+  /** `undefined` if the program's 64-bit work keeps it off the GPU. */
+  get staging(): Staging | undefined {
+    this.#staging ??= { value: stageForGpu(this.program) };
+    return this.#staging.value;
+  }
+
+  refusalOf({ backend }: Device, stage: Stage): string | undefined {
+    if (!this.#refusals.has(backend.name)) this.#refusals.set(backend.name, backend.refusal(stage.program));
+    return this.#refusals.get(backend.name);
+  }
+}

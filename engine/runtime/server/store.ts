@@ -1,0 +1,65 @@
+import type { Id } from '../protocol.ts';
+import { Lru } from './lru.ts';
+import type { Resident } from './resident.ts';
+
+/** Most results are only read by the caller, so those that no job has used get this share of the budget. */
+const SHARE_FOR_RESULTS = 1 / 8;
+
+/**
+ * The arrays that stay in the engine between jobs. The client releases them as they are collected, but that may come
+ * late, so all that it could send again are also held to a budget.
+ */
+export class Store {
+  readonly #residents = new Map<Id, Resident>();
+  readonly #inputs = new Lru<Id, true>();
+  readonly #results = new Lru<Id, true>();
+  readonly #persisted = new Set<Id>();
+
+  get hasPersisted(): boolean {
+    return this.#persisted.size > 0;
+  }
+
+  find(id: Id): Resident | undefined {
+    if (this.#residents.get(id)?.isLost) this.release(id);
+    return this.#residents.get(id);
+  }
+
+  isPersisted(id: Id): boolean {
+    return this.#persisted.has(id);
+  }
+
+  /** Takes over the caller's hold on the array. */
+  add(id: Id, resident: Resident, persists = false): void {
+    this.release(id);
+    this.#residents.set(id, resident);
+    if (persists) this.#persisted.add(id);
+    else this.#results.set(id, true, resident.bytes);
+  }
+
+  /** Notes a job's inputs as the latest used, then evicts down to the budget, but nothing of that job's. */
+  settle(inputs: readonly Id[], results: readonly Id[], budget: number): void {
+    for (const id of inputs) {
+      const resident = this.#residents.get(id);
+      if (!resident || this.#persisted.has(id)) continue;
+      this.#results.take(id);
+      this.#inputs.set(id, true, resident.bytes);
+    }
+    const spared = new Set([...inputs, ...results]);
+    const isSpared = (id: Id): boolean => spared.has(id);
+    for (const id of this.#inputs.trim(budget * (1 - SHARE_FOR_RESULTS), isSpared)) this.release(id);
+    for (const id of this.#results.trim(budget * SHARE_FOR_RESULTS, isSpared)) this.release(id);
+  }
+
+  /** Drops an array unless it is persisted. */
+  evict(id: Id): void {
+    if (!this.#persisted.has(id)) this.release(id);
+  }
+
+  release(id: Id): void {
+    this.#residents.get(id)?.letGo();
+    this.#residents.delete(id);
+    this.#inputs.take(id);
+    this.#results.take(id);
+    this.#persisted.delete(id);
+  }
+}
