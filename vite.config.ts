@@ -1,15 +1,39 @@
-import { fileURLToPath } from 'node:url';
+import { existsSync, readdirSync } from 'node:fs';
+import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { bundledWorker } from './tests/support/worker-plugin.js';
 
-const source = (file: string): string => fileURLToPath(new URL(file, import.meta.url));
+const inProject = (file: string): string => path.join(import.meta.dirname, file);
 
-export default defineConfig({
+/** Cross-origin isolation, which lets the `wasm` backend share memory between threads. */
+const headers = { 'Cross-Origin-Opener-Policy': 'same-origin', 'Cross-Origin-Embedder-Policy': 'require-corp' };
+
+export default defineConfig(({ mode }) => ({
+  root: inProject('demo'),
+  base: './',
   resolve: {
     alias: {
-      'ordinate/io': source('engine/io/index.ts'),
-      'ordinate/ui': source('engine/ui/index.ts'),
-      ordinate: source('engine/index.ts'),
+      'ordinate/io': inProject('engine/io/index.ts'),
+      'ordinate/ui': inProject('engine/ui/index.ts'),
+      ordinate: inProject('engine/index.ts'),
     },
   },
-  test: { include: ['tests/**/*.test.ts'], testTimeout: 60_000 },
-});
+  plugins: [bundledWorker()],
+  worker: { format: 'es' },
+  server: { headers },
+  preview: { headers },
+  build: { outDir: inProject('site'), emptyOutDir: true, rolldownOptions: { input: demoPages() } },
+  test: {
+    root: inProject('.'),
+    include: [mode === 'slow' ? 'tests/**/*.slow.ts' : 'tests/**/*.test.ts'],
+    testTimeout: mode === 'slow' ? 300_000 : 60_000,
+    hookTimeout: 300_000,
+    maxWorkers: 2,
+  },
+}));
+
+function demoPages(): string[] {
+  const demo = inProject('demo');
+  const names = existsSync(demo) ? readdirSync(demo, { recursive: true, encoding: 'utf8' }) : [];
+  return names.filter((name) => name.endsWith('.html')).map((name) => path.join(demo, name));
+}

@@ -1,0 +1,98 @@
+/** Bundles the package with esbuild. Vite's library mode would rewrite the worker's URL to a form that breaks. */
+
+import { existsSync } from 'node:fs';
+import { readFile } from 'node:fs/promises';
+import path from 'node:path';
+import { build } from 'esbuild';
+
+export const ROOT = path.resolve(import.meta.dirname, '../..');
+
+/** Each becomes `<name>.js`. They share chunks, so that there is one copy of each class. */
+export const ENTRIES = {
+  index: 'engine/index.ts',
+  io: 'engine/io/index.ts',
+  ui: 'engine/ui/index.ts',
+  worker: 'workers/engine.ts',
+};
+
+/** How the source names the worker's script. */
+export const WORKER_IN_SOURCE = '../../../workers/engine.ts';
+
+const ENGINE_SIDE = path.join(ROOT, 'engine/runtime/server');
+
+/** `import text from './file?raw'`, as Vite has it. Shaders lose their comments and indentation. */
+const rawText = {
+  name: 'raw-text',
+  setup(builder) {
+    builder.onLoad({ filter: /./ }, async ({ path: file, suffix }) => {
+      if (suffix !== '?raw') return undefined;
+      const text = await readFile(file, 'utf8');
+      return { loader: 'text', contents: file.endsWith('.wgsl') ? text.replace(/^[ \t]*(\/\/.*\n)?/gm, '') : text };
+    });
+  },
+};
+
+export const BASE_OPTIONS = {
+  absWorkingDir: ROOT,
+  bundle: true,
+  format: 'esm',
+  target: 'es2022',
+  charset: 'utf8',
+  write: false,
+  metafile: true,
+  logLevel: 'silent',
+  external: ['node:*'],
+  plugins: [rawText],
+};
+
+/**
+ * Leaves out what the worker imports on demand, and notes it in `found`. An app's bundler may refuse to split a worker
+ * (Vite before 8) or pour everything into it, so each of these is one self-contained file, which it copies as an asset.
+ */
+function leaveOutLazyParts(found) {
+  return {
+    name: 'leave-out-lazy-parts',
+    setup(builder) {
+      builder.onResolve({ filter: /^\./ }, ({ kind, importer, resolveDir, path: specifier }) => {
+        if (kind !== 'dynamic-import' || !importer.startsWith(ENGINE_SIDE)) return undefined;
+        const file = path.resolve(resolveDir, specifier);
+        const name = path.basename(path.dirname(file));
+        found[name] = file;
+        return { path: `lazy:${name}`, external: true };
+      });
+    },
+  };
+}
+
+function withPublishedUrls(code) {
+  const byUrl = 'import(/* @vite-ignore */ /* webpackIgnore: true */ new URL("./$1.js", import.meta.url).href)';
+  return code
+    .replace(/import\("lazy:(\w+)"\)/g, byUrl)
+    .replace(
+      /new Worker\(new URL\("[./]+workers\/engine\.ts", ?import\.meta\.url\), ?\{ ?type: ?"module" ?\}\)/,
+      "new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })",
+    )
+    .replaceAll(WORKER_IN_SOURCE, './worker.js');
+}
+
+export const written = (entries) =>
+  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(path.resolve(ROOT, file))));
+
+/** Gives each built file's text by its name, and the source files that went in. */
+export async function bundle({ entries = ENTRIES, minify = true } = {}) {
+  const lazyParts = {};
+  const options = { ...BASE_OPTIONS, outdir: 'dist', minify };
+  const shared = await build({
+    ...options,
+    entryPoints: written(entries),
+    splitting: true,
+    chunkNames: 'chunk-[hash]',
+    plugins: [rawText, leaveOutLazyParts(lazyParts)],
+  });
+  const results = [shared, await build({ ...options, entryPoints: written(lazyParts) })];
+  const outputs = results.flatMap((result) => result.outputFiles);
+  return {
+    files: new Map(outputs.map((output) => [path.basename(output.path), withPublishedUrls(output.text)])),
+    sources: results.flatMap((result) => Object.keys(result.metafile.inputs)),
+  };
+}

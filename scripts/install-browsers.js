@@ -1,0 +1,5 @@
+/** Installs the browsers that the tests drive, where they are missing, and prints their paths. */
+
+import { ensureChromium } from '../tests/support/chromium.js';
+
+console.log(ensureChromium());

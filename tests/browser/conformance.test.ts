@@ -1,0 +1,36 @@
+import { beforeAll, describe, test } from 'vitest';
+import { suites, titleOf } from '../conformance/suites.ts';
+import { useBrowser } from '../support/browser.ts';
+
+/** The topics whose `gpu` cases each backend must pass. */
+const COVERS = {
+  webgpu: () => true,
+  webgl: (topic: string) => ['broadcasting', 'aggregation', 'stepping'].includes(topic),
+};
+
+const open = useBrowser();
+
+for (const [backend, covers] of Object.entries(COVERS)) {
+  describe(backend, () => {
+    let page: Awaited<ReturnType<typeof open>>;
+    beforeAll(async () => {
+      page = await open({ globals: { ordinate: '/ordinate/index.js', runner: '/source/tests/conformance/runner.ts' } });
+    });
+
+    for (const { cases, ...suite } of suites.filter(({ topic, cases }) => covers(topic) && cases.some((c) => c.gpu))) {
+      describe(suite.topic, () => {
+        beforeAll(() =>
+          page.evaluate(
+            async ([suite, backend]) => {
+              globalThis.check = await runner.prepareSuite(suite, ordinate, backend);
+            },
+            [suite, backend],
+          ),
+        );
+        for (const each of cases.filter((c) => c.gpu)) {
+          test(titleOf(each), () => page.evaluate((json) => check(JSON.parse(json)), JSON.stringify(each)));
+        }
+      });
+    }
+  });
+}

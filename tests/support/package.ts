@@ -1,0 +1,35 @@
+import { execFile } from 'node:child_process';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { promisify } from 'node:util';
+import { afterAll, beforeAll } from 'vitest';
+import { bundle, ROOT } from '../../scripts/build/bundle.js';
+import { writeFiles } from '../../scripts/build/write.js';
+
+export const run = promisify(execFile);
+
+/** A folder outside the checkout, removed after the enclosing file or `describe`. */
+export function useFolder() {
+  const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-test-'));
+  afterAll(() => rmSync(folder, { recursive: true, force: true }));
+  return folder;
+}
+
+/** A folder in whose `node_modules` a fresh build of the package lies. */
+export function useInstalledPackage() {
+  const folder = useFolder();
+  beforeAll(async () => {
+    const installed = path.join(folder, 'node_modules/ordinate');
+    writeFiles(installed, [['package.json', readFileSync(path.join(ROOT, 'package.json'))]]);
+    writeFiles(path.join(installed, 'dist'), (await bundle()).files);
+  });
+  return folder;
+}
+
+/** Runs a module's source in a Node of its own, which must exit by itself, and gives what it printed. */
+export async function runModule(folder: string, source: string, flags: string[] = []) {
+  writeFiles(folder, [['main.mjs', source]]);
+  const env = { ...process.env, FORCE_COLOR: '0' };
+  return (await run(process.execPath, [...flags, 'main.mjs'], { cwd: folder, env, timeout: 240_000 })).stdout;
+}
