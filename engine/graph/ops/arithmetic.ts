@@ -1,6 +1,8 @@
 import { isFloat } from '../dtype.ts';
+import { floorDiv, mod } from './numerics/division.ts';
+import { onNumbers, PRIMITIVES } from './numerics/numbers.ts';
+import { POWER_BY_SQUARING, pow } from './numerics/power.ts';
 import type { Op } from './op.ts';
-import { pending } from './pending.ts';
 
 export const ARITHMETIC = {
   add: {
@@ -26,6 +28,14 @@ export const ARITHMETIC = {
     lower: (k, a, b) => (a.dtype === 'bool' ? k.and(a, b) : k.mul(a, b)),
     partials: (_, a, b) => [b, a],
   },
+  /** The product in the chain rule, where 0 beats NaN and Infinity: what is not used has no effect. */
+  chain: {
+    arity: 2,
+    rule: 'float',
+    evaluate: (a, b) => (a === 0 || b === 0 ? 0 : a * b),
+    lower: (k, a, b) => k.where(k.or(k.eq(a, 0), k.eq(b, 0)), 0, k.mul(a, b)),
+    partials: (_, a, b) => [b, a],
+  },
   div: {
     arity: 2,
     rule: 'float',
@@ -38,22 +48,22 @@ export const ARITHMETIC = {
     rule: 'number',
     evaluate: floorDivide,
     evaluateAs: { int32: floorDivideWhole, int64: floorDivideWhole },
-    lower: pending,
+    lower: floorDiv,
   },
   mod: {
     arity: 2,
     rule: 'number',
     evaluate: modulo,
     evaluateAs: { int32: moduloWhole, int64: moduloWhole },
-    lower: pending,
+    lower: mod,
     partials: (f, a, b) => [1, f('neg', f('floorDiv', a, b))],
   },
   pow: {
     arity: 2,
     rule: 'number',
-    evaluate: (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b),
+    evaluate: onNumbers(pow),
     evaluateAs: { int32: powerBySquaring(Math.imul), int64: powerBySquaring((a, b) => a * b) },
-    lower: pending,
+    lower: (k, a, b) => (isFloat(a.dtype) ? pow(k, a, b) : k.call(POWER_BY_SQUARING, [a, b])),
     // The guards keep 0 * Infinity out of x^0 at x = 0, and out of 0^y.
     partials: (f, a, b, y) => [
       f('mul', b, f('pow', a, f('where', f('eq', b, 0), 1, f('sub', b, 1)))),
@@ -104,8 +114,8 @@ function modulo(a: number, b: number): number {
 function floorDivide(a: number, b: number): number {
   if (b === 0) return a / b;
   const rest = a % b;
-  const quotient = Math.round((a - rest) / b) - +(rest !== 0 && rest < 0 !== b < 0);
-  return quotient === 0 ? 0 * (a / b) : quotient;
+  const nearWhole = (a - rest) / b - +(rest !== 0 && rest < 0 !== b < 0);
+  return PRIMITIVES.copysign(Math.floor(nearWhole) + +(nearWhole - Math.floor(nearWhole) > 0.5), a / b);
 }
 
 function moduloWhole(a: number, b: number): number {

@@ -1,28 +1,68 @@
+import { isFloat } from '../dtype.ts';
+import type { Language, Value } from './language.ts';
+import { clamp, decompose, isFiniteValue, keepNaN, type Lowering, like, scale } from './numerics/basics.ts';
+import { formatOf } from './numerics/format.ts';
+import { onNumbers, PRIMITIVES } from './numerics/numbers.ts';
 import type { Op } from './op.ts';
-import { pending } from './pending.ts';
 
-const isNegative = (x: number): boolean => x < 0 || Object.is(x, -0);
-const rint = (x: number): number => (Math.abs(x % 1) === 0.5 ? 2 * Math.round(x / 2) : Math.round(x));
-const exponent = (x: number): number => {
-  if (x === 0 || !Number.isFinite(x)) return 0;
-  const e = Math.floor(Math.log2(Math.abs(x)));
-  return e + +(Math.abs(ldexp(x, -e)) >= 1);
+/** A NaN counts as positive: its sign bit depends on the processor that made it. */
+const signSource = (k: Language, x: Value): Value => k.where(k.isnan(x), 1, x);
+
+const ldexp: Lowering = (k, x, n) => {
+  const limit = 3 * formatOf(x).exponentLimit;
+  return keepNaN(k, k.where(k.isnan(n), n, scale(k, x, k.trunc(clamp(k, n, -limit, limit)), 3)), x);
 };
-const ldexp = (x: number, n: number): number => x * 2 ** (n >> 1) * 2 ** (n - (n >> 1));
+
+/** x as mantissa * 2^exponent, with the mantissa's size in [1/2, 1). Zero, NaN and infinities are their own mantissa. */
+function frexp(k: Language, x: Value): [mantissa: Value, exponent: Value] {
+  const [mantissa, exponent] = decompose(k, k.abs(x));
+  const isHigh = k.ge(mantissa, 1);
+  const isOrdinary = k.and(k.ne(x, 0), isFiniteValue(k, x));
+  return [
+    k.where(isOrdinary, k.copysign(k.where(isHigh, k.mul(mantissa, 0.5), mantissa), x), x),
+    k.where(isOrdinary, k.add(exponent, k.cast(isHigh, x.dtype)), 0),
+  ];
+}
+
+const frexpMantissa: Lowering = (k, x) => frexp(k, x)[0];
+const frexpExponent: Lowering = (k, x) => frexp(k, x)[1];
 
 export const FLOATING = {
-  floor: { arity: 1, rule: 'float', evaluate: Math.floor, lower: (k, x) => k.floor(x) },
-  ceil: { arity: 1, rule: 'float', evaluate: Math.ceil, lower: (k, x) => k.ceil(x) },
-  trunc: { arity: 1, rule: 'float', evaluate: Math.trunc, lower: (k, x) => k.trunc(x) },
-  rint: { arity: 1, rule: 'float', evaluate: rint, lower: (k, x) => k.rint(x) },
-  signbit: { arity: 1, rule: 'compare', evaluate: (x) => +isNegative(x), lower: pending },
+  floor: rounding('floor'),
+  ceil: rounding('ceil'),
+  trunc: rounding('trunc'),
+  rint: rounding('rint'),
+  signbit: {
+    arity: 1,
+    rule: 'compare',
+    evaluate: (x) => +(PRIMITIVES.copysign(1, x) < 0),
+    lower: (k, x) => k.lt(isFloat(x.dtype) ? k.copysign(like(k, x, 1), signSource(k, x)) : k.cast(x, 'int32'), 0),
+  },
   copysign: {
     arity: 2,
     rule: 'float',
-    evaluate: (a, b) => (isNegative(b) ? -Math.abs(a) : Math.abs(a)),
-    lower: pending,
+    evaluate: PRIMITIVES.copysign,
+    lower: (k, a, b) => k.copysign(a, signSource(k, b)),
+    partials: (f, a, _, y) => [f('mul', f('sign', a), f('sign', y)), undefined],
   },
-  ldexp: { arity: 2, rule: 'float', evaluate: ldexp, lower: pending },
-  frexpMantissa: { arity: 1, rule: 'float', evaluate: (x) => ldexp(x, -exponent(x)), lower: pending },
-  frexpExponent: { arity: 1, rule: 'float', evaluate: exponent, lower: pending },
+  /** The power is a float too, so that it leaves the dtype alone; it is cut to a whole number. */
+  ldexp: {
+    arity: 2,
+    rule: 'float',
+    evaluate: onNumbers(ldexp),
+    lower: ldexp,
+    partials: (f, _, n) => [f('ldexp', 1, n), undefined],
+  },
+  frexpMantissa: {
+    arity: 1,
+    rule: 'float',
+    evaluate: onNumbers(frexpMantissa),
+    lower: frexpMantissa,
+    partials: (f, x) => [f('ldexp', 1, f('neg', f('frexpExponent', x)))],
+  },
+  frexpExponent: { arity: 1, rule: 'float', evaluate: onNumbers(frexpExponent), lower: frexpExponent },
 } satisfies Record<string, Op>;
+
+function rounding(name: 'floor' | 'ceil' | 'trunc' | 'rint'): Op {
+  return { arity: 1, rule: 'float', evaluate: PRIMITIVES[name], lower: (k, x) => k[name](x) };
+}

@@ -55,7 +55,11 @@ export interface Primitives {
   quotient: Binary;
   /** 2^n, for a whole float `n` within the dtype's normal exponents. */
   twoTo: Unary;
-  /** For a positive normal x = m * 2^e with m in [1, 2): e as a float, and m. */
+  /**
+   * For a positive normal x = m * 2^e with m in [c, 2c): e as a float, and m. Any other x may give anything.
+   * c is about sqrt(1/2), with the bits C = 0x3f3504f3 or 0x3fe6a09e00000000. With t = bits(x) + (bits(1) - C),
+   * e is t's exponent field less the bias, and m has the bits (t's fraction field) + C.
+   */
   exponentOf: Unary;
   mantissaOf: Unary;
   /** x cut to 12 significant bits (float32) or 26 (float64), by a mask that no optimiser can reorder away. */

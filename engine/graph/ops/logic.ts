@@ -1,20 +1,21 @@
 import { isFloat } from '../dtype.ts';
 import type { Language, Value } from './language.ts';
+import { PRIMITIVES } from './numerics/numbers.ts';
 import type { Op } from './op.ts';
 
 const WORD = 2 ** 32;
 const HALF_WORD = 2 ** 16;
 
 export const LOGIC = {
-  eq: comparison('eq', (a, b) => +(a === b)),
-  ne: comparison('ne', (a, b) => +(a !== b)),
-  lt: comparison('lt', (a, b) => +(a < b)),
-  le: comparison('le', (a, b) => +(a <= b)),
-  gt: comparison('gt', (a, b) => +(a > b)),
-  ge: comparison('ge', (a, b) => +(a >= b)),
-  and: bitwise('and', (a, b) => a & b),
-  or: bitwise('or', (a, b) => a | b),
-  xor: bitwise('xor', (a, b) => a ^ b),
+  eq: comparison('eq'),
+  ne: comparison('ne'),
+  lt: comparison('lt'),
+  le: comparison('le'),
+  gt: comparison('gt'),
+  ge: comparison('ge'),
+  and: bitwise('and'),
+  or: bitwise('or'),
+  xor: bitwise('xor'),
   not: {
     arity: 1,
     rule: 'bits',
@@ -25,14 +26,14 @@ export const LOGIC = {
   where: {
     arity: 3,
     rule: 'select',
-    evaluate: (c, a, b) => (c ? a : b),
+    evaluate: PRIMITIVES.where,
     lower: (k, c, a, b) => k.where(c, a, b),
     partials: (f, c) => [undefined, c, f('not', c)],
   },
   isnan: {
     arity: 1,
     rule: 'compare',
-    evaluate: (x) => +Number.isNaN(x),
+    evaluate: PRIMITIVES.isnan,
     lower: (k, x) => (isFloat(x.dtype) ? k.isnan(x) : k.constant(0, 'bool')),
   },
   isinf: {
@@ -49,13 +50,19 @@ export const LOGIC = {
   },
 } satisfies Record<string, Op>;
 
-function comparison(name: 'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge', evaluate: Op['evaluate']): Op {
+function comparison(name: 'eq' | 'ne' | 'lt' | 'le' | 'gt' | 'ge'): Op {
   const asNumber = (k: Language, x: Value): Value => (x.dtype === 'bool' ? k.cast(x, 'int32') : x);
-  return { arity: 2, rule: 'compare', evaluate, lower: (k, a, b) => k[name](asNumber(k, a), asNumber(k, b)) };
+  return {
+    arity: 2,
+    rule: 'compare',
+    evaluate: PRIMITIVES[name],
+    lower: (k, a, b) => k[name](asNumber(k, a), asNumber(k, b)),
+  };
 }
 
 /** int64 is a float underneath, so its bits are combined an int32 at a time. */
-function bitwise(name: 'and' | 'or' | 'xor', evaluate: (a: number, b: number) => number): Op {
+function bitwise(name: 'and' | 'or' | 'xor'): Op {
+  const evaluate = PRIMITIVES[name];
   const lowerWide = (k: Language, a: Value, b: Value, digits: number): Value => {
     if (digits === 1) return k.cast(k[name](k.cast(a, 'int32'), k.cast(b, 'int32')), 'float64');
     const [highA, highB] = [a, b].map((x) => k.floor(k.mul(x, 1 / HALF_WORD)));

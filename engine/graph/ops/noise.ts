@@ -1,0 +1,25 @@
+import type { Lowering } from './numerics/basics.ts';
+import { bernoulli, binomial, normal, poisson } from './numerics/draws.ts';
+import { onNumbers } from './numerics/numbers.ts';
+import { threefry } from './numerics/threefry.ts';
+import type { Op } from './op.ts';
+
+/** The rows behind `draw`, which is the way to use them. */
+export const NOISE = {
+  threefry0: threefryWord(0),
+  threefry1: threefryWord(1),
+  normalDraw: { arity: 2, rule: 'float', evaluate: onNumbers(normal), lower: normal },
+  bernoulliDraw: discreteDraw(1, bernoulli),
+  poissonDraw: discreteDraw(1, poisson),
+  binomialDraw: discreteDraw(2, binomial),
+} satisfies Record<string, Op>;
+
+/** A row has one result. The compiler merges the work that the two words share. */
+function threefryWord(word: 0 | 1): Op {
+  const lower: Lowering = (k, key0, key1, counter0, counter1) => threefry(k, key0, key1, counter0, counter1)[word];
+  return { arity: 4, rule: 'bits', evaluate: onNumbers(lower), lower };
+}
+
+function discreteDraw(parameterCount: number, lower: Lowering): Op {
+  return { arity: 2 + parameterCount, rule: 'float', evaluate: onNumbers(lower), lower, isDiscreteDraw: true };
+}

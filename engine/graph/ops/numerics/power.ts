@@ -1,0 +1,50 @@
+import type { Language, Routine, Value } from '../language.ts';
+import { clamp, fence, isOdd, keepNaN, like, mulAdd, square } from './basics.ts';
+import { floorDiv, mod } from './division.ts';
+import { expOfPair } from './exponential.ts';
+import { formatOf } from './format.ts';
+import { logAsPair } from './logarithm.ts';
+import { times } from './pair.ts';
+
+/** Any base but 1 overflows or vanishes by this power, and its product with a logarithm is still finite. */
+const SATURATING_POWER = 2 ** 70;
+
+/** As C99 has it: 1^y and x^0 are 1 even for NaN, and a negative base needs a whole power. */
+export function pow(k: Language, base: Value, power: Value): Value {
+  const size = k.abs(base);
+  const ordinary = expOfPair(k, times(k, logAsPair(k, size), [clamp(k, power, -SATURATING_POWER, SATURATING_POWER)]));
+  const isZero = k.eq(size, 0);
+  const extreme = k.where(k.xor(isZero, k.gt(power, 0)), like(k, base, Infinity), 0);
+  const magnitude = k.where(k.or(isZero, k.eq(size, Infinity)), extreme, ordinary);
+  const signed = k.where(isOdd(k, k.abs(power)), k.copysign(magnitude, base), magnitude);
+
+  const isComplex = k.and(k.and(k.lt(base, 0), k.gt(base, -Infinity)), k.lt(k.floor(power), power));
+  const isUndefined = k.or(isComplex, k.or(k.isnan(base), k.isnan(power)));
+  return k.where(k.or(k.eq(base, 1), k.eq(power, 0)), 1, k.where(isUndefined, NaN, signed));
+}
+
+/** A negative power is cut towards zero, which leaves only those of 1 and -1. */
+export const POWER_BY_SQUARING: Routine = {
+  name: 'powerBySquaring',
+  body(k, base, power) {
+    const [one, two] = [like(k, base, 1), like(k, base, 2)];
+    const survives = k.or(k.ge(power, 0), k.eq(k.abs(base), 1));
+    const count = k.where(k.ge(power, 0), power, mod(k, power, two));
+    const [result] = k.repeat([k.where(survives, one, 0), base, count], (product, factor, rest) => {
+      const half = floorDiv(k, rest, two);
+      const next = k.where(k.eq(rest, k.add(half, half)), product, k.mul(product, factor));
+      return { next: [next, square(k, factor), half], again: k.gt(half, 0) };
+    });
+    return result;
+  },
+};
+
+export function hypot(k: Language, a: Value, b: Value): Value {
+  const [x, y] = [k.abs(a), k.abs(b)];
+  const bound = 2 ** formatOf(a).exponentLimit;
+  const exponent = k.exponentOf(clamp(k, k.atLeast(x, y), 1 / bound, bound));
+  const shrink = k.twoTo(k.neg(exponent));
+  const [u, v] = [fence(k, k.mul(x, shrink)), fence(k, k.mul(y, shrink))];
+  const length = k.mul(k.sqrt(mulAdd(k, u, u, square(k, v))), k.twoTo(exponent));
+  return k.where(k.or(k.eq(x, Infinity), k.eq(y, Infinity)), Infinity, keepNaN(k, length, a, b));
+}
