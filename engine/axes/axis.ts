@@ -85,9 +85,15 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
     return this.source.find(label);
   }
 
-  /** @internal Where a slice ends, or -1. The slice lies to the right of the bound if `inward` is positive. */
-  positionOfBound(bound: unknown, _inward: number): number {
-    return findPoint(this, bound);
+  /** @internal Where a slice ends, if it can end at `bound`. It lies to the right of the bound if `inward` is positive. */
+  positionOfBound(bound: unknown, _inward: number): number | undefined {
+    const position = findPoint(this, bound);
+    return position < 0 ? undefined : position;
+  }
+
+  /** @internal False for a bound that the axis accepts although it lies beyond its ends. */
+  reaches(_bound: unknown): boolean {
+    return true;
   }
 
   /** Whether the axis has this label. */

@@ -95,6 +95,7 @@ export class AxisCollection<out Names extends string = string> extends Printable
     const name = ref instanceof Axis || ref instanceof AxisReference ? ref.name : ref;
     const fits = (axis: Axis): boolean => axis.name === name && (name !== null || axis.equals(ref));
     const position = list.findIndex(fits);
+    if (position < 0 && ref instanceof AxisReference && /^-?\d+$/.test(ref.name)) return this.find(Number(ref.name));
     if (position === list.findLastIndex(fits)) return position;
     throw new AxisError(`Several axes are called ${quote(name)}. Point to one by its position, or rename them.`);
   }

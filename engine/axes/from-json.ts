@@ -1,5 +1,6 @@
 import { FormatError, isPlainObject, OrdinateError, quote } from '../errors/index.ts';
 import { Axis } from './axis.ts';
+import { restoreDiscrete } from './discrete/create.ts';
 import { type AnyGroup, Group } from './group.ts';
 import { checkLabel, type Label } from './label.ts';
 import { IntegerRange, Labels } from './labels.ts';
@@ -54,6 +55,9 @@ const isCount = (count: unknown): boolean => Number.isSafeInteger(count) && (cou
 const lengthIn = (stored: Stored): number => storedField(stored, 'length', isCount);
 
 const READERS: Record<string, (name: string, stored: Stored) => Axis> = {
+  range: restoreDiscrete,
+  map: restoreDiscrete,
+  array: restoreDiscrete,
   wildcard: (name, stored) => new Axis(name, lengthIn(stored)),
   labels: (name, stored) =>
     new Axis(name, Labels.of(storedField<unknown[]>(stored, 'labels', Array.isArray).map(labelFromJSON))),

@@ -11,6 +11,8 @@ export abstract class Pointer extends Printable {
   abstract readonly axis: Axis;
   /** @internal The position in storage that this stands for on `axis`. Throws if there is none. */
   abstract positionOn(axis: Axis): number;
+  /** @internal Whether this can stand for a place on `axis`, whatever its name. */
+  abstract fits(axis: Axis): boolean;
 }
 
 /** A number with a unit, as `quantity` makes it. */
@@ -65,8 +67,7 @@ function locateSlice(axis: Axis, { start, stop, step }: Slice<unknown>): Run | M
   const [first, last] = [start, stop].map((bound, end) => {
     const inward = end === 0 ? direction : -direction;
     if (bound === null) return inward > 0 ? 0 : axis.length - 1;
-    const position = axis.positionOfBound(bound, inward);
-    return position < 0 ? new Missing(bound) : position;
+    return axis.positionOfBound(bound, inward) ?? new Missing(bound);
   });
   if (first instanceof Missing) return first;
   return last instanceof Missing ? last : runBetween(first, last + direction, step ?? 1);

@@ -1,4 +1,4 @@
-import { ArgumentError, quote } from '../errors/index.ts';
+import { ArgumentError, isPlainObject, quote } from '../errors/index.ts';
 
 /** What marks one position of an axis. */
 export type Label = string | number | boolean | Date;
@@ -33,6 +33,14 @@ export function labelCode(label: unknown): string {
   if (label instanceof Date) return `new Date('${label.toJSON()}')`;
   if (typeof label !== 'string') return String(label);
   return `'${JSON.stringify(label).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
+}
+
+/** An object of options as it is written in code. */
+export function objectCode(fields: object): string {
+  const code = (value: unknown): string => (isPlainObject(value) ? objectCode(value) : labelCode(value));
+  return `{ ${Object.entries(fields)
+    .map(([key, value]) => `${key}: ${code(value)}`)
+    .join(', ')} }`;
 }
 
 /** Orders numbers and dates by value, and text by code unit. Numbers come before text. */

@@ -6,7 +6,8 @@ import { isList, locateLabels, locatePositions, Missing, Pointer } from './key.t
 import { labelCode } from './label.ts';
 import { hasKeySyntax, type ParsedKey, parseKey } from './parse-key.ts';
 import { listPositions } from './positions.ts';
-import { Slice } from './slice.ts';
+import { AxisReference } from './reference.ts';
+import { Slice, slice } from './slice.ts';
 
 interface Naming {
   readonly name?: string | null;
@@ -56,7 +57,10 @@ function resolve(axes: AxisCollection, key: unknown, given: boolean): Group | Gr
   const candidates = stated.length > 0 ? stated : axes.list;
   const attempts = candidates.map((axis) => requests.map((request) => locate(axis, request)));
   const fitting = attempts.filter((groups): groups is Group[] => groups.every((group) => group instanceof Group));
-  if (fitting.length === 1) return Array.isArray(asked) ? fitting[0] : fitting[0][0];
+  const within = (groups: Group[]): boolean =>
+    groups.every(({ axis, key }) => partsOf(key).every((part) => axis.reaches(part)));
+  const best = fitting.length > 1 ? fitting.filter(within) : fitting;
+  if (best.length === 1) return Array.isArray(asked) ? best[0] : best[0][0];
   throw fitting.length === 0 ? unknownLabel(candidates, attempts, requests) : ambiguous(key, fitting);
 }
 
@@ -83,7 +87,7 @@ function requestsOf(axes: AxisCollection, key: unknown, given: boolean): Request
     if (!Array.isArray(parsed)) return fromText(axes, parsed);
     return parsed.length > 0 ? parsed.map((part) => fromText(axes, part)) : { readings: [key] };
   }
-  if (key instanceof Axis) return fromGroup(axes, key.sel(new Slice(null, null, null)), given);
+  if (key instanceof Axis) return fromGroup(axes, key.sel(slice()), given);
   if (key instanceof Group) return fromGroup(axes, key, given);
   const simple = isList(key) ? Array.from<unknown>(key) : key;
   if (Array.isArray(simple) && simple.some((item) => isSyntax(item) || isCompound(item))) {
@@ -91,14 +95,20 @@ function requestsOf(axes: AxisCollection, key: unknown, given: boolean): Request
   }
   if (simple === null || simple === undefined) throw new ArgumentError(`${simple} is not a label, a slice or a group.`);
   const anchor = partsOf(simple).find((part) => part instanceof Pointer || part instanceof Group);
-  return { axis: anchor && axes.list[axes.find(anchor.axis)], readings: [simple] };
+  return { axis: anchor && axisOf(axes, anchor), readings: [simple] };
+}
+
+/** The axis that an index or group in a key belongs to: the one of its name, or else the only one that it fits. */
+function axisOf(axes: AxisCollection, anchor: Pointer | Group): Axis | undefined {
+  const fitting = anchor instanceof Pointer ? axes.list.filter((axis) => anchor.fits(axis)) : [];
+  return axes.list[axes.find(anchor.axis)] ?? (fitting.length === 1 ? fitting[0] : undefined);
 }
 
 const isCompound = (item: unknown): boolean => item instanceof Group || item instanceof Slice || isList(item);
 
 function fromText(axes: AxisCollection, { axis, ...request }: ParsedKey): Request {
   if (axis === undefined) return request;
-  return { ...request, axis: axes.axis(/^\d+$/.test(axis) && !axes.has(axis) ? Number(axis) : axis) };
+  return { ...request, axis: axes.axis(new AxisReference(axis)) };
 }
 
 function fromGroup(axes: AxisCollection, group: AnyGroup, given: boolean): Request {
