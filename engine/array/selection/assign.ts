@@ -1,0 +1,138 @@
+import { type AxisCollection, asRun, Deferred, matchAxes, type Positions, positionAt } from '../../axes/index.ts';
+import {
+  arrange,
+  broadcast,
+  data,
+  gather,
+  literal,
+  map,
+  type Node,
+  positionsAlong,
+  range,
+  reduce,
+  reshape,
+  sizeOf,
+  transpose,
+} from '../../graph/index.ts';
+import { evaluateSync } from '../../runtime/index.ts';
+import {
+  alignTo,
+  type Content,
+  combine,
+  contentOf,
+  isscalar,
+  type LabelledArray,
+  moveContent,
+  toArray,
+} from '../core.ts';
+import { isKnown } from './array-keys.ts';
+import type { ArrayPick, FixedPick, MaskPick, Pick } from './picks.ts';
+import { isWithin, layOut, notNegative, selectBlock, sortPicks } from './select.ts';
+
+/** A new array with `value` at the picked places. Where a place is picked twice, the later value stays. */
+export function assign(array: LabelledArray, picks: readonly Pick[], value: unknown): LabelledArray {
+  const masks = picks.filter((pick): pick is MaskPick => 'mask' in pick && canStayLazy(array.axes, pick, picks, value));
+  const [fixed, indexed] = sortPicks(
+    array.axes,
+    picks.filter((pick) => !masks.includes(pick as MaskPick)),
+  );
+  const block = selectBlock(array, fixed);
+  let filled = indexed.length > 0 ? assignPoints(block, indexed, value) : value;
+  for (const { mask } of masks) filled = choose(block, alignTo(mask, block.axes).nodes[0], alignTo(filled, block.axes));
+  return assignBlock(array, fixed, alignTo(filled, block.axes));
+}
+
+/** A mask needs no evaluating unless the value was cut to fit it. */
+function canStayLazy(axes: AxisCollection, { dims }: MaskPick, picks: readonly Pick[], value: unknown): boolean {
+  if (isscalar(value) || value instanceof Deferred) return true;
+  const { list } = toArray(value).axes;
+  const hasArrayKeys = picks.some((pick) => 'index' in pick);
+  return matchAxes(axes.list, list).every((dim, i) => {
+    if (dim < 0) return hasArrayKeys || dims.length === 0;
+    return !dims.includes(dim) || axes.list[dim].iscompatible(list[i]);
+  });
+}
+
+function choose(array: LabelledArray, condition: Node, value: Content): LabelledArray {
+  const { axes } = array;
+  return combine([value, contentOf(array)], axes, ([given, old]) => map('where', condition, given, old));
+}
+
+function assignBlock(array: LabelledArray, picks: readonly FixedPick[], value: Content): LabelledArray {
+  const { shape, ndim } = array;
+  if (picks.some(({ positions }) => positions.length === 0)) {
+    return combine([contentOf(array), value], array.axes, ([old]) => old);
+  }
+  const kept = range(ndim).filter((dim) => !picks.some((pick) => pick.dim === dim && pick.form === 'scalar'));
+  const writers = picks.map(({ dim, positions }) => writersOf(positions, shape[dim], dim, ndim));
+  const spread = (node: Node): Node =>
+    picks.reduce(
+      (moved, { dim }, i) => (moved.shape[dim] > 1 ? gather(moved, dim, notNegative(writers[i])) : moved),
+      node.shape.length === 0 ? node : arrange(node, ndim, kept),
+    );
+  const written = writers.map((writer, i) => isWithin(writer, picks[i].positions.length));
+  const condition = written.length > 0 ? written.reduce((a, b) => map('and', a, b)) : literal(1, 'bool');
+  return choose(array, condition, value.weak === undefined ? moveContent(value, spread) : value);
+}
+
+/** For each position of an axis, which of `positions` writes to it, or -1. */
+function writersOf(positions: Positions, length: number, dim: number, rank: number): Node {
+  const run = asRun(positions);
+  if (run?.step === 1) {
+    const offset = map('sub', positionsAlong(length, dim, rank), run.start);
+    return map('where', map('lt', offset, run.length), offset, literal(-1, 'int32'));
+  }
+  const writers = new Int32Array(length).fill(-1);
+  for (let i = 0; i < positions.length; i++) writers[positionAt(positions, i)] = i;
+  return arrange(data(writers, [length], 'int32'), rank, [dim]);
+}
+
+function assignPoints(array: LabelledArray, picks: readonly ArrayPick[], value: unknown): LabelledArray {
+  const { axes, kept, places, order, length, index } = layOut(array.axes, picks);
+  const content = alignTo(value, axes);
+  const added = range(axes.length).filter((dim) => !places.includes(dim));
+  const count = sizeOf(added.map((dim) => axes.shape[dim]));
+  if (count === 0) return array;
+  // The kept axes, then every point along one last axis.
+  const byPoint = (node: Node): Node => {
+    const lengths = axes.shape.map((full, dim) => (added.includes(dim) ? full : (node.shape[dim] ?? 1)));
+    return reshape(transpose(broadcast(node, lengths), [...places, ...added]), [
+      ...places.map((dim) => lengths[dim]),
+      count,
+    ]);
+  };
+  const findWriters = picks.every((pick) => isKnown(pick.index)) ? listWriters : searchWriters;
+  const writers = findWriters(byPoint(index), length);
+  const restore = (node: Node): Node => {
+    const split = reshape(
+      node,
+      order.map((dim, i) => (i < kept.length ? node.shape[i] : array.shape[dim])),
+    );
+    return transpose(
+      split,
+      range(order.length).map((dim) => order.indexOf(dim)),
+    );
+  };
+  const spread = (node: Node): Node => restore(gather(byPoint(node), kept.length, notNegative(writers)));
+  const isUniform = content.nodes[0].shape.length === 0;
+  return choose(array, isWithin(restore(writers), count), isUniform ? content : moveContent(content, spread));
+}
+
+/** For each of `length` positions along the last axis, the last point of `index` that names it, or -1. */
+function listWriters(index: Node, length: number): Node {
+  const [positions] = evaluateSync([index]);
+  const count = index.shape.at(-1) as number;
+  const shape = index.shape.with(-1, length);
+  const writers = new Int32Array(sizeOf(shape)).fill(-1);
+  for (let i = 0; i < positions.length; i++) writers[Math.floor(i / count) * length + positions[i]] = i % count;
+  return data(writers, shape, 'int32');
+}
+
+/** The same as a graph, which compares every position with every point. */
+function searchWriters(index: Node, length: number): Node {
+  const last = index.shape.length - 1;
+  const hits = map('eq', reshape(index, [...index.shape, 1]), positionsAlong(length, last + 1, last + 2));
+  return reduce('max', map('where', hits, positionsAlong(index.shape[last], last, last + 2), literal(-1, 'int32')), [
+    last,
+  ]);
+}
