@@ -7,6 +7,6 @@ import * as classes from '../errors/errors.ts';
 export function revive(error: unknown): classes.OrdinateError {
   if (error instanceof classes.OrdinateError) return error;
   const { name, message = String(error) } = Object(error) as Error;
-  const Class = Object.hasOwn(classes, name) ? classes[name as 'OrdinateError'] : classes.BackendError;
+  const Class = Object.entries(classes).find(([key]) => key === name)?.[1] ?? classes.BackendError;
   return new Class(message, { cause: error });
 }

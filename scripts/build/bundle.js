@@ -4,6 +4,7 @@ import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { build } from 'esbuild';
+import { minifySync } from 'vite';
 
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 
@@ -64,12 +65,22 @@ function leaveOutLazyParts(found) {
   };
 }
 
+/** Vite's minifier does a few per cent better than esbuild's. */
+function minified(name, code) {
+  const { code: result, errors } = minifySync(name, code, { module: true, compress: { target: 'es2022' } });
+  if (errors.length > 0) throw new Error(`${name} could not be minified: ${errors[0].message}`);
+  return result;
+}
+
+/** Bundlers look for these exact forms, which a minifier may have rewritten with other quotes. */
 function withPublishedUrls(code) {
-  const byUrl = 'import(/* @vite-ignore */ /* webpackIgnore: true */ new URL("./$1.js", import.meta.url).href)';
   return code
-    .replace(/import\("lazy:(\w+)"\)/g, byUrl)
     .replace(
-      /new Worker\(new URL\("[./]+workers\/engine\.ts", ?import\.meta\.url\), ?\{ ?type: ?"module" ?\}\)/,
+      /import\(.lazy:(\w+).\)/g,
+      "import(/* @vite-ignore */ /* webpackIgnore: true */ new URL('./$1.js', import.meta.url).href)",
+    )
+    .replace(
+      /new Worker\(new URL\(.[./]+workers\/engine\.ts., ?import\.meta\.url\), ?\{ ?type: ?.module. ?\}\)/,
       "new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })",
     )
     .replaceAll(WORKER_IN_SOURCE, './worker.js');
@@ -81,7 +92,7 @@ export const written = (entries) =>
 /** Gives each built file's text by its name, and the source files that went in. */
 export async function bundle({ entries = ENTRIES, minify = true } = {}) {
   const lazyParts = {};
-  const options = { ...BASE_OPTIONS, outdir: 'dist', minify };
+  const options = { ...BASE_OPTIONS, outdir: 'dist' };
   const shared = await build({
     ...options,
     entryPoints: written(entries),
@@ -90,9 +101,14 @@ export async function bundle({ entries = ENTRIES, minify = true } = {}) {
     plugins: [rawText, leaveOutLazyParts(lazyParts)],
   });
   const results = [shared, await build({ ...options, entryPoints: written(lazyParts) })];
-  const outputs = results.flatMap((result) => result.outputFiles);
+  const files = results
+    .flatMap((result) => result.outputFiles)
+    .map(({ path: file, text }) => {
+      const name = path.basename(file);
+      return [name, withPublishedUrls(minify ? minified(name, text) : text)];
+    });
   return {
-    files: new Map(outputs.map((output) => [path.basename(output.path), withPublishedUrls(output.text)])),
+    files: new Map(files),
     sources: results.flatMap((result) => Object.keys(result.metafile.inputs)),
   };
 }
