@@ -12,7 +12,6 @@ export type { Operand } from './operands.ts';
 export * from './print/public.ts';
 export type { ArrayData, Nested } from './read-values.ts';
 export * from './records.ts';
-export * from './records.ts';
 export * from './reshape/public.ts';
 export { Complex, isscalar, type Scalar } from './scalar.ts';
 export * from './selection/public.ts';

@@ -1,15 +1,20 @@
 import type { Label } from '../../axes/index.ts';
 import { ArgumentError, listOf } from '../../errors/index.ts';
 import { broadcast, commonShape, map, type Node, type OpName } from '../../graph/index.ts';
+import { COMPLEX_OPS, type Complex as ComplexNodes, complexPower } from '../complex/index.ts';
 import {
   type Content,
   castContent,
+  commonDTypeOf,
   complexOf,
   contentOfNode,
   contentOfScalar,
   graphOperandOf,
+  isComplex,
   lookUp,
+  numbersOf,
   promoteContents,
+  realNodeOf,
 } from '../core.ts';
 
 /** An aligned operand of any dtype, or a JS number. */
@@ -24,6 +29,7 @@ const contentOfTerm = (term: Term): Content => (typeof term === 'number' ? conte
 export function apply(op: OpName, ...terms: Term[]): Content {
   const contents = terms.map(contentOfTerm);
   if (contents.some(holdsText) && [...EQUALITIES, ...ORDERINGS].includes(op)) return compareLabels(op, contents);
+  if (contents.some(({ dtype }) => isComplex(dtype))) return applyComplex(op, contents);
   return contentOfNode(map(op, ...contents.map((content) => graphOperandOf(content, op))));
 }
 
@@ -32,6 +38,16 @@ export function select(condition: Content, a: Term, b: Term): Content {
   const [holds] = castContent(condition, 'bool').nodes;
   const [first, second] = promoteContents([a, b].map(contentOfTerm));
   return { ...first, nodes: first.nodes.map((node, part) => map('where', holds, node, second.nodes[part])) };
+}
+
+function applyComplex(op: string, contents: readonly Content[]): Content {
+  const numbers = contents.map((content) => numbersOf(content, op));
+  if (!Object.hasOwn(COMPLEX_OPS, op)) realNodeOf(castContent(numbers[0], commonDTypeOf(numbers)), op);
+  const operands = promoteContents(numbers).map(({ nodes: [re, im] }) => ({ re, im }));
+  const exponent = op === 'pow' && !isComplex(numbers[1].dtype) ? numbers[1].weak : undefined;
+  const result: ComplexNodes | Node =
+    exponent === undefined ? COMPLEX_OPS[op](...operands) : complexPower(operands[0], exponent);
+  return 'kind' in result ? contentOfNode(result) : contentOfParts(result.re, result.im);
 }
 
 /** Complex values from real and imaginary parts of one float dtype. */

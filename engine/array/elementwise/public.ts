@@ -6,6 +6,7 @@ import { type ClipOptions, clip, frexp, where } from './others.ts';
 export type { ElementwiseOptions } from './declare.ts';
 export * from './functions.ts';
 export * from './others.ts';
+export * from './wrap-function.ts';
 
 type Functions = typeof functions;
 

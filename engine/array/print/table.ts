@@ -26,7 +26,7 @@ export function formatTable(array: LabelledArray): string {
 
   const across = list[list.length - 1];
   // No column is narrower than the separator before it, so no more than these can fit.
-  const columns = endsOf(across.length, Math.ceil(displayWidth / (2 * SEPARATOR.length)) + 1);
+  const columns = endsOf(across.length, Math.ceil(displayWidth / (2 * SEPARATOR.length)) + 2);
   const excerpt = excerptOf(array, list.slice(0, -1), columns, displayMaxlines, displayEdgeitems);
   const formatAll = (values: readonly Scalar[], dtype?: DType): string[] => {
     const isFloat = dtype ? isInexact(dtype) : values.some((x) => typeof x === 'number' && !Number.isInteger(x));
@@ -56,7 +56,14 @@ function layOut(rows: readonly string[][], kept: number, width: number): string 
   ];
   let ends = 0;
   const isWhole = fits(widths) || widths.length === kept;
-  while (!isWhole && fits(abridged(widths, ends + 1, GAP.length))) ends++;
+  // LArray measures the leading columns from the second, whichever it shows. Doing likewise gives the same tables.
+  const measured = (count: number): number[] => [
+    ...widths.slice(0, kept),
+    ...widths.slice(1, count + 1),
+    GAP.length,
+    ...widths.slice(-count),
+  ];
+  while (!isWhole && 2 * (ends + 2) <= widths.length - kept && fits(measured(ends + 1))) ends++;
   const shown = isWhole ? widths : abridged(widths, ends, GAP.length);
   const align = (cell: string, i: number): string => ' '.repeat(shown[i] - lengthOf(cell)) + cell;
   return rows.map((row) => (isWhole ? row : abridged(row, ends, GAP)).map(align).join(SEPARATOR)).join('\n');
