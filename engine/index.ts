@@ -5,3 +5,4 @@ export * from './inference/public.ts';
 export * from './model/public.ts';
 export * from './runtime/public.ts';
 export * from './session/public.ts';
+export { stack } from './session/public.ts';

@@ -1,9 +1,11 @@
+export { sparingAxes } from './aggregate/sparing.ts';
 export * from './cells.ts';
 export * from './core.ts';
 export { ELEMENTWISE_NAMES } from './elementwise/declare.ts';
 export * from './evaluate-formula.ts';
 export { metaFromJSON, metaToJSON } from './json.ts';
-export * from './long-form.ts';
+export { checkCells, densify, type GapOptions, type HostContent, type LongForm, wrapHost } from './long-form.ts';
 export { formatScalar } from './print/table.ts';
 export * from './public.ts';
+export { type Elements, readElements, type StackedNames } from './reshape/stack.ts';
 export { scalarsOf } from './values.ts';
