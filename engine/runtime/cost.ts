@@ -14,6 +14,14 @@ export interface Cost {
 
 export const bytesOf = (node: Node): number => sizeOf(node.shape) * bytesPerValue(node.dtype);
 
+// Round figures for one core of a laptop. They need only be right to within a few times.
+export const CPU_OPERATIONS_PER_MS = 4e6;
+const BYTES_MOVED_PER_MS = 4e6;
+
+/** The time to copy the nodes' values once. */
+export const movingMs = (nodes: readonly Node[]): number =>
+  nodes.reduce((bytes, node) => bytes + bytesOf(node), 0) / BYTES_MOVED_PER_MS;
+
 export function costOf(roots: readonly Node[]): Cost {
   const cost = { nodes: 0, evaluations: 0, operations: 0, steps: 0 };
   addCost(cost, inOrder(roots, outerInputsOf), 1);

@@ -1,5 +1,5 @@
-import { beforeAll, describe, test } from 'vitest';
-import { suites, titleOf } from '../conformance/suites.ts';
+import { beforeAll, describe } from 'vitest';
+import { suites, testFor, titleOf } from '../conformance/suites.ts';
 import { useBrowser } from '../support/browser.ts';
 
 /** The topics whose `gpu` cases each backend must pass. */
@@ -28,7 +28,7 @@ for (const [backend, covers] of Object.entries(COVERS)) {
           ),
         );
         for (const each of cases.filter((c) => c.gpu)) {
-          test(titleOf(each), () => page.evaluate((json) => check(JSON.parse(json)), JSON.stringify(each)));
+          testFor(each)(titleOf(each), () => page.evaluate((json) => check(JSON.parse(json)), JSON.stringify(each)));
         }
       });
     }

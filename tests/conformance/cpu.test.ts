@@ -1,7 +1,7 @@
-import { beforeAll, describe, test } from 'vitest';
+import { beforeAll, describe } from 'vitest';
 import * as ordinate from '../../engine/index.ts';
 import { prepareSuite } from './runner.ts';
-import { caseFile, suites, titleOf } from './suites.ts';
+import { caseFile, suites, testFor, titleOf } from './suites.ts';
 
 for (const backend of ['js', 'wasm']) {
   for (const suite of suites) {
@@ -11,7 +11,7 @@ for (const backend of ['js', 'wasm']) {
         const io = suite.topic === 'files' ? await import('../../engine/io/index.ts') : {};
         check = await prepareSuite(suite, { ...ordinate, ...io }, backend, caseFile);
       });
-      for (const each of suite.cases) test(titleOf(each), () => check(each));
+      for (const each of suite.cases) testFor(each)(titleOf(each), () => check(each));
     });
   }
 }

@@ -1,5 +1,6 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { test } from 'vitest';
 import type { Case, Suite } from './runner.ts';
 
 const CASES = path.join(import.meta.dirname, 'cases');
@@ -13,3 +14,11 @@ export const suites: Suite[] = readdirSync(CASES, { recursive: true, encoding: '
 export const caseFile = (name: string) => path.join(CASES, 'files', name);
 
 export const titleOf = ({ id, js }: Case) => `${id}: ${js.slice(0, 120)}`;
+
+/** The cases where Ordinate differs from LArray on purpose. Each is expected to fail. */
+const DEPARTURES = new Set([
+  // LArray drops the last two labels of `slice(2023, 2021, -1)`. In Ordinate a slice of labels includes its stop.
+  'selection-015',
+]);
+
+export const testFor = ({ id }: Case) => (DEPARTURES.has(id) ? test.fails : test);

@@ -1,13 +1,13 @@
 import type { BackendName } from '../../backends/backend.ts';
 import { BackendError } from '../../errors/index.ts';
-import type { Node } from '../../graph/index.ts';
-import { bytesOf } from '../cost.ts';
+import { CPU_OPERATIONS_PER_MS, movingMs } from '../cost.ts';
 import type { BackendChoice } from '../protocol.ts';
 import { revive } from '../revive.ts';
 import { BACKENDS, isGpu } from './backends.ts';
 import type { Device } from './device.ts';
 import type { Devices } from './devices.ts';
 import type { Plan } from './plan.ts';
+import type { Sharding } from './sharding.ts';
 import type { Stage } from './staging.ts';
 
 export interface Leg {
@@ -19,6 +19,8 @@ export interface Leg {
 export interface Route extends Leg {
   /** The 64-bit work that the CPU does first. */
   readonly before?: Leg;
+  /** How workers that share no memory can divide the work. */
+  readonly sharding?: Sharding;
   readonly reason: string;
 }
 
@@ -26,6 +28,7 @@ export interface Route extends Leg {
 export interface Situation {
   readonly plan: Plan;
   readonly devices: Devices;
+  readonly threads: number;
   /** For each input, whether it is persisted on a GPU. */
   readonly isOnGpu: readonly boolean[];
   /** Look at the adapter even where the work alone rules it out. That takes a while, so only `explain` asks for it. */
@@ -33,9 +36,7 @@ export interface Situation {
 }
 
 // Round figures for a laptop with an integrated GPU. They need only be right to within a few times.
-const CPU_OPERATIONS_PER_MS = 4e6;
 const GPU_OPERATIONS_PER_MS = 1e8;
-const BYTES_MOVED_PER_MS = 4e6;
 const GPU_STEP_MS = 0.002;
 /** A submit and a readback, with a share of compiling the shaders. */
 const GPU_CALL_MS = 3;
@@ -82,8 +83,6 @@ async function objectionTo(name: BackendName, situation: Situation): Promise<str
 }
 
 function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): boolean {
-  const movingMs = (nodes: readonly Node[]): number =>
-    nodes.reduce((bytes, node) => bytes + bytesOf(node), 0) / BYTES_MOVED_PER_MS;
   if (staging?.main.program.roots.every((root) => root.kind === 'data') && staging.before) return false;
   const onCpu = cost.operations / CPU_OPERATIONS_PER_MS + movingMs(program.inputs.filter((_, i) => isOnGpu[i]));
   const moving = movingMs([...program.inputs.filter((_, i) => !isOnGpu[i]), ...program.roots]);
@@ -91,13 +90,18 @@ function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): bool
 }
 
 /** The route on one backend, or why there is none. */
-async function routeOn(name: BackendName, { plan, devices }: Situation): Promise<Route | string> {
+async function routeOn(name: BackendName, { plan, devices, threads }: Situation): Promise<Route | string> {
   const staging = isGpu(name) ? plan.staging : { main: plan.whole };
   if (!staging) return WIDE;
   try {
     const device = await devices.get(name);
     const refusal = plan.refusalOf(device, staging.main);
     if (refusal) return clause(refusal);
+    if (name === 'wasm' && globalThis.crossOriginIsolated === false && threads > 1) {
+      const sharding = plan.shardingFor(threads);
+      const share = sharding ? `the sweep is divided among ${sharding.shards.length} workers` : 'it has one thread';
+      return { device, stage: staging.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
+    }
     if (!staging.before) return { device, stage: staging.main, reason: '' };
     const before = { device: await cpuFor(staging.before, devices), stage: staging.before };
     const reason = ` Its 64-bit part runs first, on ${before.device.backend.name}.`;

@@ -17,13 +17,14 @@ import { revive } from '../revive.ts';
 import { isGpu } from './backends.ts';
 import { choose, clause, type Route } from './choose.ts';
 import { Devices } from './devices.ts';
-import { allDownloaded, type Execution, execute, runTask } from './execute.ts';
+import { type Execution, execute } from './execute.ts';
 import { Helpers } from './helpers.ts';
 import { ProgramCache } from './lru.ts';
 import { createPause } from './pause.ts';
 import { Plan } from './plan.ts';
-import { letGoOf, Resident } from './resident.ts';
+import { allDownloaded, letGoOf, Resident } from './resident.ts';
 import { Store } from './store.ts';
+import { runTask } from './task.ts';
 
 /** A smaller result is quicker to copy than to lend. */
 const LEAST_BYTES_LENT = 2 ** 15;
@@ -109,9 +110,15 @@ class LocalEngine implements Engine {
     this.#wanted.add(job.id);
     let route: Route | undefined;
     try {
-      route = await choose(job.backend, { plan, devices: this.#devices, isOnGpu, isThorough });
+      route = await choose(job.backend, {
+        plan,
+        devices: this.#devices,
+        threads: this.#helpers.threads,
+        isOnGpu,
+        isThorough,
+      });
       await pause(0);
-      const value = await work({ plan, route, inputs, scalars: job.scalars, pause });
+      const value = await work({ plan, route, inputs, scalars: job.scalars, pause, helpers: this.#helpers });
       plan.losses = 0;
       return { value };
     } catch (thrown) {

@@ -1,5 +1,6 @@
-import { type Remote, wrap } from 'comlink';
-import type { Engine, Host } from '../protocol.ts';
+import { type Remote, transfer, wrap } from 'comlink';
+import type { HostArray, ProgramText } from '../../graph/index.ts';
+import type { Engine, Host, Id, Job } from '../protocol.ts';
 
 /** Beyond this, memory bandwidth is the limit more often than cores are. */
 const MOST_THREADS_BY_DEFAULT = 8;
@@ -9,12 +10,21 @@ function coreCount(): number {
   return inNode ?? globalThis.navigator?.hardwareConcurrency ?? 1;
 }
 
+/** A program that is running on a helper. */
+export interface Errand {
+  readonly results: Promise<HostArray[]>;
+  abort(): void;
+}
+
 /** The other workers that an engine may draw on. Each runs an engine of its own. */
 export class Helpers {
   /** What the client's settings allow. */
   limit: number | undefined;
   readonly #host: Host;
   readonly #byDefault = Math.min(coreCount(), MOST_THREADS_BY_DEFAULT);
+  readonly #starting: Promise<unknown>[] = [];
+  readonly #ready: Remote<Engine>[] = [];
+  #lastId: Id = 0;
 
   constructor(host: Host) {
     this.#host = host;
@@ -27,13 +37,55 @@ export class Helpers {
 
   /** A helper as a thread of the `wasm` backend. */
   async spawnThread(): Promise<{ postMessage(message: unknown): void; terminate(): void }> {
-    const { engine, stop } = await this.start();
-    return { postMessage: (message) => engine.serveThread(message), terminate: stop };
+    const { id, engine } = await this.#start();
+    return { postMessage: (message) => engine.serveThread(message), terminate: () => this.#host.stopHelper?.(id) };
   }
 
-  async start(): Promise<{ engine: Remote<Engine>; stop(): void }> {
-    const host = this.#host as Required<Host>;
-    const { id, port } = await host.startHelper();
-    return { engine: wrap<Engine>(port), stop: () => host.stopHelper(id) };
+  /** Starts helpers for errands, and tells whether there are `count` of them: by now, or once they have started. */
+  async muster(count: number, waits: boolean): Promise<boolean> {
+    while (this.#starting.length < count) {
+      this.#starting.push(
+        this.#start().then(
+          ({ engine }) => this.#ready.push(engine),
+          () => {},
+        ),
+      );
+    }
+    if (waits) await Promise.all(this.#starting);
+    return this.#ready.length >= count;
+  }
+
+  /** Has a mustered helper run a program on `wasm`. The inputs are transferred, and it keeps nothing. */
+  send(helper: number, text: ProgramText, values: HostArray[], scalars: Float64Array): Errand {
+    const engine = this.#ready[helper];
+    const id = ++this.#lastId;
+    const inputs = values.map((each) => ({ id: ++this.#lastId, values: each }));
+    const job: Job = {
+      id,
+      text,
+      inputs,
+      scalars,
+      backend: 'wasm',
+      reportsProgress: false,
+      released: [],
+      threads: 1,
+      cacheBytes: 0,
+    };
+    const results = engine
+      .run(
+        transfer(
+          job,
+          values.map((each) => each.buffer),
+        ),
+        {},
+      )
+      .then((reply) => (reply as { value: HostArray[] }).value)
+      .finally(() => engine.release(inputs.map((input) => input.id)));
+    return { results, abort: () => engine.abort(id) };
+  }
+
+  async #start(): Promise<{ id: Id; engine: Remote<Engine> }> {
+    const { id, port } = await (this.#host as Required<Host>).startHelper();
+    return { id, engine: wrap<Engine>(port) };
   }
 }

@@ -2,6 +2,7 @@ import type { BackendName } from '../../backends/backend.ts';
 import { type Program, type ProgramText, parseProgram } from '../../graph/index.ts';
 import { type Cost, costOf } from '../cost.ts';
 import type { Device } from './device.ts';
+import { type Sharding, shardProgram } from './sharding.ts';
 import { type Stage, type Staging, stageForGpu, wholeOf } from './staging.ts';
 
 /** What the engine has learnt about one program, so that a warm call works none of it out again. */
@@ -15,6 +16,7 @@ export class Plan {
   readonly #refusals = new Map<BackendName, string | undefined>();
   #cost: Cost | undefined;
   #staging: { value: Staging | undefined } | undefined;
+  #sharding: { workers: number; value: Sharding | undefined } | undefined;
 
   constructor(text: ProgramText) {
     this.program = parseProgram(text);
@@ -30,6 +32,11 @@ export class Plan {
   get staging(): Staging | undefined {
     this.#staging ??= { value: stageForGpu(this.program) };
     return this.#staging.value;
+  }
+
+  shardingFor(workers: number): Sharding | undefined {
+    if (this.#sharding?.workers !== workers) this.#sharding = { workers, value: shardProgram(this.program, workers) };
+    return this.#sharding.value;
   }
 
   refusalOf({ backend }: Device, stage: Stage): string | undefined {

@@ -85,3 +85,9 @@ export class Resident {
 export function letGoOf(residents: readonly Resident[]): void {
   for (const resident of residents) resident.letGo();
 }
+
+/** Lets every download finish before one's failure is passed on, since the buffers are then freed. */
+export async function allDownloaded(downloads: (HostArray | Promise<HostArray>)[]): Promise<HostArray[]> {
+  await Promise.allSettled(downloads);
+  return Promise.all(downloads);
+}

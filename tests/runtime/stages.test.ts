@@ -1,0 +1,99 @@
+import { expect, test } from 'vitest';
+import { evaluateNow } from '../../engine/backends/js/index.ts';
+import {
+  arrange,
+  broadcast,
+  cast,
+  data,
+  filled,
+  literal,
+  loop,
+  map,
+  type Node,
+  parseProgram,
+  reduce,
+  reshape,
+  roll,
+  scalar,
+  substitute,
+  take,
+  toCall,
+  variable,
+} from '../../engine/graph/index.ts';
+import { shardProgram } from '../../engine/runtime/server/sharding.ts';
+import { type Stage, stageForGpu } from '../../engine/runtime/server/staging.ts';
+import { ramp } from './graphs.ts';
+
+/** Splits the roots as a job would be, with a way to run any stage of it on the reference backend. */
+function jobOf(roots: Node[]) {
+  const call = toCall(roots);
+  function run({ program, inputs, scalars }: Stage, staged: Node[] = []) {
+    const all = [...call.inputs, ...staged];
+    const bindings = new Map<Node, Node>([
+      ...program.inputs.map((node, i) => [node, all[inputs[i]]] as const),
+      ...program.scalars.map((node, i) => [node, scalar(call.scalars[scalars[i]], node.dtype)] as const),
+    ]);
+    const results = evaluateNow(substitute(program.roots, bindings));
+    return results.map((values, i) => data(values, program.roots[i].shape, program.roots[i].dtype));
+  }
+  return { program: parseProgram(call.text), run };
+}
+
+const [MEMBERS, CELLS, STEPS] = [100, 30, 1500];
+
+/** A ring of cells for each member, with a lag, a clock that all share, and `coupling` added at each step. */
+function sweep(coupling = (x: Node): Node => x) {
+  const index = variable([], 'int32');
+  const [x, clock, ring] = [[CELLS, MEMBERS], [], [3, CELLS, MEMBERS]].map((shape) => variable(shape, 'float64'));
+  const rate = arrange(map('div', ramp(MEMBERS), 300), 2, [1]);
+  const lagged = take(ring, 0, map('mod', map('add', index, 1), 3));
+  const mean = arrange(map('div', reduce('sum', x, [0]), CELLS), 2, [1]);
+  const drive = map('mul', rate, map('sin', map('add', cast(index, 'float64'), broadcast(clock, x.shape))));
+  const next = coupling(map('add', map('mul', map('add', map('sub', roll(x, 0, 1), mean), lagged), 0.4), drive));
+  const { carries, tapes } = loop({
+    index,
+    start: literal(0, 'int32'),
+    steps: STEPS,
+    carries: [
+      { variable: x, initial: reshape(ramp(CELLS * MEMBERS), x.shape), next },
+      { variable: clock, initial: scalar(2, 'float64'), next: map('add', clock, 0.5) },
+    ],
+    tapes: [{ variable: ring, initial: filled(ring.shape, 1, 'float64'), row: map('mod', index, 3), value: next }],
+  });
+  return [map('sub', carries[0], reduce('max', carries[0], [0, 1])), carries[1], tapes[0]];
+}
+
+test('the shards of a sweep, joined, give exactly what the whole does', () => {
+  const roots = sweep();
+  const { program, run } = jobOf(roots);
+  const { shards, join } = shardProgram(program, 2) ?? expect.unreachable();
+  expect(shards.map((shard) => shard.program.roots[0].shape)).toEqual([
+    [CELLS, 64],
+    [CELLS, 36],
+  ]);
+  const joined = run(
+    join,
+    shards.flatMap((shard) => run(shard)),
+  );
+  expect(joined.map((node) => node.source.values)).toEqual(evaluateNow(roots));
+});
+
+test.each([
+  ['a neighbour', (x: Node) => roll(x, 1, 1)],
+  ['a total', (x: Node) => map('sub', x, reduce('sum', x, [0, 1]))],
+])('members that read %s are not sharded', (_, coupling) => {
+  expect(shardProgram(jobOf(sweep(coupling)).program, 2)).toBeUndefined();
+});
+
+test('64-bit work that ends in float32 is set apart for the CPU', () => {
+  const narrowed = cast(map('sqrt', map('add', ramp(5), 2)), 'float32');
+  const roots = [map('mul', map('add', ramp(5, 'float32'), narrowed), 3)];
+  const { program, run } = jobOf(roots);
+  const { before, main } = stageForGpu(program) ?? expect.unreachable();
+  expect(main.program.text).not.toContain('float64');
+  expect(run(main, run(before as Stage))[0].source.values).toEqual(evaluateNow(roots)[0]);
+});
+
+test('a 64-bit result keeps a program off the GPU', () => {
+  expect(stageForGpu(jobOf([cast(ramp(5, 'float32'), 'float64')]).program)).toBeUndefined();
+});
