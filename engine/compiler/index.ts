@@ -1,0 +1,8 @@
+export * from './ir/index.ts';
+export { derivedCounters } from './kernels/collapse.ts';
+export { findMembers } from './kernels/members.ts';
+export { sumInBlocks } from './kernels/split.ts';
+export { counterFinder, tripCounter } from './kernels/trips.ts';
+export * from './plan.ts';
+export { planProgram } from './planning/plan-program.ts';
+export type { Target } from './target.ts';
