@@ -1,11 +1,9 @@
 import { type Axis, checkLabel } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
 import {
-  type Content,
   checkChoice,
   complexOf,
   contentOf,
-  contentOfNode,
   describeValue,
   isPlainObject,
   type LabelledArray,
@@ -65,14 +63,9 @@ export function aggregate(
   return aggregateInSteps({ parts, axes }, isBy ? complementOf(axes, targets) : targets, plan);
 }
 
-export function contentOfParts(parts: Parts): Content {
-  return parts.length === 1 ? contentOfNode(parts[0]) : { dtype: complexOf(parts[0].dtype), nodes: parts };
+export function wrapParts(parts: Parts, axes: Stage['axes'] | readonly Axis[]): LabelledArray {
+  return wrap(parts.length === 1 ? parts[0] : { dtype: complexOf(parts[0].dtype), nodes: parts }, axes);
 }
-
-export const wrapParts = <Names extends string = string>(
-  parts: Parts,
-  axes: Stage['axes'] | readonly Axis[],
-): LabelledArray<Names> => wrap(contentOfParts(parts), axes);
 
 /** The nodes of an array's numbers, for an operation `name` that takes real and complex ones. */
 export const partsOf = (array: LabelledArray, name: string): Parts => numbersOf(contentOf(array), name).nodes;

@@ -1,31 +1,6 @@
-import {
-  cast,
-  concat,
-  filled,
-  floatOf,
-  identityOf,
-  isFloat,
-  literal,
-  map,
-  type Node,
-  pick,
-  type RealDType,
-  reduce,
-  scan,
-  slice,
-} from '../../graph/index.ts';
-import {
-  accumulatorOf,
-  type Cells,
-  counted,
-  countOf,
-  intoRows,
-  isMissing,
-  keepWhere,
-  type Parts,
-  restoreAxes,
-  widthOf,
-} from './cells.ts';
+import { cast, floatOf, identityOf, isFloat, literal, map, type RealDType, reduce, scan } from '../../graph/index.ts';
+import { complexCumprod, complexProd } from '../complex/index.ts';
+import { accumulatorOf, type Cells, counted, countOf, isMissing, keepWhere, type Parts, restoreAxes } from './cells.ts';
 
 /** Aggregates cells, without regard to labels. */
 export type Reducer = (cells: Cells, settings: { readonly dtype?: RealDType; readonly ddof?: number }) => Parts;
@@ -51,11 +26,9 @@ export const sum: Reducer = (cells, { dtype }) => accumulate('sum', cells, dtype
 export const prod: Reducer = (cells, { dtype }) => {
   if (cells.parts.length === 1) return accumulate('prod', cells, dtype);
   const mask = counted(cells);
-  const rows = inFloats(cells, dtype).parts.map((part, i) => intoRows(keepWhere(mask, part, 1 - i), cells.axes));
-  const last = rows[0].shape.length - 1;
-  const width = widthOf(cells);
-  if (width === 0) return rows.map((row, i) => filled(row.shape.slice(0, last), 1 - i, row.dtype));
-  return running('prod', rows, last).map((part) => pick(part, last, width - 1));
+  const [re, im] = inFloats(cells, dtype).parts.map((part, i) => keepWhere(mask, part, 1 - i));
+  const product = complexProd({ re, im }, cells.axes);
+  return [product.re, product.im];
 };
 
 export const mean: Reducer = (cells, { dtype }) => {
@@ -118,27 +91,10 @@ export const all: Reducer = (cells) => extreme('min', truths(cells));
 
 export const any: Reducer = (cells) => extreme('max', truths(cells));
 
-export const count: Reducer = (cells) => {
-  const shape = cells.parts[0].shape.filter((_, axis) => !cells.axes.includes(axis));
-  return [map('add', filled(shape, 0, 'float64'), countOf(cells, 'float64'))];
-};
-
-export function multiplyParts([a, b]: Parts, [c, d]: Parts): Parts {
-  if (!b) return [map('mul', a, c)];
-  return [map('sub', map('mul', a, c), map('mul', b, d)), map('add', map('mul', a, d), map('mul', b, c))];
-}
-
 /** Running sums or products along an axis. */
 export function running(op: 'sum' | 'prod', parts: Parts, axis: number): Parts {
-  if (op === 'sum' || parts.length === 1)
-    return parts.map((part) => scan(op, cast(part, accumulatorOf(part.dtype)), axis));
-  // The graph has no complex scan, so each round doubles the run of factors behind every value.
-  const length = parts[0].shape[axis];
-  let products = parts;
-  for (let run = 1; run < length; run *= 2) {
-    const from = (start: number): Node[] => products.map((part) => slice(part, axis, start, length - run));
-    const longer = multiplyParts(from(0), from(run));
-    products = products.map((part, i) => concat([slice(part, axis, 0, run), longer[i]], axis));
-  }
-  return products;
+  const [re, im] = parts;
+  if (op === 'sum' || !im) return parts.map((part) => scan(op, cast(part, accumulatorOf(part.dtype)), axis));
+  const products = complexCumprod({ re, im }, axis);
+  return [products.re, products.im];
 }

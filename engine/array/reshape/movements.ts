@@ -1,6 +1,7 @@
-import { type Axis, type AxisCollection, asRun, broadcastAxes, type Positions } from '../../axes/index.ts';
-import { broadcast, data, type Node, range, reshape, slice, take, transpose } from '../../graph/index.ts';
+import { type Axis, type AxisCollection, broadcastAxes, type Positions } from '../../axes/index.ts';
+import { broadcast, range, reshape, transpose } from '../../graph/index.ts';
 import { type LabelledArray, move } from '../core.ts';
+import { selectBlock } from '../selection/select.ts';
 
 /** The same values under other axes, of the same size. */
 export function withAxes<Names extends string = string>(
@@ -24,21 +25,13 @@ export function reordered<Names extends string>(
   );
 }
 
-/** Some positions along one axis of a node: a view where they are evenly spaced. */
-export function nodeAt(node: Node, at: number, positions: Positions): Node {
-  const run = asRun(positions);
-  if (run) return slice(node, at, run.start, run.length, run.step);
-  return take(node, at, data(Int32Array.from(positions as number[]), [positions.length], 'int32'));
-}
-
 /** Some positions along one axis, with their labels. */
 export function selectAlong<Names extends string>(
   array: LabelledArray<Names>,
   at: number,
   positions: Positions,
 ): LabelledArray<Names> {
-  const { list } = array.axes;
-  return move(array, list.with(at, list[at].subaxis(positions)), (node) => nodeAt(node, at, positions));
+  return selectBlock(array, [{ dim: at, positions, form: 'list' }]) as LabelledArray<Names>;
 }
 
 /** Repeats an array along the `target` axes that it lacks. They all come last, in their order. */

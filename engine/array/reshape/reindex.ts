@@ -29,7 +29,7 @@ import {
   operation,
   toArray,
 } from '../core.ts';
-import { expanded, nodeAt } from './movements.ts';
+import { expanded, selectAlong, withAxes } from './movements.ts';
 
 export interface FillOptions {
   /** What stands where there was no value: NaN by default, which makes an integer array float64. */
@@ -75,9 +75,9 @@ export function placed(
   let present: Node | undefined;
   for (const { at, axis, sources } of placements) {
     const positions = sources.map((position) => Math.max(position, 0));
-    moved = move(moved, moved.axes.list.with(at, axis), (node) =>
-      node.shape[at] === 0 ? filled(node.shape.with(at, axis.length), 0, node.dtype) : nodeAt(node, at, positions),
-    );
+    const list = moved.axes.list.with(at, axis);
+    const blank = (node: Node): Node => filled(node.shape.with(at, axis.length), 0, node.dtype);
+    moved = array.axes.shape[at] === 0 ? move(moved, list, blank) : withAxes(selectAlong(moved, at, positions), list);
     if (!sources.includes(-1)) continue;
     const found = arrange(
       data(

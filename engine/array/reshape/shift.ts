@@ -17,7 +17,7 @@ import {
 } from '../core.ts';
 import { namedArguments } from './arguments.ts';
 import { merged } from './combine.ts';
-import { nodeAt, selectAlong, withAxes } from './movements.ts';
+import { selectAlong, withAxes } from './movements.ts';
 
 declare module '../labelled-array.ts' {
   interface LabelledArray<Names> {
@@ -43,7 +43,7 @@ const shift = operation('shift', (array: LabelledArray, ...args: unknown[]) => {
   const at = axes.index(axis);
   const kept = (by: number): Run => runBetween(Math.max(by, 0), axes.shape[at] + Math.min(by, 0));
   const labels = axes.list[at].subaxis(kept(checkInteger('n', n)));
-  return move(array, axes.list.with(at, labels), (node) => nodeAt(node, at, kept(-n)));
+  return withAxes(selectAlong(array, at, kept(-n)), axes.list.with(at, labels));
 });
 
 const roll = operation('roll', (value: unknown, ...args: unknown[]): LabelledArray => {

@@ -1,0 +1,97 @@
+import { type AnyGroup, type AxisRef, Group, resolveKey, runBetween } from '../../axes/index.ts';
+import {
+  checkChoice,
+  checkInteger,
+  defineMethods,
+  type LabelledArray,
+  type NamesOf,
+  type Operand,
+  operation,
+  toArray,
+} from '../core.ts';
+import { namedArguments } from '../reshape/arguments.ts';
+import { selectAlong, withAxes } from '../reshape/movements.ts';
+import { partsOf, wrapParts } from './call.ts';
+import { running } from './reducers.ts';
+import { axisOrLast } from './sparing.ts';
+
+export interface GrowthOptions {
+  /** How many labels apart the two values lie. 1 by default. */
+  d?: number;
+  /** Whether the result has the label of the later value (`'upper'`, the default) or of the earlier. */
+  label?: 'upper' | 'lower';
+}
+
+export interface DiffOptions extends GrowthOptions {
+  /** How many times the differences are taken. 1 by default. */
+  n?: number;
+}
+
+declare module '../labelled-array.ts' {
+  interface LabelledArray<Names> {
+    /** Running sums along an axis, by default the last. A NaN spreads to all that follows. */
+    cumsum(axis?: AxisRef<Names>): LabelledArray<Names>;
+    /** Running products along an axis, by default the last. */
+    cumprod(axis?: AxisRef<Names>): LabelledArray<Names>;
+    /** Each value less the one before it, along an axis (by default the last) or a group. */
+    diff(axis?: AxisRef<Names> | AnyGroup, options?: DiffOptions): LabelledArray<Names>;
+    diff(options: DiffOptions): LabelledArray<Names>;
+    /** `diff` divided by the earlier value, or 0 where that is 0. */
+    growthRate(axis?: AxisRef<Names> | AnyGroup, options?: GrowthOptions): LabelledArray<Names>;
+    growthRate(options: GrowthOptions): LabelledArray<Names>;
+  }
+}
+
+type Cumulative = <A extends Operand>(array: A, axis?: AxisRef<NamesOf<A>>) => LabelledArray<NamesOf<A>>;
+
+function cumulative(op: 'sum' | 'prod'): Cumulative {
+  const name = `cum${op}`;
+  return operation(name, (value: unknown, ...args: unknown[]) => {
+    const array = toArray(value);
+    const at = axisOrLast(name, array.axes, namedArguments<{ axis?: AxisRef }>(name, args, ['axis']).axis);
+    return wrapParts(running(op, partsOf(array, name), at), array.axes) as never;
+  });
+}
+
+/** Running sums along an axis, by default the last. */
+export const cumsum = cumulative('sum');
+
+/** Running products along an axis, by default the last. */
+export const cumprod = cumulative('prod');
+
+type Comparison = (later: LabelledArray, earlier: LabelledArray) => LabelledArray;
+
+/** Declares an operation that sets each value against an earlier one. */
+function lagged(name: string, known: readonly string[], compare: Comparison): (array: unknown) => LabelledArray {
+  return operation(name, (value: unknown, ...args: unknown[]) => {
+    const {
+      axis,
+      d = 1,
+      n = 1,
+      label = 'upper',
+    } = namedArguments<DiffOptions & { axis?: AxisRef | Group }>(name, args, ['axis'], known);
+    checkInteger('d', d, 1);
+    checkInteger('n', n, 0);
+    checkChoice('label', label, ['upper', 'lower']);
+    let array = toArray(value);
+    const at = axisOrLast(name, array.axes, axis instanceof Group ? axis.axis : axis);
+    if (axis instanceof Group) array = selectAlong(array, at, (resolveKey(array.axes, axis) as Group).positions);
+    const rounds = Math.min(n, array.shape[at] + 1);
+    for (let round = 0; round < rounds; round++) {
+      const length = array.shape[at];
+      const [later, earlier] = [runBetween(d, length), runBetween(0, length - d)].map((run) =>
+        selectAlong(array, at, run),
+      );
+      const { axes } = label === 'upper' ? later : earlier;
+      array = compare(withAxes(later, axes), withAxes(earlier, axes));
+    }
+    return array;
+  });
+}
+
+defineMethods({
+  cumsum,
+  cumprod,
+  diff: lagged('diff', ['d', 'n', 'label'], (later, earlier) => later.sub(earlier)),
+  growthRate: lagged('growthRate', ['d', 'label'], (later, earlier) => later.sub(earlier).divnot0(earlier)),
+});

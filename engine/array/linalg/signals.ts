@@ -1,0 +1,133 @@
+import { Axis, type AxisRef, broadcastAxes } from '../../axes/index.ts';
+import { AxisError, listOf } from '../../errors/index.ts';
+import {
+  arrange,
+  cast,
+  concat,
+  floatOf,
+  gather,
+  literal,
+  map,
+  type Node,
+  positionsAlong,
+  scan,
+  slice,
+} from '../../graph/index.ts';
+import { checkNumber, wrapParts } from '../aggregate/call.ts';
+import { keepWhere } from '../aggregate/cells.ts';
+import { axisOrLast, ownAxes } from '../aggregate/sparing.ts';
+import {
+  checkChoice,
+  checkOptions,
+  contentOf,
+  defineMethods,
+  type LabelledArray,
+  type NamesOf,
+  nodeOf,
+  numbersOf,
+  type Operand,
+  operation,
+  promoteContents,
+  toArray,
+  wrap,
+} from '../core.ts';
+import { sumOfProducts } from './products.ts';
+
+export interface ConvolveOptions {
+  /** Every overlap (`'full'`, the default), the middle as long as the longer array (`'same'`), or whole overlaps (`'valid'`). */
+  mode?: 'full' | 'same' | 'valid';
+}
+
+export interface UnwrapOptions<Names extends string = string> {
+  /** The last by default. */
+  axis?: AxisRef<Names>;
+  /** 2π by default. */
+  period?: number;
+  /** Smaller jumps are left alone. Half the period by default. */
+  discont?: number;
+}
+
+declare module '../labelled-array.ts' {
+  interface LabelledArray<Names> {
+    /** The convolution with another 1-d array: see the function `convolve`. */
+    convolve(other: Operand, options?: ConvolveOptions): LabelledArray<Names>;
+    /** Adds whole periods so that no step along an axis is more than half of one. */
+    unwrap(options?: UnwrapOptions<Names>): LabelledArray<Names>;
+  }
+}
+
+/**
+ * The discrete convolution of two 1-d arrays, as NumPy's. The result keeps the axis of an array as long as itself, and
+ * otherwise has a wildcard axis named like that of `a`.
+ */
+export const convolve = operation(
+  'convolve',
+  <A extends Operand>(a: A, v: Operand, options?: ConvolveOptions): LabelledArray<NamesOf<A>> => {
+    const { mode = 'full' } = checkOptions('convolve', options, ['mode']);
+    checkChoice('mode', mode, ['full', 'same', 'valid']);
+    const arrays = [a, v].map((value) => toArray(value));
+    const places = arrays.map(({ axes }) => {
+      const [at, ...more] = ownAxes(axes);
+      if (more.length === 0 && axes.shape[at] > 0) return at;
+      throw new AxisError(
+        `convolve takes arrays of one axis that isn't empty, not of the axes ${listOf(axes.displayNames)}.`,
+      );
+    });
+    const own = arrays.map(({ axes }, i) => axes.list[places[i]]);
+    const others = broadcastAxes(arrays.map(({ axes }, i) => axes.without(places[i])));
+    const [long, short] = own[0].length >= own[1].length ? [0, 1] : [1, 0];
+    const [n, m] = [own[long].length, own[short].length];
+    const [start, length] = { full: [0, n + m - 1], same: [(m - 1) >> 1, n], valid: [m - 1, n - m + 1] }[mode];
+
+    // The result runs along axis 0, and the terms of each of its values along axis 1.
+    const rank = others.axes.length + 2;
+    const factors = promoteContents(arrays.map((array) => numbersOf(contentOf(array), 'convolve'))).map(
+      ({ nodes }, i) =>
+        nodes.map((node) =>
+          arrange(node, rank, others.targets[i].map((target) => target + 2).toSpliced(places[i], 0, 1)),
+        ),
+    );
+    const wanted = map('sub', map('add', positionsAlong(length, 0, rank), start), positionsAlong(m, 1, rank));
+    const inside = map('minimum', map('maximum', wanted, literal(0, 'int32')), n - 1);
+    const windows = factors[long].map((node) => gather(node, 1, inside));
+    const parts = sumOfProducts(windows, factors[short], 1, map('eq', wanted, inside));
+    const axis =
+      own.find((candidate) => candidate.length === length)?.rename(own[0].name ?? own[1].name) ??
+      new Axis(own[0].name, length);
+    return wrapParts(parts, [axis, ...others.axes]) as never;
+  },
+);
+
+/** Adds whole periods to angles so that no step along an axis is more than half a period. */
+export const unwrap = operation(
+  'unwrap',
+  <A extends Operand>(angles: A, options?: UnwrapOptions<NamesOf<A>>): LabelledArray<NamesOf<A>> => {
+    const {
+      axis,
+      period = 2 * Math.PI,
+      discont = period / 2,
+    } = checkOptions('unwrap', options, ['axis', 'period', 'discont']);
+    const half = checkNumber('period', period, 0) / 2;
+    const array = toArray(angles);
+    const at = axisOrLast('unwrap', array.axes, axis);
+    const given = nodeOf(array, 'unwrap');
+    const x = cast(given, floatOf(given.dtype));
+    const steps = x.shape[at] - 1;
+    let result: Node = x;
+    if (steps > 0) {
+      const later = slice(x, at, 1, steps);
+      const step = map('sub', later, slice(x, at, 0, steps));
+      const least = map('sub', map('mod', map('add', step, half), period), half);
+      // A step of exactly half a period keeps its direction.
+      const wrapped = map('where', map('and', map('eq', least, -half), map('gt', step, 0)), half, least);
+      const isJump = map('not', map('lt', map('absolute', step), checkNumber('discont', discont)));
+      result = concat(
+        [slice(x, at, 0, 1), map('add', later, scan('sum', keepWhere(isJump, map('sub', wrapped, step), 0), at))],
+        at,
+      );
+    }
+    return wrap(Number.isInteger(period) && given.dtype !== 'bool' ? cast(result, given.dtype) : result, array.axes);
+  },
+);
+
+defineMethods({ convolve, unwrap });

@@ -1,0 +1,154 @@
+import { Axis, type AxisRef, IntegerRange, type Key, type Label, unravel } from '../../axes/index.ts';
+import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
+import { cast, gather, map, type Node, range, reshape, sizeOf } from '../../graph/index.ts';
+import { evaluateSync } from '../../runtime/index.ts';
+import { checkFlag } from '../aggregate/call.ts';
+import { areEqual, isMissing, restoreAxes } from '../aggregate/cells.ts';
+import * as reducers from '../aggregate/reducers.ts';
+import { ownAxes } from '../aggregate/sparing.ts';
+import {
+  type Content,
+  contentOf,
+  contentOfNode,
+  defineMethods,
+  expectArray,
+  type Implementation,
+  type LabelledArray,
+  move,
+  moveContent,
+  operation,
+  readValues,
+  type Without,
+  wrap,
+} from '../core.ts';
+import { namedArguments } from '../reshape/arguments.ts';
+import { merged } from '../reshape/combine.ts';
+import { selectAlong } from '../reshape/movements.ts';
+import { sortKeysOf } from './keys.ts';
+import type { SortOptions } from './labels.ts';
+import { firstWhere, lookUp, reversed, sortingOrder } from './order.ts';
+
+export interface SortValuesOptions<Names extends string = string> extends SortOptions {
+  /** Selects the 1-d part whose order the whole array takes: a label, or one for each of several axes. */
+  key?: Key;
+  /** Sorts each row along this axis by itself, which leaves a wildcard axis. This form is lazy. */
+  axis?: AxisRef<Names>;
+}
+
+type Along<Names extends string, Ref> = LabelledArray<
+  Without<Names, Ref extends string ? Ref : Ref extends { name: infer Name } ? Name & string : string>
+>;
+
+declare module '../labelled-array.ts' {
+  interface LabelledArray<Names> {
+    /** Sorts the values, NaN last, and the labels with them. With neither `key` nor `axis`, the axes are combined first. */
+    sortValues(options: SortValuesOptions<Names> & ({ key: unknown } | { axis: unknown })): LabelledArray<Names>;
+    sortValues(options?: SortOptions): LabelledArray;
+    /** The positions that would sort each row along an axis, which a 1-d array may leave out. */
+    indicesofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
+    indicesofsorted(options: SortOptions): LabelledArray<Names>;
+    /** The labels in the order that would sort each row along an axis, which a 1-d array may leave out. */
+    labelsofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
+    labelsofsorted(options: SortOptions): LabelledArray<Names>;
+    /** The position of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
+    indexofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+    indexofmin(): number[];
+    /** As `indexofmin`, for the greatest value. */
+    indexofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+    indexofmax(): number[];
+    /** The label of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
+    labelofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+    labelofmin(): Label[];
+    /** As `labelofmin`, for the greatest value. */
+    labelofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+    labelofmax(): Label[];
+  }
+}
+
+function orderAlong(array: LabelledArray, at: number, ascending: unknown): Node {
+  const order = sortingOrder(sortKeysOf(contentOf(array)), at);
+  return checkFlag('ascending', ascending, true) ? order : reversed(order, at);
+}
+
+const sortValues = operation('sortValues', (array: LabelledArray, ...args: unknown[]) => {
+  const { key, axis, ascending } = namedArguments<SortValuesOptions>(
+    'sortValues',
+    args,
+    ['key'],
+    ['axis', 'ascending'],
+  );
+  const { axes } = expectArray(array, 'sortValues');
+  if (axis !== undefined) {
+    if (key !== undefined) throw new ArgumentError('sortValues takes either { key } or { axis }, not both.');
+    const at = axes.index(axis);
+    const order = orderAlong(array, at, ascending);
+    return move(array, axes.list.with(at, axes.list[at].ignoreLabels()), (node) => gather(node, at, order));
+  }
+  const whole = key === undefined && array.ndim > 1 ? merged(array, range(array.ndim)) : array;
+  const row: LabelledArray = key === undefined ? whole : Reflect.apply(array.sel, array, [key].flat());
+  if (row.ndim !== 1) {
+    throw new AxisError(`sortValues needs one axis to sort, but is left with ${listOf(row.axes.displayNames)}.`);
+  }
+  const [order] = evaluateSync([orderAlong(row, 0, ascending)]);
+  return selectAlong(whole, whole.axes.index(row.axes.list[0]), Array.from(order));
+});
+
+/** Turns positions along an axis into what an operation gives. */
+type Report = (positions: Node, axis: Axis) => Content;
+
+const asIndices: Report = (positions) => contentOfNode(cast(positions, 'int64'));
+
+const asLabels: Report = (positions, axis) =>
+  moveContent(readValues(axis.labels, [axis.length], 'label'), (codes) => lookUp(codes, positions));
+
+function ofSorted(name: string, report: Report): Implementation {
+  return operation(name, (array: LabelledArray, ...args: unknown[]) => {
+    const { axis, ascending } = namedArguments<SortValuesOptions>(name, args, ['axis'], ['ascending']);
+    const { axes } = expectArray(array, name);
+    const own = ownAxes(axes);
+    if (axis === undefined && own.length !== 1)
+      throw new AxisError(`${name} needs one of the axes ${listOf(axes.ids)}.`);
+    const at = axes.index(axis ?? own[0]);
+    const ranks = new Axis(axes.list[at].name, new IntegerRange(axes.shape[at]));
+    return wrap(report(orderAlong(array, at, ascending), axes.list[at]), axes.list.with(at, ranks));
+  });
+}
+
+function positionOfExtreme(op: 'min' | 'max', parts: readonly Node[], at: number): Node {
+  const best = reducers[op]({ parts, axes: [at], skipNaN: false }, {}).map((part) => restoreAxes(part, [at]));
+  return firstWhere(map('or', areEqual(parts, best), isMissing(parts)), at);
+}
+
+function ofExtreme(name: string, op: 'min' | 'max', report: Report): Implementation {
+  return operation(name, (array: LabelledArray, ...args: unknown[]) => {
+    const { axis } = namedArguments<{ axis?: AxisRef }>(name, args, ['axis']);
+    const { axes } = expectArray(array, name);
+    const keys = sortKeysOf(contentOf(array));
+    const empty = (axis === undefined ? axes : axes.sel([axis])).list.find(({ length }) => length === 0);
+    if (empty) throw new ArgumentError(`${name} needs at least one value, but ${empty.title} is empty.`);
+    if (axis !== undefined) {
+      const at = axes.index(axis);
+      return wrap(report(positionOfExtreme(op, keys, at), axes.list[at]), axes.without(at));
+    }
+    const [[place]] = evaluateSync([
+      positionOfExtreme(
+        op,
+        keys.map((key) => reshape(key, [sizeOf(key.shape)])),
+        0,
+      ),
+    ]);
+    return unravel(place, axes.list).map((position, at) =>
+      report === asLabels ? axes.list[at].labelAt(position) : position,
+    );
+  });
+}
+
+defineMethods({
+  sortValues,
+  indicesofsorted: ofSorted('indicesofsorted', asIndices),
+  labelsofsorted: ofSorted('labelsofsorted', asLabels),
+  indexofmin: ofExtreme('indexofmin', 'min', asIndices),
+  indexofmax: ofExtreme('indexofmax', 'max', asIndices),
+  labelofmin: ofExtreme('labelofmin', 'min', asLabels),
+  labelofmax: ofExtreme('labelofmax', 'max', asLabels),
+});
