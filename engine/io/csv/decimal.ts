@@ -1,0 +1,107 @@
+import type { Notation } from '../table/notation.ts';
+
+const ZERO = 48;
+const PLUS = 43;
+const MINUS = 45;
+const LOWER_E = 101;
+const LEADING_DIGITS = 15;
+const MOST_DIGITS = 22;
+const EXACT_POWERS = Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
+/** Far enough from overflow and from subnormals that the error terms below stay exact. */
+const LARGEST_POWER = 250;
+
+/**
+ * The number that `bytes` spell from `start` to `end`, rounded correctly, with no string made on the way.
+ * NaN for anything but plain digits with a sign, decimal mark and exponent, and in the rare case that the rounding is
+ * in doubt: the caller then takes the slow road through the cell's text.
+ */
+export function parseDecimal(bytes: Uint8Array, start: number, end: number, notation: Notation): number {
+  const isNegative = bytes[start] === MINUS;
+  const first = isNegative ? start + 1 : start;
+  const markCode = notation.markCode;
+  let leading = 0;
+  let trailing = 0;
+  let digits = 0;
+  let mark = -1;
+  let i = first;
+  for (; i < end; i++) {
+    const digit = bytes[i] - ZERO;
+    if (digit >= 0 && digit <= 9) {
+      if (digits < LEADING_DIGITS) leading = leading * 10 + digit;
+      else trailing = trailing * 10 + digit;
+      if (leading !== 0) digits++;
+    } else if (bytes[i] === markCode && mark < 0) mark = i;
+    else break;
+  }
+  if (i - first === (mark < 0 ? 0 : 1) || digits > MOST_DIGITS) return Number.NaN;
+  const exponent = i < end ? parseExponent(bytes, i, end) : 0;
+  if (Number.isNaN(exponent)) return Number.NaN;
+
+  if (mark >= 0 && !notation.isSettled) {
+    const couldBeThousands =
+      end - mark === 4 && i === end && mark > first && mark - first <= 3 && bytes[first] !== ZERO;
+    if (!couldBeThousands) notation.isSettled = true;
+    else if (notation.wantsDoubt) return Number.NaN;
+  }
+  if (mark >= 0 || i < end) notation.sawFloat = true;
+  const power = mark < 0 ? exponent : exponent - (i - mark - 1);
+  let value: number;
+  if (digits > LEADING_DIGITS || power < -22 || power > 22) {
+    value = scaleClosely(leading, trailing, Math.max(digits - LEADING_DIGITS, 0), power);
+  } else {
+    // Both operands are exact, so the one rounding is the right one (Clinger, 1990).
+    value = power < 0 ? leading / EXACT_POWERS[-power] : leading * EXACT_POWERS[power];
+  }
+  return isNegative ? -value : value;
+}
+
+function parseExponent(bytes: Uint8Array, start: number, end: number): number {
+  const sign = bytes[start + 1];
+  const first = sign === MINUS || sign === PLUS ? start + 2 : start + 1;
+  if ((bytes[start] | 32) !== LOWER_E || first >= end) return Number.NaN;
+  let exponent = 0;
+  for (let i = first; i < end; i++) {
+    const digit = bytes[i] - ZERO;
+    if (digit < 0 || digit > 9) return Number.NaN;
+    exponent = exponent * 10 + digit;
+  }
+  return sign === MINUS ? -exponent : exponent;
+}
+
+/** `(leading * 10^trailingDigits + trailing) * 10^power` in about 100 bits, as pairs of doubles (Dekker, 1971). */
+function scaleClosely(leading: number, trailing: number, trailingDigits: number, power: number): number {
+  if (!(Math.abs(power) <= LARGEST_POWER)) return Number.NaN;
+  const shift = EXACT_POWERS[trailingDigits];
+  const digits = leading * shift + trailing;
+  const digitsLow = leading * shift - digits + trailing + productError(leading, shift);
+  const slot = 2 * (power + LARGEST_POWER);
+  if (powers[slot] === 0) fillPower(power, slot);
+  const high = digits * powers[slot];
+  const low = productError(digits, powers[slot]) + digits * powers[slot + 1] + digitsLow * powers[slot];
+  const slack = high * 2 ** -90;
+  const value = high + (low - slack);
+  return value === high + (low + slack) ? value : Number.NaN;
+}
+
+/** What rounding takes from `a * b`. */
+function productError(a: number, b: number): number {
+  const splitA = a * 134217729;
+  const splitB = b * 134217729;
+  const aHigh = splitA - (splitA - a);
+  const bHigh = splitB - (splitB - b);
+  const aLow = a - aHigh;
+  const bLow = b - bHigh;
+  return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
+}
+
+/** Each power of ten as a double and its remainder, filled in when first met. */
+const powers = new Float64Array(2 * (2 * LARGEST_POWER + 1));
+
+function fillPower(power: number, slot: number): void {
+  const bits = power < 0 ? Math.ceil(-power * Math.log2(10)) + 130 : 0;
+  const scaled = power < 0 ? (1n << BigInt(bits)) / 10n ** BigInt(-power) : 10n ** BigInt(power);
+  const high = Number(scaled);
+  const unit = Number(1n << BigInt(bits));
+  powers[slot] = high / unit;
+  powers[slot + 1] = Number(scaled - BigInt(high)) / unit;
+}

@@ -1,0 +1,81 @@
+import { checkChoice, checkDType, checkInteger, checkOptions, describeValue } from '../../array/index.ts';
+import { ArgumentError } from '../../errors/index.ts';
+
+type Check = (name: string, value: unknown) => unknown;
+
+const holds =
+  (expected: string, test: (value: unknown) => boolean): Check =>
+  (name, value) => {
+    if (!test(value)) throw new ArgumentError(`${name} must be ${expected}, not ${describeValue(value)}.`);
+  };
+const isText = (value: unknown): value is string => typeof value === 'string';
+const oneOf =
+  (...choices: unknown[]): Check =>
+  (name, value) =>
+    checkChoice(name, value, choices);
+const atLeast =
+  (least: number): Check =>
+  (name, value) =>
+    checkInteger(name, value, least);
+
+const flag = oneOf(true, false);
+const text = holds('a string', isText);
+const texts = holds('a list of strings', (value) => Array.isArray(value) && value.every(isText));
+const separator = holds(
+  'one ASCII character other than a quote or a line break',
+  (value) => isText(value) && /^[\t !#-~]$/.test(value),
+);
+const limit = holds('a number above 0', (value) => typeof value === 'number' && value > 0);
+
+/** What each option of the readers and writers may be. */
+const CHECKS = {
+  as: holds('what checkedSession or checkedParameters returns', (value) => typeof value === 'function'),
+  decimal: oneOf('.', ','),
+  dialect: oneOf('larray', 'default', 'classic', 'liam2'),
+  dropna: oneOf('all', 'any', true, false),
+  dtype: (_, value) => checkDType(value),
+  encoding: text,
+  escapeFormulas: flag,
+  fillValue: holds('a number, a boolean or a string', (value) =>
+    ['number', 'boolean', 'string'].includes(typeof value),
+  ),
+  format: oneOf('h5', 'xlsx', 'csv'),
+  headersep: separator,
+  indexCol: holds(
+    'a list of column positions',
+    (value) => Array.isArray(value) && value.every((n) => Number.isInteger(n) && n >= 0),
+  ),
+  maxBytes: limit,
+  maxCells: limit,
+  meta: flag,
+  naRep: text,
+  naValues: texts,
+  names: texts,
+  nbAxes: atLeast(1),
+  onProgress: holds('a function', (value) => typeof value === 'function'),
+  overwrite: flag,
+  overwriteFile: flag,
+  parseDates: flag,
+  path: holds('a path or a file URL', (value) => (isText(value) && value !== '') || value instanceof URL),
+  range: text,
+  sep: separator,
+  sheet: holds('a name or a position', (value) => isText(value) || Number.isInteger(value)),
+  signal: holds('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean'),
+  skipRows: atLeast(0),
+  sortColumns: flag,
+  sortRows: flag,
+  thousands: holds('one character that is not a digit', (value) => isText(value) && /^\D$/.test(value)),
+  valueName: text,
+  wide: flag,
+} satisfies Record<string, Check>;
+
+export type OptionName = keyof typeof CHECKS;
+
+/** Gives a call's options once their keys and values are checked. `signal` and `onProgress` are always known. */
+export function settle<T extends object>(call: string, options: T | undefined, known: readonly OptionName[]): T {
+  const settled = checkOptions(call, options, [...known, 'signal', 'onProgress']);
+  for (const [name, value] of Object.entries(settled)) {
+    if (value !== undefined) CHECKS[name as OptionName](`The option ${name} of ${call}`, value);
+  }
+  return settled;
+}

@@ -1,0 +1,37 @@
+import { checkDType, type DType } from '../../array/index.ts';
+import { Axis, axisFromJSON, readStored, storedField } from '../../axes/index.ts';
+
+const FORMAT = 'ordinate-file';
+
+/** What LArray's layouts have no place for, kept where LArray does not look. */
+export interface Stamp {
+  dtype?: DType;
+  /** Each axis that is more than the labels in the table, such as a time axis; null for the others. */
+  axes?: (Axis | null)[];
+  /** The order of a session's items. */
+  names?: string[];
+}
+
+/** Whether an axis has more to it than a name and labels. */
+export const isSpecial = (axis: Axis): boolean => axis.isWildcard || axis.constructor !== Axis;
+
+export const stampText = (stamp: Stamp): string => JSON.stringify({ format: FORMAT, version: 1, ...stamp });
+
+export function parseStamp(text: string | undefined): Stamp {
+  if (text === undefined) return {};
+  return readStored(text, FORMAT, (stored) => {
+    const list = (field: string): unknown[] | undefined =>
+      stored[field] === undefined ? undefined : storedField<unknown[]>(stored, field, Array.isArray);
+    return {
+      dtype: stored.dtype === undefined ? undefined : checkDType(stored.dtype),
+      axes: list('axes')?.map((json) => (json === null ? null : axisFromJSON(json))),
+      names: list('names')?.map(String),
+    };
+  });
+}
+
+/** The axes that were written, where the ones that were read still have their lengths. */
+export function restoreAxes(read: readonly Axis[], { axes }: Stamp): Axis[] {
+  if (axes?.length === 0 && read.every((axis) => axis.length === 1)) return [];
+  return read.map((axis, i) => (axes?.length === read.length && axes[i]?.length === axis.length ? axes[i] : axis));
+}

@@ -1,0 +1,11 @@
+export { type FromRecordsOptions, fromRecords, type ToRecordsOptions, toRecords } from '../array/index.ts';
+export { type ReadCsvOptions, readCsv, readEurostat, readTsv } from './csv/read.ts';
+export { type WriteCsvOptions, writeCsv } from './csv/write.ts';
+export { type ReadExcelOptions, readExcel } from './excel/read.ts';
+export { type WriteExcelOptions, writeExcel } from './excel/write.ts';
+export type { Source } from './files/source.ts';
+export type { Item } from './hdf/items.ts';
+export { type ReadHdfOptions, readHdf } from './hdf/read.ts';
+export { type WriteHdfOptions, writeHdf } from './hdf/write.ts';
+export { type LoadSessionOptions, loadSession, type SessionKind } from './sessions/load.ts';
+export { type SaveSessionOptions, type SessionFormat, saveSession } from './sessions/save.ts';

@@ -1,0 +1,119 @@
+import { LabelledArray, type Metadata } from '../../array/index.ts';
+import { ArgumentError, FormatError, quote } from '../../errors/index.ts';
+import { openText, type ReadCsvOptions, readCsvInput } from '../csv/read.ts';
+import { csvOf, labelSpeller, type WriteCsvOptions } from '../csv/write.ts';
+import { openSheet } from '../excel/read.ts';
+import { openWorkbook, readLookups } from '../excel/workbook.ts';
+import { addArray, addCells, editorFor } from '../excel/write.ts';
+import { computed } from '../files/arrays.ts';
+import { type Bytes, utf8 } from '../files/bytes.ts';
+import type { Path } from '../files/disk.ts';
+import { kindOf } from '../files/kinds.ts';
+import type { Input } from '../files/source.ts';
+import type { Task } from '../files/task.ts';
+import type { Item, ItemOptions } from '../hdf/items.ts';
+import { readHdfSession } from '../hdf/read.ts';
+import { METADATA, metadataRows, readMetadata } from '../table/metadata.ts';
+import { readTable } from '../table/read.ts';
+
+/** What a file holds of a session. */
+export interface Holdings<Value = Item> {
+  items: [string, Value][];
+  meta: Metadata;
+}
+
+export type IsWanted = (name: string) => boolean;
+export type LoadOptions = ReadCsvOptions & ItemOptions;
+
+/** Goes by the file's content, not by its extension. */
+export function readHoldings(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
+  const kind = kindOf(input.bytes);
+  const read = kind === 'hdf' ? readHdfSession : kind === 'zip' ? readSheets : readText;
+  return read(input, isWanted, options, task);
+}
+
+async function readSheets(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
+  const book = await openWorkbook(input, options, task.part(0, 0));
+  const lookups = await readLookups(book, task.part(0, 0));
+  const entries = book.sheets.filter(({ name }) => (name === METADATA ? options.meta !== false : isWanted(name)));
+  const holdings: Holdings = { items: [], meta: {} };
+  for (const [i, entry] of entries.entries()) {
+    const share = task.share(i, entries.length);
+    const sheet = await openSheet(book, entry, lookups, share.part(0, 0.2));
+    if (entry.name === METADATA) holdings.meta = readMetadata(sheet);
+    else if (!sheet.isBlank())
+      holdings.items.push([entry.name, await readTable(sheet, options, { stamp: sheet.stamp }, share.part(0.2, 1))]);
+  }
+  return holdings;
+}
+
+/** The name of the item that a text file holds. */
+const stemOf = (name: string): string => name.replace(/^.*[\\/]/s, '').replace(/\.(csv|tsv|txt)(\.gz)?$/i, '');
+
+async function readText(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
+  if (!/\.(csv|tsv|txt)$/i.test(input.name ?? '')) {
+    throw new FormatError(
+      `${input.name ? quote(input.name) : 'The file'} holds no session: it is not an HDF5 file or an .xlsx workbook. ` +
+        'CSV files need names that end in .csv: pass a folder, or a list of Files.',
+    );
+  }
+  const name = stemOf(input.name as string);
+  if (name !== METADATA)
+    return { items: isWanted(name) ? [[name, await readCsvInput(input, options, task)]] : [], meta: {} };
+  return { items: [], meta: options.meta === false ? {} : readMetadata((await openText(input, options, task)).rows) };
+}
+
+export const fitsTable = (value: unknown): value is LabelledArray => value instanceof LabelledArray;
+
+/** A workbook with a sheet for each array, and with the other sheets of the one at `base`. */
+export async function workbookOf(
+  { items, meta }: Holdings<LabelledArray>,
+  base: Path | undefined,
+  task: Task,
+): Promise<Bytes> {
+  checkNames(items, 'sheet');
+  const editor = await editorFor(base, task);
+  // A workbook needs a sheet.
+  if (Object.keys(meta).length > 0 || items.length + editor.book.sheets.length === 0) {
+    await addCells(editor, METADATA, metadataRows(meta), task.part(0, 0));
+  }
+  for (const [i, [name, array]] of items.entries()) {
+    await addArray(editor, name, await computed(array, 'saveSession', task), {}, task.share(i, items.length));
+  }
+  return editor.bytes();
+}
+
+export async function csvFilesOf(
+  { items, meta }: Holdings<LabelledArray>,
+  options: WriteCsvOptions,
+  task: Task,
+): Promise<[string, Bytes][]> {
+  checkNames(items, 'file');
+  const unfit = items.find(([name]) => !/^[^\p{Cc}<>:"/\\|?*.][^\p{Cc}<>:"/\\|?*]{0,199}$/u.test(name));
+  if (unfit) {
+    throw new ArgumentError(
+      `${quote(unfit[0])} can't name a file: it must not start with a dot, or have any of < > : " / \\ | ? *.`,
+    );
+  }
+  const files: [string, Bytes][] = [];
+  for (const [i, [name, array]] of items.entries()) {
+    files.push([
+      `${name}.csv`,
+      await csvOf(await computed(array, 'saveSession', task), options, task.share(i, items.length)),
+    ]);
+  }
+  if (Object.keys(meta).length === 0) return files;
+  const lines = metadataRows(meta).map((row) => `${row.map(labelSpeller(options)).join(options.sep ?? ',')}\n`);
+  return [[`${METADATA}.csv`, utf8(lines.join(''))], ...files];
+}
+
+/** Excel, Windows and macOS ignore case. */
+function checkNames(items: readonly [string, unknown][], what: string): void {
+  const taken = new Map([[METADATA, METADATA]]);
+  for (const [name] of items) {
+    const other = taken.get(name.toLowerCase());
+    if (other !== undefined)
+      throw new ArgumentError(`${quote(name)} would share a ${what} with ${quote(other)}. Rename it, or save as HDF5.`);
+    taken.set(name.toLowerCase(), name);
+  }
+}

@@ -1,0 +1,176 @@
+import { checkCells } from '../../array/index.ts';
+import { FormatError, quote } from '../../errors/index.ts';
+import { range } from '../../graph/index.ts';
+import type { Task } from '../files/task.ts';
+import type { Header } from './header.ts';
+import { Codes, List } from './list.ts';
+import { otherMark } from './notation.ts';
+import { type Rows, textsOf, widthOf } from './rows.ts';
+import type { Values } from './values.ts';
+
+const CELLS_BETWEEN_PAUSES = 1 << 14;
+const NOTE =
+  /^(?:[*#†©]|\(?\d\)|\[\d\]|(?:sources?|notes?|remarks?|quelle|bron|fuente)\b)|:(?:\s|$)|(?:\S+\s+){3}\S+\.$/i;
+
+/** Whether a text below a table reads as a note rather than as a label. */
+export const looksLikeNote = (text: string): boolean => NOTE.test(text.slice(0, 300));
+
+/** Thrown at a number that shows that the assumed decimal mark is the wrong one. */
+export class ContraryMark extends Error {}
+
+/** A row that is a note if no data follows it. Otherwise it is a row of missing values, or a fault. */
+type Held = { line: number; labels: string[] } | { fault: FormatError };
+
+interface BodyRules {
+  maxCells?: number;
+  mayHaveNotes: boolean;
+}
+
+/** Reads the rows below the header into label codes and values, and leaves out the notes that end a table. */
+export class Body {
+  readonly labels: { distinct: Codes; codes: List<Int32Array> }[];
+  readonly lines = new List(Int32Array);
+  readonly values: Values;
+  readonly #rows: Rows;
+  readonly #header: Header;
+  readonly #rules: BodyRules;
+  readonly #blankColumns: number[];
+  /** The labels of the current row. */
+  readonly #texts: string[];
+  #held: Held[] = [];
+  #lastLine: number;
+  #hasGaps = false;
+
+  constructor(rows: Rows, header: Header, values: Values, rules: BodyRules) {
+    const used = new Set([...header.labelColumns, ...header.valueColumns]);
+    this.labels = header.labelColumns.map(() => ({ distinct: new Codes(), codes: new List(Int32Array) }));
+    this.values = values;
+    this.#rows = rows;
+    this.#header = header;
+    this.#rules = rules;
+    this.#blankColumns = range(header.width).filter((column) => !used.has(column));
+    this.#texts = header.labelColumns.map(() => '');
+    this.#lastLine = header.line;
+  }
+
+  async read(task: Task): Promise<void> {
+    const rows = this.#rows;
+    rows.rewind();
+    while (rows.next() && rows.line < this.#header.line);
+    while (this.#readSome()) {
+      checkCells([this.lines.length, this.#header.valueColumns.length], rows.where(rows.line), this.#rules.maxCells);
+      await task.pause(rows.fraction);
+    }
+  }
+
+  #readSome(): boolean {
+    const rows = this.#rows;
+    for (let cells = 0; cells < CELLS_BETWEEN_PAUSES; cells += Math.max(rows.length, this.#header.width)) {
+      if (!rows.next()) return false;
+      this.#readRow();
+    }
+    return true;
+  }
+
+  #readRow(): void {
+    const { labelColumns, valueColumns } = this.#header;
+    const { values } = this;
+    const rows = this.#rows;
+    let hasLabels = true;
+    for (let i = 0; i < labelColumns.length; i++) {
+      const text = rows.text(labelColumns[i]);
+      const isMerged = text === '' && rows.isSheet && i < labelColumns.length - 1;
+      if (!isMerged) this.#texts[i] = text;
+      if (this.#texts[i] === '') hasLabels = false;
+    }
+    if ((!hasLabels || labelColumns.length === 0) && widthOf(rows) === 0) return;
+    const start = values.real.length;
+    const failed = values.addRow(rows, valueColumns);
+    const isSound = hasLabels && failed < 0 && this.#strayColumn() < 0 && !this.#isShort();
+    if (isSound && values.found > 0 && this.#held.length === 0) {
+      this.#addLabels(this.#texts, rows.line);
+      return;
+    }
+    values.real.length = start;
+    if (isSound && values.found > 0) {
+      this.#release();
+      this.#readRow();
+    } else this.#setAside(isSound && labelColumns.length > 0 ? undefined : this.#faultOf(failed));
+  }
+
+  #addLabels(texts: readonly string[], line: number): void {
+    for (let i = 0; i < texts.length; i++) this.labels[i].codes.push(this.labels[i].distinct.codeOf(texts[i]));
+    if (line > this.#lastLine + 1 && this.lines.length > 0) this.#hasGaps = true;
+    this.#lastLine = line;
+    this.lines.push(line);
+  }
+
+  /** Deals with a row that has no values, or that has a fault. */
+  #setAside(fault: FormatError | undefined): void {
+    const row: Held = fault ? { fault } : { line: this.#rows.line, labels: [...this.#texts] };
+    const isNote = this.#isNote(fault !== undefined);
+    this.#held.push(row);
+    if (!isNote) this.#release();
+  }
+
+  #isNote(hasFault: boolean): boolean {
+    if (this.lines.length === 0 || !this.#rules.mayHaveNotes) return false;
+    const texts = textsOf(this.#rows).filter(Boolean);
+    const isMarked = looksLikeNote(texts[0]);
+    if (this.values.found > 0) return isMarked;
+    const isSetApart = this.#held.length > 0 || (this.#rows.line > this.#lastLine + 1 && !this.#hasGaps);
+    return isMarked || isSetApart || (hasFault && texts.length === 1 && texts[0].includes(' '));
+  }
+
+  #release(): void {
+    for (const row of this.#held) {
+      if ('fault' in row) throw row.fault;
+      this.values.addMissing(this.#header.valueColumns.length);
+      this.#addLabels(row.labels, row.line);
+    }
+    this.#held = [];
+  }
+
+  #isShort(): boolean {
+    return this.#rows.length < this.#header.width && !this.#rows.isSheet;
+  }
+
+  /** The first cell that is filled although its column has no heading, or -1. */
+  #strayColumn(): number {
+    const rows = this.#rows;
+    for (const column of this.#blankColumns) if (rows.text(column) !== '') return column;
+    for (let column = this.#header.width; column < rows.length; column++) if (rows.text(column) !== '') return column;
+    return -1;
+  }
+
+  #faultOf(failed: number): FormatError {
+    const rows = this.#rows;
+    const { width, line, labelColumns } = this.#header;
+    const stray = this.#strayColumn();
+    const at = (column: number | undefined, message: string) =>
+      new FormatError(`${rows.where(rows.line, column)}: ${message}`);
+    if (this.#isShort() || (stray >= width && !rows.isSheet)) {
+      const advice = this.lines.length === 0 ? ' If that line is not the header, pass skipRows.' : '';
+      const count = this.#isShort() ? rows.length : widthOf(rows);
+      return at(undefined, `the row has ${count} cells, but the header on line ${line} has ${width}.${advice}`);
+    }
+    if (stray >= 0)
+      return at(stray, `${quote(rows.text(stray))} is in a column that has no label in the header, on line ${line}.`);
+    if (failed >= 0) return at(failed, this.#whyNoValue(rows.text(failed).trim(), failed));
+    return at(labelColumns[this.#texts.indexOf('')], 'the row has no label.');
+  }
+
+  #whyNoValue(text: string, column: number): string {
+    const { notation, holdsBooleans } = this.values;
+    if (holdsBooleans) return `${quote(text)} is not True or False, as the values before it are.`;
+    if (notation.isContrary(text)) {
+      if (!notation.isSettled) throw new ContraryMark();
+      return `${quote(text)} is a number only with decimal: '${otherMark(notation.mark)}', but the file is read with decimal: '${notation.mark}'.`;
+    }
+    const mayBeLabel = this.#header.isGuess && this.lines.length === 0 && column === this.#header.valueColumns[0];
+    const advice = mayBeLabel
+      ? 'If this column holds labels, pass nbAxes, or wide: false for a table with one column of values.'
+      : 'If it stands for a missing value, list it in naValues.';
+    return `${quote(text)} is not a number. ${advice}`;
+  }
+}

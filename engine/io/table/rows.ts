@@ -1,0 +1,32 @@
+import type { Notation } from './notation.ts';
+
+/** A cursor over the rows of a text file or a sheet. Columns count from 0, lines from 1. */
+export interface Rows {
+  /** In a sheet no row is short, and a blank label is part of a merged cell. */
+  readonly isSheet: boolean;
+  /** The cells in this row, blank ones included. */
+  readonly length: number;
+  readonly line: number;
+  /** How much has been read, from 0 to 1. */
+  readonly fraction: number;
+  next(): boolean;
+  /** Goes back to before the first row. */
+  rewind(): void;
+  /** A cell's text; '' for a blank one, or one past the end. */
+  text(column: number): string;
+  /** The quick way to a plain number; NaN where the cell's text has to be looked at. */
+  number(column: number, notation: Notation): number;
+  /** A position as it opens a message. */
+  where(line: number, column?: number): string;
+}
+
+/** The texts of the current row, without the blank cells that end it. */
+export function textsOf(rows: Rows): string[] {
+  return Array.from({ length: widthOf(rows) }, (_, column) => rows.text(column));
+}
+
+export function widthOf(rows: Rows): number {
+  let width = rows.length;
+  while (width > 0 && rows.text(width - 1) === '') width--;
+  return width;
+}

@@ -1,0 +1,115 @@
+import type { DType } from '../../array/index.ts';
+import { parseBoolean } from './labels.ts';
+import { Codes, List } from './list.ts';
+import type { Notation } from './notation.ts';
+import type { Rows } from './rows.ts';
+
+/** What stands for a missing value, in lower case. A label is never missing. */
+const MISSING = new Set(['', 'na', 'n/a', 'n.a.', '#n/a', '<na>', 'nan', '-nan', 'null', 'none', ':', '..', '...']);
+/** Eurostat's flags: `12.3 bu`, `: c`, `4 @N`. */
+const FLAGS = /(?<=[\d:])\s*[a-z@|]{1,8}$/i;
+const REAL = String.raw`(?:[\d.]+(?:e[-+]?\d+)?|inf|nan)`;
+const COMPLEX = new RegExp(String.raw`^\(?(?:([-+]?${REAL})(?=[-+]))?([-+]?${REAL})j\)?$`);
+
+export interface ValueRules {
+  naValues?: readonly string[];
+  hasFlags?: boolean;
+  /** Whether the values are text: an array of dtype `label`. */
+  isText?: boolean;
+}
+
+/** The values of a table as they are read, row by row, and what kinds were among them. */
+export class Values {
+  readonly real = new List(Float64Array);
+  /** The imaginary parts that are not zero, by position. */
+  readonly imaginary = new Map<number, number>();
+  readonly texts = new Codes();
+  readonly notation: Notation;
+  /** How many cells of the last row were numbers or booleans. */
+  found = 0;
+  readonly #rules: ValueRules;
+  #kind?: 'number' | 'bool';
+  #isComplex = false;
+
+  constructor(notation: Notation, rules: ValueRules) {
+    this.notation = notation;
+    this.#rules = rules;
+  }
+
+  /** Adds the cells of the current row, and gives the first column that holds no value, or -1. */
+  addRow(rows: Rows, columns: readonly number[]): number {
+    const start = this.real.length;
+    const real = this.real.extend(columns.length);
+    let [plain, failed] = [0, -1];
+    this.found = 0;
+    const takesNumbers = this.#kind !== 'bool' && !this.#rules.isText;
+    for (let i = 0; i < columns.length; i++) {
+      let value: number | undefined = takesNumbers ? rows.number(columns[i], this.notation) : Number.NaN;
+      if (Number.isNaN(value)) {
+        if (plain > 0) this.#kind ??= 'number';
+        value = this.#parse(rows.text(columns[i]), start + i);
+        if (value === undefined && failed < 0) failed = columns[i];
+        if (this.notation.doubt) this.notation.doubt.where ??= rows.where(rows.line, columns[i]);
+      } else if (this.#kind === 'bool') {
+        if (failed < 0) failed = columns[i];
+      } else plain++;
+      real[start + i] = value ?? Number.NaN;
+    }
+    if (plain > 0) this.#kind ??= 'number';
+    this.found += plain;
+    return failed;
+  }
+
+  addMissing(count: number): void {
+    const start = this.real.length;
+    this.real.extend(count).fill(this.#rules.isText ? this.texts.codeOf('') : Number.NaN, start, start + count);
+  }
+
+  get holdsBooleans(): boolean {
+    return this.#kind === 'bool';
+  }
+
+  /** The narrowest dtype that the cells are spelt in. */
+  dtypeOf(values: Float64Array): DType {
+    if (this.#rules.isText) return 'label';
+    if (this.#isComplex) return 'complex128';
+    if (this.notation.sawFloat || values.length === 0) return 'float64';
+    for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) return 'float64';
+    return this.holdsBooleans ? 'bool' : 'int64';
+  }
+
+  #parse(cell: string, position: number): number | undefined {
+    const { isText, hasFlags, naValues } = this.#rules;
+    if (isText) {
+      if (cell) this.found++;
+      return this.texts.codeOf(cell);
+    }
+    const text = hasFlags ? cell.trim().replace(FLAGS, '') : cell.trim();
+    if (naValues?.includes(text)) return Number.NaN;
+    if (MISSING.has(text.toLowerCase())) {
+      // A missing value that is spelt out shows that the row is data, not a note.
+      if (text) this.found++;
+      return Number.NaN;
+    }
+    const truth = parseBoolean(text);
+    const kind = truth === undefined ? 'number' : 'bool';
+    const value =
+      truth === undefined ? (this.notation.parse(text) ?? this.#parseComplex(text, position)) : Number(truth);
+    if (value === undefined) return undefined;
+    this.found++;
+    this.#kind ??= kind;
+    return kind === this.#kind ? value : undefined;
+  }
+
+  /** Python's spelling: `(1+2j)`, `2j`. */
+  #parseComplex(text: string, position: number): number | undefined {
+    const match = text.length < 100 ? COMPLEX.exec(text) : null;
+    if (!match) return undefined;
+    const spelt = [match[1] ?? '0', match[2]];
+    const [real, imaginary] = spelt.map((part) => Number(part.replace('inf', 'Infinity')));
+    if ([real, imaginary].some((part, i) => Number.isNaN(part) && !spelt[i].endsWith('nan'))) return undefined;
+    this.#isComplex = true;
+    if (imaginary !== 0) this.imaginary.set(position, imaginary);
+    return real;
+  }
+}

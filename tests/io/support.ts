@@ -1,0 +1,41 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { OrdinateError } from 'ordinate';
+import { expect, onTestFinished } from 'vitest';
+
+export const bytes = (text: string) => new TextEncoder().encode(text);
+export const text = (content: Uint8Array) => new TextDecoder().decode(content);
+export const sample = (name: string) => fileURLToPath(new URL(`samples/${name}`, import.meta.url));
+
+/** Gives paths in a folder that is removed when the test ends. */
+export function scratch() {
+  const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-io-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  return (name = '') => path.join(folder, name);
+}
+
+/** All that a file should keep of an array, in a form that `toEqual` can compare. */
+export const summary = (a) => ({
+  axes: [...a.axes].map((axis) => [axis.name, [...axis.labels]]),
+  dtype: a.dtype,
+  values: a.toNested(),
+});
+
+export async function failure(work: Promise<unknown>) {
+  const error = await work.then(
+    () => expect.unreachable('it should have failed'),
+    (thrown) => thrown,
+  );
+  expect(error).toBeInstanceOf(OrdinateError);
+  return `${error.name}: ${error.message}`;
+}
+
+export const onlyOrdinateErrors = (work: Promise<unknown>) =>
+  work.then(
+    () => {},
+    (error) => {
+      if (!(error instanceof OrdinateError)) throw error;
+    },
+  );
