@@ -3,7 +3,7 @@ import { floatOf, isFloat, promote, promoteWithNumber, type RealDType } from './
 import { literal, scalar } from './leaves.ts';
 import { broadcast, commonShape } from './movement.ts';
 import type { Node } from './node.ts';
-import { OPS, type Op, type OpName } from './ops/index.ts';
+import { type OpName, rowOf } from './ops/index.ts';
 import type { Shape } from './shape.ts';
 
 /** A JS number takes the dtype of the nodes beside it, and becomes a run-time scalar. */
@@ -11,8 +11,6 @@ export type Operand = Node | number;
 
 /** Up to here, multiplying out a power is as accurate as `pow`, and far quicker. */
 const LARGEST_MULTIPLIED_POWER = 3;
-
-export const rowOf = (op: OpName): Op => OPS[op];
 
 /** What an operation does to numbers of one dtype. */
 export function meaningOf(op: OpName, dtype: RealDType): (...args: number[]) => number {

@@ -1,27 +1,29 @@
 import { type LoopParts, partsOf, stepOutputsOf, variablesOf } from './loop.ts';
 import type { LoopNode, Node } from './node.ts';
 
-/** Every node that the roots reach, each after its inputs. It doesn't recurse: a graph may be 100,000 nodes deep. */
-export function inOrder(
-  roots: readonly Node[],
-  inputsOf: (node: Node) => readonly Node[] = (node) => node.inputs,
-): Node[] {
-  const order: Node[] = [];
-  const seen = new Set<Node>();
-  const path = [{ node: undefined as Node | undefined, inputs: roots, next: 0 }];
+/** Everything that the roots reach, each after its children. It doesn't recurse: a graph may be 100,000 nodes deep. */
+export function postorder<T>(roots: readonly T[], childrenOf: (item: T) => readonly T[]): T[] {
+  const order: T[] = [];
+  const seen = new Set<T>();
+  const path = [{ item: undefined as T | undefined, children: roots, next: 0 }];
   while (path.length > 0) {
     const top = path[path.length - 1];
-    if (top.next < top.inputs.length) {
-      const node = top.inputs[top.next++];
-      if (seen.has(node)) continue;
-      seen.add(node);
-      path.push({ node, inputs: inputsOf(node), next: 0 });
+    if (top.next < top.children.length) {
+      const item = top.children[top.next++];
+      if (seen.has(item)) continue;
+      seen.add(item);
+      path.push({ item, children: childrenOf(item), next: 0 });
     } else {
       path.pop();
-      if (top.node) order.push(top.node);
+      if (top.item) order.push(top.item);
     }
   }
   return order;
+}
+
+/** Every node that the roots reach, each after its inputs. */
+export function inOrder(roots: readonly Node[], inputsOf = (node: Node): readonly Node[] => node.inputs): Node[] {
+  return postorder(roots, inputsOf);
 }
 
 /** Rebuilds a graph from its leaves. `change` sees each node with its new inputs, and gives what stands for it. */

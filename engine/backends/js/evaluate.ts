@@ -17,9 +17,10 @@ export function* evaluateInSlices(wanted: readonly Node[], bindings: Bindings): 
   const { roots, order } = nodesToEvaluate(wanted);
   const readers = new Map<Node, number>(roots.map((root) => [root, Infinity]));
   for (const node of order) for (const input of outerInputsOf(node)) readers.set(input, (readers.get(input) ?? 0) + 1);
-  const foldedProducts = new Set(order.filter((node) => node.kind === 'reduce').map((node) => node.inputs[0]));
-  const isFolded = (x: Node): boolean =>
-    x.kind === 'map' && x.op === 'mul' && x.dtype !== 'int64' && readers.get(x) === 1 && foldedProducts.has(x);
+  const reduced = order.filter((node) => node.kind === 'reduce').map((node) => node.inputs[0]);
+  const folded = new Set(
+    reduced.filter((x) => x.kind === 'map' && x.op === 'mul' && x.dtype !== 'int64' && readers.get(x) === 1),
+  );
 
   const tensors = new Map<Node, Tensor>();
   const tensorOf = (node: Node): Tensor => tensors.get(node) as Tensor;
@@ -29,8 +30,8 @@ export function* evaluateInSlices(wanted: readonly Node[], bindings: Bindings): 
   let workDone = 0;
 
   for (const node of order) {
-    if (isFolded(node)) continue;
-    const inputs = node.kind === 'reduce' && isFolded(node.inputs[0]) ? node.inputs[0].inputs : outerInputsOf(node);
+    if (folded.has(node)) continue;
+    const inputs = node.kind === 'reduce' && folded.has(node.inputs[0]) ? node.inputs[0].inputs : outerInputsOf(node);
     if (node.kind === 'data' || bindings.has(node)) {
       tensors.set(node, dense(valuesOf(node, bindings), node.shape));
     } else if (node.kind === 'loop') {

@@ -1,0 +1,199 @@
+import {
+  type Code,
+  combinerOf,
+  type Definition,
+  LANES,
+  type Operation,
+  type Register,
+  type Statement,
+  type Subroutine,
+} from '../../../compiler/index.ts';
+import { type RealDType, range } from '../../../graph/index.ts';
+import { LARGEST_EXACT_INTEGER } from '../../overflow.ts';
+import { Frame, fromLanes, get, i32, scalarTypeOf, set, shapeOf } from './frame.ts';
+import { loadParts, storeCode } from './memory-ops.ts';
+import { type Instructions, instruction, type WasmFunction, type WasmType } from './module.ts';
+import { scalarOp } from './scalar-ops.ts';
+import { vectorOp } from './vector-ops.ts';
+
+/** What a function takes from the module around it. */
+export interface Surroundings {
+  argument(name: string): Instructions;
+  /** As a float64. */
+  scalar(slot: number): Instructions;
+  functionIndexOf(routine: Subroutine): number;
+  readonly reportOverflow: Instructions;
+}
+
+type DefinitionOf<Kind> = Extract<Definition, { kind: Kind }>;
+
+export function emitFunction(
+  name: string,
+  parameters: readonly WasmType[],
+  code: Code,
+  around: Surroundings,
+): WasmFunction {
+  const emitter = new Emitter(new Frame(parameters.length), around);
+  const { frame } = emitter;
+  const body = [
+    frame.prologue,
+    code.parameters.map((register, i) => frame.define(register, [get(i)])),
+    emitter.block(code.body),
+    emitter.overflowCheck(),
+    code.results.map((register) => frame.scalar(register)),
+  ];
+  return {
+    name,
+    parameters,
+    results: code.results.map(({ dtype }) => scalarTypeOf(dtype)),
+    locals: frame.locals,
+    body,
+  };
+}
+
+class Emitter {
+  readonly frame: Frame;
+  readonly #around: Surroundings;
+  /** A mask that gathers the lanes where an int64 has overflowed. */
+  #overflows?: number;
+
+  constructor(frame: Frame, around: Surroundings) {
+    this.frame = frame;
+    this.#around = around;
+  }
+
+  block(statements: readonly Statement[]): Instructions {
+    return statements.map((statement) => this.#statement(statement));
+  }
+
+  overflowCheck(): Instructions {
+    return this.#overflows === undefined
+      ? []
+      : [get(this.#overflows), 'v128.any_true', 'if', this.#around.reportOverflow, 'end'];
+  }
+
+  #statement(statement: Statement): Instructions {
+    const { frame } = this;
+    switch (statement.kind) {
+      case 'assign':
+        return frame.assign(statement.target, statement.source);
+      case 'store':
+        return storeCode(frame, statement);
+      case 'loop':
+        return this.#loop(statement);
+      case 'define': {
+        const { target, as, isMutable } = statement;
+        const parts = this.#parts(as, target);
+        return frame.define(target, parts, { isMutable, bits: target.isVector && parts.length === 2 ? 64 : undefined });
+      }
+    }
+  }
+
+  #loop({ counter, from, to, body, again }: Extract<Statement, { kind: 'loop' }>): Instructions {
+    const { frame } = this;
+    const next = frame.newLocal('i32');
+    const goesOn = [get(next), frame.scalar(to), 'i32.lt_s'];
+    return [
+      [frame.scalar(from), set(next), goesOn, 'if', 'loop'],
+      [frame.define(counter, [get(next)]), this.block(body)],
+      [get(next), i32(1), 'i32.add', set(next), goesOn, again.known === 1 ? [] : [frame.scalar(again), 'i32.and']],
+      [instruction('br_if', 0), 'end', 'end'],
+    ];
+  }
+
+  #parts(as: Definition, target: Register): Instructions[] {
+    const { frame } = this;
+    const { dtype } = target;
+    switch (as.kind) {
+      case 'constant':
+        return [instruction(`${scalarTypeOf(dtype)}.const`, as.value)];
+      case 'scalar':
+        return [scalarOp('cast', [this.#around.scalar(as.slot)], 'int64', dtype) as Instructions];
+      case 'argument':
+        return [this.#around.argument(as.name)];
+      case 'lane':
+        return [frame.constant(Int32Array.from(range(LANES)))];
+      case 'copy':
+        return frame.partsOf(as.source, target.isVector);
+      case 'load':
+        return loadParts(frame, as.place, target);
+      case 'across':
+        return [this.#across(as)];
+      case 'call':
+        return this.#call(as, target);
+      case 'op':
+        return as.op === 'exact' ? this.#exact(as.args[0]) : this.#op(as.op, as.args, target);
+    }
+  }
+
+  /** Most operations have both forms. The others borrow the form that they have. */
+  #op(op: Operation, args: readonly Register[], { dtype, isVector }: Register): Instructions[] {
+    const { frame } = this;
+    const inLane = (lane: number): Instructions | undefined =>
+      scalarOp(
+        op,
+        args.map((arg) => frame.scalar(arg, lane)),
+        args[0].dtype,
+        dtype,
+      );
+    if (isVector)
+      return vectorOp(frame, op, args, dtype) ?? fromLanes(range(LANES).map(inLane) as Instructions[], dtype);
+    return [inLane(0) ?? firstLane((vectorOp(frame, op, args, dtype) as Instructions[])[0], dtype)];
+  }
+
+  /** Notes any lane past 2^53, and turns a negative zero into zero. */
+  #exact(x: Register): Instructions[] {
+    const { frame } = this;
+    this.#overflows ??= frame.newLocal('v128');
+    const overflows = this.#overflows;
+    const largest = frame.constant(new Float64Array(2).fill(LARGEST_EXACT_INTEGER));
+    const checked = frame.vector(x).map((part) => [
+      [part, 'f64x2.abs', largest, 'f64x2.le', 'v128.not', get(overflows), 'v128.or', set(overflows)],
+      [part, frame.constant(new Float64Array(2)), 'f64x2.add'],
+    ]);
+    return x.isVector ? checked : [firstLane(checked[0], x.dtype)];
+  }
+
+  #across({ op, source }: DefinitionOf<'across'>): Instructions {
+    const { dtype } = source;
+    const combine = (a: Instructions, b: Instructions): Instructions =>
+      scalarOp(combinerOf(op, dtype), [a, b], dtype, dtype) as Instructions;
+    const [a, b, c, d] = range(LANES).map((lane) => this.frame.scalar(source, lane));
+    return combine(combine(a, b), combine(c, d));
+  }
+
+  #call({ routine, args, when, otherwise }: DefinitionOf<'call'>, { dtype, isVector }: Register): Instructions[] {
+    const { frame } = this;
+    const inLane = (lane: number): Instructions => {
+      const result = [
+        args.map((arg) => frame.scalar(arg, lane)),
+        instruction('call', this.#around.functionIndexOf(routine)),
+      ];
+      if (when.known === 1) return result;
+      const local = frame.newLocal(scalarTypeOf(dtype));
+      return [
+        frame.scalar(otherwise, lane),
+        set(local),
+        frame.scalar(when, lane),
+        'if',
+        result,
+        set(local),
+        'end',
+        get(local),
+      ];
+    };
+    if (!isVector) return [inLane(0)];
+    const parts = fromLanes(range(LANES).map(inLane), dtype);
+    if (when.known === 1) return parts;
+    // One test skips all the lanes in the usual case, where none needs the routine.
+    const isNeeded = [frame.vector(when), 'v128.any_true'];
+    return parts.map((part, i) => {
+      const local = frame.newLocal('v128');
+      return [frame.vector(otherwise)[i], set(local), isNeeded, 'if', part, set(local), 'end', get(local)];
+    });
+  }
+}
+
+function firstLane(vector: Instructions, dtype: RealDType): Instructions {
+  return [vector, instruction(`${shapeOf(dtype)}.extract_lane`, 0)];
+}

@@ -1,0 +1,122 @@
+import { costOf, type Kernel, type Plan, type Repeat, type Step } from '../../compiler/index.ts';
+import type { Counters, DeviceBuffer } from '../backend.ts';
+import { integerOverflow } from '../overflow.ts';
+import { type Allocator, PlanMemory } from '../plan-memory.ts';
+import type { Sliced } from '../slices.ts';
+import { bufferSlot, OVERFLOW_SLOT, scalarSlot } from './codegen/kernel-module.ts';
+import type { Heap } from './heap.ts';
+import type { CompiledKernel } from './kernel-cache.ts';
+import type { Pool } from './pool.ts';
+
+/** Some milliseconds of work, or some tens while V8 still runs a new kernel's unoptimised code. */
+const COST_OF_A_SLICE = 6e7;
+/** Counted for each launch, so that a loop of tiny kernels still looks at the clock. */
+const COST_OF_A_LAUNCH = 2000;
+
+export interface Block extends DeviceBuffer {
+  readonly address: number;
+}
+
+/** What all the runs of one backend share. */
+export interface Machine {
+  readonly heap: Heap;
+  readonly pool: Pool;
+  readonly allocator: Allocator<Block>;
+  readonly counters: Counters;
+}
+
+/** One run of a plan. It yields only between launches, so runs can overlap and share the argument slots. */
+export class Run {
+  readonly #machine: Machine;
+  readonly #compiled: ReadonlyMap<Kernel, CompiledKernel>;
+  readonly #memory: PlanMemory<Block>;
+  readonly #scalars: Float64Array;
+  #costSinceYield = 0;
+
+  constructor(
+    machine: Machine,
+    plan: Plan,
+    compiled: ReadonlyMap<Kernel, CompiledKernel>,
+    inputs: readonly Block[],
+    scalars: Float64Array,
+  ) {
+    this.#machine = machine;
+    this.#compiled = compiled;
+    this.#memory = new PlanMemory(plan, inputs, machine.allocator);
+    this.#scalars = scalars;
+  }
+
+  *all(): Sliced<Block[]> {
+    try {
+      for (const { step, progress } of this.#memory.steps()) {
+        for (const fraction of this.#step(step, 0)) yield progress(fraction);
+      }
+      return this.#memory.takeOutputs();
+    } finally {
+      this.#memory.close();
+    }
+  }
+
+  #step(step: Step, stepsDone: number): Sliced<void> {
+    if (step.kind === 'launch') return this.#launch(step.kernel, stepsDone, 1);
+    return step.isInKernel ? this.#repeatInKernel(step) : this.#repeat(step);
+  }
+
+  *#repeat(repeat: Repeat): Sliced<void> {
+    for (let done = 0; done < repeat.steps; done++) {
+      for (const step of repeat.body) {
+        if (step.kind === 'launch' && step.kernel.cost < COST_OF_A_SLICE) {
+          this.#machine.counters.dispatches++;
+          if (this.#runTasks(step.kernel, 0, 1, done, 1)) yield done / repeat.steps;
+        } else {
+          for (const _ of this.#step(step, done)) yield done / repeat.steps;
+        }
+      }
+      this.#memory.swap(repeat);
+    }
+  }
+
+  *#repeatInKernel(repeat: Repeat): Sliced<void> {
+    const [{ kernel }] = repeat.body as Extract<Step, { kind: 'launch' }>[];
+    const { taskCount } = this.#compiled.get(kernel) as CompiledKernel;
+    // Slices take some of the members through many steps, which keeps their state in registers for longest.
+    const slicesPerLaunch = Math.max(1, taskCount / 16);
+    const longest = Math.ceil(
+      (COST_OF_A_SLICE * slicesPerLaunch) / (costOf(repeat.body) + 1) / (taskCount === 1 ? 8 : 1),
+    );
+    for (let done = 0; done < repeat.steps; done += longest) {
+      const count = Math.min(longest, repeat.steps - done);
+      for (const fraction of this.#launch(kernel, done, count)) yield (done + fraction * count) / repeat.steps;
+      this.#memory.swap(repeat);
+    }
+  }
+
+  *#launch(kernel: Kernel, step: number, count: number): Sliced<void> {
+    const { taskCount } = this.#compiled.get(kernel) as CompiledKernel;
+    const slices = Math.max(1, Math.min(taskCount, Math.ceil((kernel.cost * count) / COST_OF_A_SLICE)));
+    this.#machine.counters.dispatches++;
+    for (let slice = 0; slice < slices; slice++)
+      if (this.#runTasks(kernel, slice, slices, step, count)) yield (slice + 1) / slices;
+  }
+
+  /** Runs one of `slices` equal shares of a kernel's tasks. Gives whether it is time to yield. */
+  #runTasks(kernel: Kernel, slice: number, slices: number, step: number, count: number): boolean {
+    const { heap, pool } = this.#machine;
+    const { integers, floats } = heap;
+    const { buffers, scalars } = kernel;
+    const compiled = this.#compiled.get(kernel) as CompiledKernel;
+    integers[2 * OVERFLOW_SLOT] = 0;
+    for (let i = 0; i < buffers.length; i++) integers[2 * bufferSlot(i)] = this.#memory.of(buffers[i]).address;
+    for (let i = 0; i < scalars.length; i++) floats[scalarSlot(kernel, i)] = this.#scalars[scalars[i]];
+
+    const share = compiled.taskCount / slices;
+    const cost = (kernel.cost * count) / slices;
+    pool.run(compiled, Math.round(slice * share), Math.round((slice + 1) * share), step, count, cost);
+    if (integers[2 * OVERFLOW_SLOT]) throw integerOverflow();
+
+    this.#costSinceYield += cost + COST_OF_A_LAUNCH;
+    if (this.#costSinceYield < COST_OF_A_SLICE / 16) return false;
+    this.#costSinceYield = 0;
+    return true;
+  }
+}

@@ -1,0 +1,70 @@
+import type { Shape } from '../../graph/index.ts';
+import {
+  allExprs,
+  type Buffer,
+  costOfExpr,
+  type Expr,
+  extentOf,
+  forgetExpressions,
+  int,
+  newCounter,
+  type Variable,
+} from '../ir/index.ts';
+import type { Kernel } from '../plan.ts';
+import { tripCounter } from './trips.ts';
+
+/** A kernel while it is still being shaped. */
+export type Draft = Pick<Kernel, 'name' | 'counters' | 'effects'> & { readonly diverges?: boolean };
+
+/** One counter for each axis, with an index that reads them. An axis of length 1 needs none. */
+export function spaceOf(shape: Shape): { counters: Variable[]; index: Expr[] } {
+  const index = shape.map((length) => (length === 1 ? int(0) : newCounter(length)));
+  return { counters: index.filter((position) => position.kind === 'variable'), index };
+}
+
+export function finishKernel({ name, counters, effects, diverges = false }: Draft): Kernel {
+  const exprs = allExprs([...counters, ...effects]);
+  const buffers = [...new Set(exprs.flatMap((expr) => ('buffer' in expr ? [expr.buffer] : [])))];
+  const scalars = [...new Set(exprs.flatMap((expr) => (expr.kind === 'scalar' ? [expr.slot] : [])))];
+  const written = new Set(exprs.flatMap((expr) => (expr.kind === 'store' ? [expr.buffer] : [])));
+  const tripsOf = tripCounter(exprs);
+  const cost = exprs.reduce((total, expr) => total + costOfExpr(expr) * tripsOf(expr), 0);
+  const key = `${counters.map(extentOf)} ${structureOf(exprs, buffers, scalars)}`;
+  forgetExpressions();
+  return { name, counters, effects, diverges, key, buffers, written, scalars, cost };
+}
+
+/** The expressions as text that leaves out which buffers and scalars they are given. */
+function structureOf(exprs: readonly Expr[], buffers: readonly Buffer[], scalars: readonly number[]): string {
+  const numbers = new Map<Expr, number>(exprs.map((expr, i) => [expr, i]));
+  const numberOf = (expr: Expr): number | string => numbers.get(expr) ?? `unread${expr.max}`;
+  const detailOf = (expr: Expr): unknown => {
+    switch (expr.kind) {
+      case 'constant':
+        return Object.is(expr.value, -0) ? '-0' : expr.value;
+      case 'scalar':
+        return scalars.indexOf(expr.slot);
+      case 'argument':
+        return expr.name;
+      case 'variable':
+        return expr.max;
+      case 'linear':
+        return [expr.factors, expr.offset];
+      case 'load':
+        return buffers.indexOf(expr.buffer);
+      case 'store':
+        return [buffers.indexOf(expr.buffer), expr.adds];
+      case 'reduce':
+        return [expr.op, numberOf(expr.counter)];
+      case 'call':
+        return expr.routine.name;
+      case 'loop':
+        return [expr.counter, ...expr.variables].map(numberOf);
+      case 'final':
+        return expr.position;
+      default:
+        return expr.op;
+    }
+  };
+  return exprs.map((expr) => `${expr.kind} ${expr.dtype} ${detailOf(expr)}:${expr.args.map(numberOf)}`).join(';');
+}

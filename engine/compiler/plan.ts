@@ -1,0 +1,64 @@
+import type { Buffer, Expr, Variable } from './ir/index.ts';
+
+/** Work for every value of the counters, in any order or all at once. */
+export interface Kernel {
+  readonly name: string;
+  /** Outermost first, in the order of the results in memory. None has extent 1. */
+  readonly counters: readonly Variable[];
+  /** Stores, and loops that store. */
+  readonly effects: readonly Expr[];
+  /** Items take different paths through its loops, or add to memory: it can't run in SIMD lanes. */
+  readonly diverges: boolean;
+  /** Kernels with one key compile to the same code, which takes `buffers` and `scalars` by position. */
+  readonly key: string;
+  readonly buffers: readonly Buffer[];
+  readonly written: ReadonlySet<Buffer>;
+  /** Slots among the program's scalars. */
+  readonly scalars: readonly number[];
+  /** About how many instructions all the items take; for each step, where the kernel holds a time loop. */
+  readonly cost: number;
+}
+
+export interface Launch {
+  readonly kind: 'launch';
+  readonly kernel: Kernel;
+}
+
+/** Runs `body` again and again, with the number of steps made so far as its kernels' `step` argument. */
+export interface Repeat {
+  readonly kind: 'repeat';
+  readonly steps: number;
+  /** The body is one kernel that makes as many steps as its `count` argument says. */
+  readonly isInKernel: boolean;
+  readonly body: readonly Step[];
+  /** After each run of the body, the two buffers of each pair trade memory. */
+  readonly swaps: readonly (readonly [Buffer, Buffer])[];
+}
+
+export type Step = Launch | Repeat;
+
+/** A step, with the buffers that need memory before it and those that are finished with after it. */
+export interface Stage {
+  readonly step: Step;
+  readonly allocate: readonly Buffer[];
+  readonly release: readonly Buffer[];
+}
+
+export interface Plan {
+  readonly inputs: readonly Buffer[];
+  /** One for each root; no two are the same, and none is an input. An empty one is in no stage. */
+  readonly outputs: readonly Buffer[];
+  readonly stages: readonly Stage[];
+}
+
+export const launchOf = (kernel: Kernel): Launch => ({ kind: 'launch', kernel });
+
+export function kernelsOf(steps: readonly Step[]): Kernel[] {
+  return steps.flatMap((step) => (step.kind === 'launch' ? [step.kernel] : kernelsOf(step.body)));
+}
+
+/** About how many instructions some steps take, one run of each loop's body for each of its steps. */
+export function costOf(steps: readonly Step[]): number {
+  const costs = steps.map((step) => (step.kind === 'launch' ? step.kernel.cost : step.steps * costOf(step.body)));
+  return costs.reduce((total, cost) => total + cost, 0);
+}

@@ -1,0 +1,39 @@
+import { type Node, type Program, sizeOf } from '../../graph/index.ts';
+import { type Buffer, flatten, forgetExpressions, load, newBuffer, scalarAt } from '../ir/index.ts';
+import type { Reader } from '../kernels/lower.ts';
+import type { Plan, Stage, Step } from '../plan.ts';
+import type { Target } from '../target.ts';
+import { Planner } from './planner.ts';
+import { simplify } from './simplify.ts';
+
+/** Turns a graph into kernels, their order, and the lives of the buffers between them. */
+export function planProgram(program: Program, target: Target): Plan {
+  const buffers = new Map<Node, Buffer>(
+    program.inputs.map((node) => [node, newBuffer(node.dtype, sizeOf(node.shape))]),
+  );
+  const slots = new Map<Node, number>(program.scalars.map((node, slot) => [node, slot]));
+  const readLeaf: Reader = (node, index) => {
+    if (node.kind === 'scalar') return scalarAt(slots.get(node) as number, node.dtype);
+    return node.kind === 'data' ? load(buffers.get(node) as Buffer, flatten(index, node.shape)) : undefined;
+  };
+  forgetExpressions();
+  const planner = new Planner(target, readLeaf, () => true);
+  const outputs = simplify(program.roots).map((root) => planner.want(root));
+  const inputs = [...buffers.values()];
+  return { inputs, outputs, stages: withLifetimes(planner.steps(), inputs, outputs) };
+}
+
+function buffersOf(step: Step): readonly Buffer[] {
+  return step.kind === 'launch' ? step.kernel.buffers : [...step.swaps.flat(), ...step.body.flatMap(buffersOf)];
+}
+
+function withLifetimes(steps: readonly Step[], inputs: readonly Buffer[], outputs: readonly Buffer[]): Stage[] {
+  const used = steps.map(buffersOf);
+  const firstUses = (uses: readonly (readonly Buffer[])[], except: readonly Buffer[]): Buffer[][] => {
+    const seen = new Set(except);
+    return uses.map((buffers) => buffers.filter((buffer) => !seen.has(buffer) && seen.add(buffer)));
+  };
+  const allocate = firstUses(used, inputs);
+  const release = firstUses(used.toReversed(), [...inputs, ...outputs]).reverse();
+  return steps.map((step, i) => ({ step, allocate: allocate[i], release: release[i] }));
+}

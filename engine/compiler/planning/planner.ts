@@ -1,0 +1,212 @@
+import {
+  bodyOf,
+  cast,
+  inOrder,
+  type LoopBody,
+  type LoopNode,
+  type Node,
+  sizeOf,
+  stridesOf,
+} from '../../graph/index.ts';
+import { type Buffer, type Expr, flatten, linear, load, newBuffer, plus, stepsDone, store } from '../ir/index.ts';
+import { collapseCounters } from '../kernels/collapse.ts';
+import { type Draft, finishKernel, spaceOf } from '../kernels/kernel.ts';
+import { type Index, Lowering, type Reader } from '../kernels/lower.ts';
+import { scanKernels } from '../kernels/scan.ts';
+import { scatterKernels } from '../kernels/scatter.ts';
+import { sortSteps } from '../kernels/sort.ts';
+import { splitReductions } from '../kernels/split.ts';
+import { type LoopBuffers, membersInRegisters, timeLoopKernel } from '../kernels/time-loop.ts';
+import { launchOf, type Repeat, type Step } from '../plan.ts';
+import type { Target } from '../target.ts';
+import { storeSharedWork } from './fuse.ts';
+import { groupIntoKernels } from './group.ts';
+import { hasOwnSteps, type Region } from './region.ts';
+
+/** Where a copy's values go, if not simply to all of a buffer of their own. */
+interface Destination {
+  readonly buffer: Buffer;
+  /** For a part of a larger array. */
+  readonly strides?: readonly number[];
+  readonly offset?: number;
+  /** For a row of a tape. */
+  readonly row?: Node;
+  readonly when?: Node;
+}
+
+const bufferFor = ({ dtype, shape }: Node): Buffer => newBuffer(dtype, sizeOf(shape));
+
+/** Plans one region: decides what is stored, and makes the steps that store it. */
+export class Planner {
+  readonly #target: Target;
+  readonly #outer: Reader;
+  readonly #isInside: (node: Node) => boolean;
+  readonly #destinations = new Map<Node, Destination>();
+  /** The nodes whose values are in their buffers once the steps made so far have run. */
+  readonly #ready = new Set<Node>();
+  readonly #inputs = new Map<Node, readonly Node[]>();
+  readonly #wanted: Node[] = [];
+
+  /** `outer` reads the nodes from outside the region, or leaves them to be computed in place. */
+  constructor(target: Target, outer: Reader, isInside: (node: Node) => boolean) {
+    this.#target = target;
+    this.#outer = outer;
+    this.#isInside = isInside;
+  }
+
+  /** Asks for a node's values, and gives the buffer that will hold them and nothing else. */
+  want(node: Node): Buffer {
+    const isFree = this.#isInside(node) && node.inputs.length > 0 && !this.#wanted.includes(node);
+    const holder = isFree ? node : this.#copyOf(node);
+    this.#wanted.push(holder);
+    return this.#bufferOf(holder);
+  }
+
+  wantIn(node: Node, destination: Destination): void {
+    this.#wanted.push(this.#copyOf(node, destination));
+  }
+
+  steps(): Step[] {
+    const inputsOf = (node: Node): readonly Node[] => this.#inputsOf(node);
+    const order = inOrder(this.#wanted, inputsOf);
+    const stored = new Set(order.filter((node) => this.#destinations.has(node)));
+    const region: Region = { order, stored, inputsOf, target: this.#target };
+    storeSharedWork(region);
+    return groupIntoKernels(region).flatMap((nodes) => {
+      const steps = hasOwnSteps(nodes[0]) ? this.#ownSteps(nodes[0]) : this.#fusedSteps(nodes);
+      for (const node of nodes) this.#ready.add(node);
+      return steps;
+    });
+  }
+
+  readonly #read: Reader = (node, index) =>
+    this.#ready.has(node) ? load(this.#bufferOf(node), flatten(index, node.shape)) : this.#outer(node, index);
+
+  #bufferOf(node: Node): Buffer {
+    if (node.kind === 'result') return this.#bufferOf(this.#inputsOf(node.inputs[0])[node.position]);
+    if (!this.#destinations.has(node)) this.#destinations.set(node, { buffer: bufferFor(node) });
+    return (this.#destinations.get(node) as Destination).buffer;
+  }
+
+  /** A node that only hands values on, so that they can have a destination of their own. */
+  #copyOf(node: Node, destination: Destination = { buffer: bufferFor(node) }): Node {
+    const copy: Node = { kind: 'cast', dtype: node.dtype, shape: node.shape, inputs: [node] };
+    const { row, when } = destination;
+    this.#destinations.set(copy, destination);
+    this.#inputs.set(copy, row && when ? [node, row, when] : [node]);
+    return copy;
+  }
+
+  #inputsOf(node: Node): readonly Node[] {
+    if (!this.#inputs.has(node)) this.#inputs.set(node, this.#isInside(node) ? this.#findInputs(node) : []);
+    return this.#inputs.get(node) as Node[];
+  }
+
+  /** Joins, sorts and loops work in place, on copies of their inputs. */
+  #findInputs(node: Node): readonly Node[] {
+    if (node.kind === 'argsort') {
+      const [keys] = node.inputs;
+      return [this.#copyOf(keys.dtype === 'bool' ? cast(keys, 'int32') : keys)];
+    }
+    if (node.kind === 'loop') {
+      const { carries, tapes, start, captured } = bodyOf(node);
+      return [...[...carries, ...tapes].map((state) => this.#copyOf(state.initial)), start, ...captured];
+    }
+    if (node.kind !== 'concat') return node.inputs;
+    const strides = stridesOf(node.shape);
+    let start = 0;
+    return node.inputs.map((part) => {
+      const offset = start * strides[node.axis];
+      start += part.shape[node.axis];
+      return this.#copyOf(part, { buffer: this.#bufferOf(node), strides, offset });
+    });
+  }
+
+  #launches(drafts: readonly Draft[]): Step[] {
+    return drafts.map((draft) => launchOf(finishKernel(draft)));
+  }
+
+  #fusedSteps(nodes: readonly Node[]): Step[] {
+    const [{ shape }] = nodes;
+    if (sizeOf(shape) === 0) return [];
+    const { counters, index } = spaceOf(shape);
+    const lowering = new Lowering(this.#target.device, this.#read);
+    const effects = nodes.map((node) => this.#storeOf(node, index, lowering));
+    const name = nodes.map(describe).join(', ');
+    return this.#launches(splitReductions(collapseCounters({ name, counters, effects }), this.#target));
+  }
+
+  #storeOf(node: Node, index: Index, lowering: Lowering): Expr {
+    const buffer = this.#bufferOf(node);
+    const { strides = stridesOf(node.shape), offset, row, when } = this.#destinations.get(node) as Destination;
+    const terms = index.map((position, axis) => [position, strides[axis]] as const);
+    const place = linear(row ? [...terms, [lowering.at(row, []), sizeOf(node.shape)]] : terms, offset);
+    return store(buffer, place, lowering.at(node, index), { when: when && lowering.at(when, []) });
+  }
+
+  #ownSteps(node: Node): Step[] {
+    if (sizeOf(node.shape) === 0) return [];
+    const target = this.#target;
+    const lowering = new Lowering(target.device, this.#read);
+    switch (node.kind) {
+      case 'scan':
+        return this.#launches(scanKernels(node, this.#bufferOf(node), lowering, target));
+      case 'scatter':
+        return this.#launches(scatterKernels(node, this.#bufferOf(node), lowering));
+      case 'argsort':
+        return [sortSteps(node, this.#bufferOf(this.#inputsOf(node)[0]), this.#bufferOf(node), target)];
+      case 'loop':
+        return node.steps > 0 ? [this.#repeatOf(node)] : [];
+      default:
+        return [];
+    }
+  }
+
+  #repeatOf(node: LoopNode): Repeat {
+    const body = bodyOf(node);
+    const states = this.#inputsOf(node)
+      .slice(0, body.carries.length + body.tapes.length)
+      .map((x) => this.#bufferOf(x));
+    const tapes = states.slice(body.carries.length);
+    const members = membersInRegisters(body, this.#target);
+    if (!members) return { kind: 'repeat', steps: node.steps, isInKernel: false, ...this.#stepByStep(body, states) };
+    const carries = body.carries.map(({ variable }, i) => [states[i], bufferFor(variable)] as const);
+    const draft = timeLoopKernel(body, members, { carries, tapes }, this.#read, this.#target);
+    return {
+      kind: 'repeat',
+      steps: node.steps,
+      isInKernel: true,
+      body: this.#launches([collapseCounters(draft)]),
+      swaps: carries,
+    };
+  }
+
+  /** A loop whose members are too large for registers: its body is a region like any other. */
+  #stepByStep(body: LoopBody, states: readonly Buffer[]): { body: Step[]; swaps: LoopBuffers['carries'] } {
+    const buffers = new Map<Node, Buffer>([...body.carries, ...body.tapes].map((x, i) => [x.variable, states[i]]));
+    const index = plus(new Lowering(this.#target.device, this.#read).at(body.start, []), stepsDone());
+    const prologue: Draft[] = [];
+    if ([...body.varying].some((node) => node.kind === 'loop')) {
+      // Kernels are told the step of the innermost loop alone, so inner loops find this one's in a buffer.
+      const buffer = bufferFor(body.index);
+      buffers.set(body.index, buffer);
+      prologue.push({ name: 'step', counters: [], effects: [store(buffer, flatten([], []), index)] });
+    }
+    const read: Reader = (node, at) => {
+      const buffer = buffers.get(node);
+      if (buffer) return load(buffer, flatten(at, node.shape));
+      return node === body.index ? index : this.#read(node, at);
+    };
+    const planner = new Planner(this.#target, read, (node) => body.varying.has(node));
+    const swaps = body.carries.map(({ next }, i) => [states[i], planner.want(next)] as const);
+    for (const { variable, value, row, when } of body.tapes) {
+      planner.wantIn(value, { buffer: buffers.get(variable) as Buffer, row, when });
+    }
+    return { body: [...this.#launches(prologue), ...planner.steps()], swaps };
+  }
+}
+
+function describe(node: Node): string {
+  if (node.kind === 'cast' && node.dtype === node.inputs[0].dtype) return 'copy';
+  return node.kind === 'map' || node.kind === 'reduce' ? node.op : node.kind;
+}

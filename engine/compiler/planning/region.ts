@@ -1,0 +1,34 @@
+import type { Node } from '../../graph/index.ts';
+import { costOfOp } from '../ir/index.ts';
+import type { Target } from '../target.ts';
+
+/** The part of a graph that is planned at once: all of it outside loops, or one loop's body. */
+export interface Region {
+  /** Each node after its inputs. */
+  readonly order: readonly Node[];
+  /** The nodes that get a buffer. The others are computed inside each kernel that reads them. */
+  readonly stored: Set<Node>;
+  readonly target: Target;
+  /** None for a node from outside the region. */
+  inputsOf(node: Node): readonly Node[];
+}
+
+const OWN_STEPS = new Set<Node['kind']>(['concat', 'scan', 'scatter', 'argsort', 'loop', 'result']);
+
+/** Whether a node's values come about in some other way than element by element, so that it can't be fused. */
+export const hasOwnSteps = (node: Node): boolean => OWN_STEPS.has(node.kind);
+
+export const isElementwise = (node: Node): boolean => node.kind === 'map' || node.kind === 'cast';
+
+export const isMovement = (node: Node): boolean => node.kind === 'view' || node.kind === 'reshape';
+
+/** The instructions for one element of a node, its inputs given. */
+export function ownCostOf(node: Node, { device }: Target): number {
+  if (node.kind === 'map')
+    return costOfOp(
+      device,
+      node.op,
+      node.inputs.map((input) => input.dtype),
+    );
+  return isMovement(node) || node.kind === 'scalar' || node.kind === 'literal' ? 0 : 1;
+}
