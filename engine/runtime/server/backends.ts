@@ -1,21 +1,14 @@
-import type { Backend, BackendName, Counters } from '../../backends/backend.ts';
+import type { Backend, BackendName } from '../../backends/backend.ts';
 import { createJsBackend } from '../../backends/js/index.ts';
+import { createWasmBackend, type WasmOptions } from '../../backends/wasm/index.ts';
 import { BackendError } from '../../errors/index.ts';
 import { whyNoWasm, whyNoWebgl, whyNoWebglHardware, whyNoWebgpu, whyNoWebgpuHardware } from './probes.ts';
-
-/** What a backend is started with. */
-export interface Supplies {
-  readonly counters: Counters;
-  /** The most threads to use. It follows `configure`, so it may change between runs. */
-  readonly threads: number;
-  spawnThread(): Promise<{ postMessage(message: unknown): void; terminate(): void }>;
-}
 
 interface Row {
   whyAbsent(): string | undefined;
   /** Only GPU backends have this: why `auto` should leave one that works alone. */
   whyNoHardware?(): string | undefined | Promise<string | undefined>;
-  start(supplies: Supplies): Backend | Promise<Backend>;
+  start(options: WasmOptions): Backend | Promise<Backend>;
 }
 
 const unwritten = (): never => {
@@ -34,7 +27,7 @@ export const BACKENDS: Record<BackendName, Row> = {
     whyNoHardware: whyNoWebglHardware,
     start: unwritten,
   },
-  wasm: { whyAbsent: whyNoWasm, start: unwritten },
+  wasm: { whyAbsent: whyNoWasm, start: createWasmBackend },
   js: { whyAbsent: () => undefined, start: ({ counters }) => createJsBackend(counters) },
 };
 

@@ -8,10 +8,11 @@ import type { Helpers } from './helpers.ts';
 /** Starts each backend when it is first needed, and again after it was lost. */
 export class Devices {
   readonly #helpers: Helpers;
-  readonly #starting = new Map<BackendName, Promise<Device>>();
-  readonly #started = new Map<BackendName, Device>();
+  /** A `wasm` device keeps its number of threads, so there is one for each number that has been configured. */
+  readonly #current = new Map<string, Promise<Device>>();
+  readonly #started: Device[] = [];
+  readonly #absences = new Map<BackendName, string | undefined>();
   readonly #hardware = new Map<BackendName, Promise<string | undefined>>();
-  #lostCounts = noCounts();
 
   constructor(helpers: Helpers) {
     this.#helpers = helpers;
@@ -19,44 +20,46 @@ export class Devices {
 
   /** Rejects with the reason if the backend can't be started. */
   async get(name: BackendName): Promise<Device> {
-    const device = this.#started.get(name);
-    if (device && !device.isLost) return device;
-    const starting = this.#starting.get(name) ?? this.#start(name).finally(() => this.#starting.delete(name));
-    this.#starting.set(name, starting);
-    return starting;
+    const { threads } = this.#helpers;
+    const key = name === 'wasm' ? name + threads : name;
+    const starting = this.#current.get(key) ?? this.#start(name, threads);
+    this.#current.set(key, starting);
+    const forget = (): unknown => this.#current.get(key) === starting && this.#current.delete(key);
+    const device = await starting.catch((error) => {
+      forget();
+      throw error;
+    });
+    if (!device.isLost) return device;
+    forget();
+    return this.get(name);
   }
 
   /** Why `auto` should pass over a GPU backend, whatever the work. */
   whyNoHardware(name: BackendName): Promise<string | undefined> {
-    const { whyAbsent, whyNoHardware } = BACKENDS[name];
-    const answer = this.#hardware.get(name) ?? Promise.resolve(whyAbsent() ?? whyNoHardware?.());
+    const answer =
+      this.#hardware.get(name) ?? Promise.resolve(this.#whyAbsent(name) ?? BACKENDS[name].whyNoHardware?.());
     this.#hardware.set(name, answer);
     return answer;
   }
 
   counts(): Counters {
-    return [...this.#started.values()].map(countsOf).reduce(addCounts, this.#lostCounts);
+    const countsOf = ({ counters, isLost }: Device): Counters => (isLost ? { ...counters, deviceBytes: 0 } : counters);
+    return this.#started.map(countsOf).reduce(addCounts, noCounts());
   }
 
-  async #start(name: BackendName): Promise<Device> {
-    const { whyAbsent, start } = BACKENDS[name];
-    const absence = whyAbsent();
+  /** Asked only once, since under a content security policy each probe is reported as a violation. */
+  #whyAbsent(name: BackendName): string | undefined {
+    if (!this.#absences.has(name)) this.#absences.set(name, BACKENDS[name].whyAbsent());
+    return this.#absences.get(name);
+  }
+
+  async #start(name: BackendName, threads: number): Promise<Device> {
+    const absence = this.#whyAbsent(name);
     if (absence) throw new BackendError(absence);
     const counters = noCounts();
-    const helpers = this.#helpers;
-    const backend = await start({
-      counters,
-      get threads(): number {
-        return helpers.threads;
-      },
-      spawnThread: () => helpers.spawnThread(),
-    });
-    const lost = this.#started.get(name);
-    if (lost) this.#lostCounts = addCounts(this.#lostCounts, countsOf(lost));
+    const backend = await BACKENDS[name].start({ counters, threads, spawnThread: () => this.#helpers.spawnThread() });
     const device = new Device(backend, counters);
-    this.#started.set(name, device);
+    this.#started.push(device);
     return device;
   }
 }
-
-const countsOf = ({ counters, isLost }: Device): Counters => (isLost ? { ...counters, deviceBytes: 0 } : counters);

@@ -1,5 +1,6 @@
 import { transfer } from 'comlink';
 import type { Counters } from '../../backends/backend.ts';
+import { serveThread } from '../../backends/wasm/index.ts';
 import { BackendError, DeviceLostError, type OrdinateError } from '../../errors/index.ts';
 import type { HostArray } from '../../graph/index.ts';
 import {
@@ -87,7 +88,7 @@ class LocalEngine implements Engine {
     return this.#devices.counts();
   }
 
-  serveThread(_message: unknown): void {}
+  readonly serveThread = serveThread;
 
   async #attempt<T>(
     job: Job,

@@ -1,4 +1,5 @@
 import { type Remote, transfer, wrap } from 'comlink';
+import type { WasmOptions } from '../../backends/wasm/index.ts';
 import type { HostArray, ProgramText } from '../../graph/index.ts';
 import type { Engine, Host, Id, Job } from '../protocol.ts';
 
@@ -36,7 +37,7 @@ export class Helpers {
   }
 
   /** A helper as a thread of the `wasm` backend. */
-  async spawnThread(): Promise<{ postMessage(message: unknown): void; terminate(): void }> {
+  async spawnThread(): ReturnType<WasmOptions['spawnThread']> {
     const { id, engine } = await this.#start();
     return { postMessage: (message) => engine.serveThread(message), terminate: () => this.#host.stopHelper?.(id) };
   }

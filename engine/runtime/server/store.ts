@@ -15,10 +15,6 @@ export class Store {
   readonly #results = new Lru<Id, true>();
   readonly #persisted = new Set<Id>();
 
-  get hasPersisted(): boolean {
-    return this.#persisted.size > 0;
-  }
-
   find(id: Id): Resident | undefined {
     if (this.#residents.get(id)?.isLost) this.release(id);
     return this.#residents.get(id);
