@@ -10,13 +10,23 @@ import {
 import { mismatch } from './broadcast.ts';
 import { Group } from './group.ts';
 import { type AxisJSON, axisToJSON } from './json.ts';
-import { findPoint, isList, type Key, type NumberList, type Point, type PositionKey } from './key.ts';
+import {
+  type ArrayKey,
+  findPoint,
+  isArrayKey,
+  isList,
+  type Key,
+  type NumberList,
+  type Point,
+  type PositionKey,
+} from './key.ts';
 import { abridge, checkLabel, compareLabels, LABEL_SETS, type Label, labelCode, labelText } from './label.ts';
 import { LabelSet } from './label-set.ts';
 import { IntegerRange, Labels } from './labels.ts';
 import { hasKeySyntax } from './parse-key.ts';
 import { parseLabels } from './parse-labels.ts';
 import { isRun, listPositions, type Positions } from './positions.ts';
+import type { Deferred } from './reference.ts';
 import { groupOn, joinGroups, resolveKeyOn } from './resolve.ts';
 import { type Slice, sliceOf } from './slice.ts';
 import { type SplitOptions, splitAxis } from './split.ts';
@@ -112,18 +122,20 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
 
   /** A group of labels. Several labels make one group; several keys among which is a slice or a list make one each. */
   sel(key: `${string};${string}`): Group<Name>[];
-  sel(key: Point | Slice | readonly Label[] | NumberList | Axis): Group<Name>;
+  sel(key: Point | Slice | readonly Label[] | NumberList | Axis | ArrayKey | Deferred): Group<Name>;
   sel(...labels: Label[]): Group<Name>;
   sel(...keys: Key[]): Group<Name>[];
   sel(...keys: Key[]): Group<Name> | Group<Name>[] {
-    return resolveKeyOn(this, keys.length === 1 ? keys[0] : keys);
+    const key = keys.length === 1 ? keys[0] : keys;
+    return isArrayKey(key) && key.dtype !== 'bool' ? new Group<Name>(this, key, {}) : resolveKeyOn(this, key);
   }
 
   /** A group of positions. Negative ones count from the end, and a slice leaves out its stop. */
-  isel(key: PositionKey): Group<Name>;
+  isel(key: PositionKey | ArrayKey): Group<Name>;
   isel(...positions: number[]): Group<Name>;
-  isel(...keys: PositionKey[]): Group<Name> {
+  isel(...keys: (PositionKey | ArrayKey)[]): Group<Name> {
     const key = keys.length === 1 ? keys[0] : keys;
+    if (isArrayKey(key)) return new Group<Name>(this, key, { positional: true });
     return groupOn(this, isList(key) ? Array.from(key) : key, { positional: true });
   }
 
@@ -304,7 +316,11 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
 
   /** The first and last labels, as `info` shows them. */
   get labelsSummary(): string {
-    const show = (label: Label): string => (label instanceof Date ? labelText(label) : quote(label));
+    const hasFractions = this.firstLabels.some((label) => typeof label === 'number' && label % 1);
+    const show = (label: Label): string => {
+      if (label instanceof Date) return labelText(label);
+      return hasFractions && Number.isSafeInteger(label) ? `${label}.0` : quote(label);
+    };
     return abridge({ length: this.length, at: (i) => this.shownAt(i) }, 3, show).join(' ');
   }
 

@@ -26,7 +26,7 @@ export function toAxis(definition: unknown): Axis {
   if (typeof definition === 'number') return new Axis(null, definition);
   if (typeof definition === 'string') return parseAxis(definition);
   if (isList(definition)) return new Axis(null, toLabels(definition));
-  if (definition instanceof Group) return definition.toAxis().rename(definition.name ?? definition.axis.name);
+  if (definition instanceof Group) return definition.toAxis();
   throw new ArgumentError(
     `${quote(definition)} is not an axis. Give one like 'age=0..9', a length, or a list of labels.`,
   );

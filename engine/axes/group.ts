@@ -14,7 +14,7 @@ export type AnyGroup<Name extends string = string> = Group<Name, Axis<Name> | Ax
 interface GroupFields {
   name?: string | null;
   positional?: boolean;
-  /** Required for a group of an axis, and absent for one of a reference. */
+  /** Absent where they must wait: for a group of a reference, and for one whose key is an array. */
   positions?: Positions;
 }
 
@@ -120,9 +120,9 @@ export class Group<
     return isRun(positions) ? sliceOf(positions) : [...positions];
   }
 
-  /** Whether both have the same labels in the same order, on axes of one name. The groups' own names don't count. */
+  /** Whether both have the same name and the same labels in the same order, on axes of one name. */
   equals(other: unknown): boolean {
-    if (!(other instanceof Group) || other.axis.name !== this.axis.name) return false;
+    if (!(other instanceof Group) || other.name !== this.name || other.axis.name !== this.axis.name) return false;
     if (!this.#positions || !other.#positions) {
       return this.positional === other.positional && keyCode(this.key, Infinity) === keyCode(other.key, Infinity);
     }

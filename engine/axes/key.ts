@@ -1,9 +1,11 @@
 import { ArgumentError, LabelError, quote } from '../errors/index.ts';
 import type { Axis } from './axis.ts';
+import { AxisCollection } from './collection.ts';
 import { type AnyGroup, Group } from './group.ts';
 import type { Label } from './label.ts';
 import { type Positions, type Run, runBetween } from './positions.ts';
 import { Printable } from './printable.ts';
+import type { Deferred } from './reference.ts';
 import { Slice } from './slice.ts';
 
 /** A place on an axis that is not a label, such as an `AxisIndex`. */
@@ -28,7 +30,16 @@ export type Point = Label | Pointer | Measure | AnyGroup;
 export type SimpleKey = Point | readonly Point[] | Slice;
 
 /** What selects labels along one axis: also a string such as `'a0:a2'`, a group, or a list of groups. */
-export type Key = SimpleKey | Axis | NumberList | readonly Key[];
+export type Key = SimpleKey | Axis | NumberList | ArrayKey | Deferred | readonly Key[];
+
+/** A labelled array, as far as an axis needs to know one: a mask, or labels or positions to select. */
+export interface ArrayKey {
+  readonly axes: AxisCollection;
+  readonly dtype: string;
+  dataSync(): ArrayLike<unknown>;
+}
+
+export const isArrayKey = (key: unknown): key is ArrayKey => (key as ArrayKey | null)?.axes instanceof AxisCollection;
 
 /** What selects positions along one axis. Negative ones count from the end. */
 export type PositionKey = number | readonly number[] | NumberList | Slice<number>;

@@ -9,7 +9,8 @@ export function isLabel(value: unknown): value is Label {
 
 export function checkLabel(value: unknown): Label {
   if (typeof value === 'bigint' && Number.isSafeInteger(Number(value))) return Number(value);
-  if (isLabel(value) && !(value instanceof Date && Number.isNaN(value.getTime()))) return value;
+  if (value instanceof Date && !Number.isNaN(value.getTime())) return new Date(value);
+  if (isLabel(value) && !(value instanceof Date)) return value;
   throw new ArgumentError(`A label is a string, a number, a boolean or a Date, not ${quote(value)}.`);
 }
 

@@ -38,3 +38,4 @@ export {
   slice,
   timeAxis,
 } from './index.ts';
+export { union } from './union.ts';

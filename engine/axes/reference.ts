@@ -1,7 +1,7 @@
 import type { Axis } from './axis.ts';
 import type { AxisCollection } from './collection.ts';
 import { Group } from './group.ts';
-import { isList, type Key, type PositionKey } from './key.ts';
+import { type ArrayKey, isList, type Key, type PositionKey } from './key.ts';
 import { labelCode } from './label.ts';
 import { Printable } from './printable.ts';
 
@@ -26,7 +26,7 @@ export class AxisReference<Name extends string = string> extends Deferred {
   }
 
   /** A group of positions, which are checked when it is used. */
-  isel(...keys: PositionKey[]): Group<Name, AxisReference<Name>> {
+  isel(...keys: (PositionKey | ArrayKey)[]): Group<Name, AxisReference<Name>> {
     return this.#group(keys, true);
   }
 

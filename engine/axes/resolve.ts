@@ -1,12 +1,13 @@
 import { ArgumentError, AxisError, didYouMean, LabelError, quote } from '../errors/index.ts';
 import { Axis } from './axis.ts';
+import { mismatch } from './broadcast.ts';
 import { AxisCollection } from './collection.ts';
 import { type AnyGroup, Group } from './group.ts';
-import { isList, locateLabels, locatePositions, Missing, Pointer } from './key.ts';
+import { type ArrayKey, isArrayKey, isList, locateLabels, locatePositions, Missing, Pointer } from './key.ts';
 import { labelCode } from './label.ts';
 import { hasKeySyntax, type ParsedKey, parseKey } from './parse-key.ts';
 import { listPositions } from './positions.ts';
-import { AxisReference } from './reference.ts';
+import { AxisReference, Deferred } from './reference.ts';
 import { Slice, slice } from './slice.ts';
 
 interface Naming {
@@ -87,10 +88,15 @@ function requestsOf(axes: AxisCollection, key: unknown, given: boolean): Request
     if (!Array.isArray(parsed)) return fromText(axes, parsed);
     return parsed.length > 0 ? parsed.map((part) => fromText(axes, part)) : { readings: [key] };
   }
+  if (key instanceof Deferred) return requestsOf(axes, key.evaluate(axes), given);
+  if (isArrayKey(key)) return fromMask(axes, key);
   if (key instanceof Axis) return fromGroup(axes, key.sel(slice()), given);
   if (key instanceof Group) return fromGroup(axes, key, given);
   const simple = isList(key) ? Array.from<unknown>(key) : key;
   if (Array.isArray(simple) && simple.some((item) => isSyntax(item) || isCompound(item))) {
+    if (simple.some((item) => Array.isArray(item) && item.some(Array.isArray))) {
+      throw new ArgumentError('A key is at most a list of lists of labels.');
+    }
     return simple.flatMap((item) => requestsOf(axes, item, given));
   }
   if (simple === null || simple === undefined) throw new ArgumentError(`${simple} is not a label, a slice or a group.`);
@@ -104,7 +110,19 @@ function axisOf(axes: AxisCollection, anchor: Pointer | Group): Axis | undefined
   return axes.list[axes.find(anchor.axis)] ?? (fitting.length === 1 ? fitting[0] : undefined);
 }
 
-const isCompound = (item: unknown): boolean => item instanceof Group || item instanceof Slice || isList(item);
+const isCompound = (item: unknown): boolean =>
+  item instanceof Group || item instanceof Slice || item instanceof Deferred || isList(item) || isArrayKey(item);
+
+function fromMask(axes: AxisCollection, mask: ArrayKey): Request {
+  if (mask.dtype !== 'bool' || mask.axes.length !== 1) {
+    throw new ArgumentError('Only a bool array with one axis can stand for a group. Select with other arrays first.');
+  }
+  const [own] = mask.axes.list;
+  const axis = axes.axis(own);
+  if (axis.length !== own.length || !axis.iscompatible(own)) throw mismatch(axis, own);
+  const flags = mask.dataSync();
+  return { axis, readings: [axis.labels.filter((_, position) => flags[position])] };
+}
 
 function fromText(axes: AxisCollection, { axis, ...request }: ParsedKey): Request {
   if (axis === undefined) return request;

@@ -32,6 +32,7 @@ export function combineItems(operation: string, own: Session, others: readonly u
   return [...names].map((name) => {
     const [item, ...rest] = [own, ...others].map((x) => (x instanceof Session ? x.get(name, { default: NaN }) : x));
     if (item instanceof LabelledArray) return [name, orNaN(name, () => operate(item, ...rest))];
+    if (typeof item === 'number' && (operation === 'neg' || operation === 'abs')) return [name, operate(item).item()];
     return [name, operation === 'eq' || operation === 'ne' ? sameItem(item, rest[0]) === (operation === 'eq') : item];
   });
 }

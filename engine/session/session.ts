@@ -49,8 +49,8 @@ abstract class Assignable extends Printable {
   }
 }
 
-// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines the interface's methods
 /** An ordered container of arrays, axes, groups and scalars, with metadata. Made by `session`. */
+// biome-ignore lint/suspicious/noUnsafeDeclarationMerging: the static block defines the interface's methods
 export class Session<out Items extends object = object> extends Assignable {
   readonly #items = new Map<string, unknown>();
   #meta: Metadata = {};
@@ -263,7 +263,8 @@ type Other = Operand | Session | Readonly<Record<string, unknown>>;
 
 /**
  * Arithmetic applies to each array, with the item of the same name in another session or with one operand for all.
- * Other items pass through. Where an item is missing or doesn't match, the result is NaN.
+ * Other items pass through, though `neg` and `abs` apply to numbers too.
+ * Where an item is missing or doesn't match, the result is NaN.
  */
 export interface Session<Items extends object> {
   add(other: Other): SessionOf<Items>;

@@ -1,4 +1,5 @@
 import { type AxisCollection, asRun, Deferred, matchAxes, type Positions, positionAt } from '../../axes/index.ts';
+import { AxisError } from '../../errors/index.ts';
 import {
   arrange,
   broadcast,
@@ -11,6 +12,7 @@ import {
   range,
   reduce,
   reshape,
+  sameShape,
   sizeOf,
   transpose,
 } from '../../graph/index.ts';
@@ -20,10 +22,12 @@ import {
   type Content,
   combine,
   contentOf,
+  isList,
   isscalar,
   type LabelledArray,
   moveContent,
   toArray,
+  wrap,
 } from '../core.ts';
 import { isKnown } from './array-keys.ts';
 import type { ArrayPick, FixedPick, MaskPick, Pick } from './picks.ts';
@@ -38,19 +42,36 @@ export function assign(array: LabelledArray, picks: readonly Pick[], value: unkn
   );
   const block = selectBlock(array, fixed);
   let filled = indexed.length > 0 ? assignPoints(block, indexed, value) : value;
-  for (const { mask } of masks) filled = choose(block, alignTo(mask, block.axes).nodes[0], alignTo(filled, block.axes));
-  return assignBlock(array, fixed, alignTo(filled, block.axes));
+  for (const { mask } of masks)
+    filled = choose(block, alignTo(mask, block.axes).nodes[0], alignValue(filled, block.axes));
+  return assignBlock(array, fixed, alignValue(filled, block.axes));
 }
 
 /** A mask needs no evaluating unless the value was cut to fit it. */
 function canStayLazy(axes: AxisCollection, { dims }: MaskPick, picks: readonly Pick[], value: unknown): boolean {
   if (isscalar(value) || value instanceof Deferred) return true;
+  if (isList(value)) return false;
   const { list } = toArray(value).axes;
   const hasArrayKeys = picks.some((pick) => 'index' in pick);
   return matchAxes(axes.list, list).every((dim, i) => {
     if (dim < 0) return hasArrayKeys || dims.length === 0;
     return !dims.includes(dim) || axes.list[dim].iscompatible(list[i]);
   });
+}
+
+/** Plain lists have no axis names to go by, so they fill the last axes. */
+function alignValue(value: unknown, axes: AxisCollection): Content {
+  if (!isList(value)) return alignTo(value, axes);
+  const lists = toArray(value);
+  const last = axes.list.slice(Math.max(0, axes.length - lists.ndim));
+  if (
+    sameShape(
+      lists.shape,
+      last.map((axis) => axis.length),
+    )
+  )
+    return alignTo(wrap(contentOf(lists), last), axes);
+  throw new AxisError(`Lists of shape [${lists.shape}] don't fit the last of the selected axes: ${axes.info}`);
 }
 
 function choose(array: LabelledArray, condition: Node, value: Content): LabelledArray {
@@ -89,7 +110,7 @@ function writersOf(positions: Positions, length: number, dim: number, rank: numb
 
 function assignPoints(array: LabelledArray, picks: readonly ArrayPick[], value: unknown): LabelledArray {
   const { axes, kept, places, order, length, index } = layOut(array.axes, picks);
-  const content = alignTo(value, axes);
+  const content = alignValue(value, axes);
   const added = range(axes.length).filter((dim) => !places.includes(dim));
   const count = sizeOf(added.map((dim) => axes.shape[dim]));
   if (count === 0) return array;

@@ -2,7 +2,7 @@ import type { Deferred, Key, Pointer, PositionKey } from '../../axes/index.ts';
 import type { LabelledArray } from '../core.ts';
 
 /** What selects by label along one axis, or with a mask along several. */
-export type SelectionKey = Key | LabelledArray | Deferred;
+export type SelectionKey = Key | LabelledArray;
 
 /** What selects by position along one axis. */
 export type PositionalKey = PositionKey | readonly boolean[] | Pointer | LabelledArray | Deferred;

@@ -69,10 +69,12 @@ declare module '../labelled-array.ts' {
 type Picker = (axes: AxisCollection, keys: readonly unknown[]) => Pick[];
 type Method = (array: LabelledArray, ...args: never[]) => unknown;
 
+const byDim = (a: Pick, b: Pick): number => ('dim' in a ? a.dim : -1) - ('dim' in b ? b.dim : -1);
+
 const paired =
   (picker: Picker): Picker =>
   (axes, keys) =>
-    pairUp(axes, picker(axes, keys));
+    pairUp(axes, picker(axes, keys).sort(byDim));
 
 function reader(name: string, picker: Picker): Method {
   return operation(name, (array: LabelledArray, ...keys: unknown[]) =>
