@@ -1,8 +1,7 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, test } from 'vitest';
-
-const ROOT = path.resolve(import.meta.dirname, '..');
+import { ROOT } from '../scripts/build/bundle.js';
 
 /** Each room imports only from those before it. */
 const ROOMS = [

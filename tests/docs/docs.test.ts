@@ -1,8 +1,9 @@
 import { existsSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { ROOT } from '../../scripts/build/bundle.js';
 import { runModule, useInstalledPackage } from '../support/package.ts';
-import { anchorsOf, examplesOf, linksOf, PAGES, ROOT } from './pages.ts';
+import { anchorsOf, examplesOf, linksOf, PAGES } from './pages.ts';
 
 const SEPARATOR = '--- end of example ---';
 

@@ -1,14 +1,16 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-
-export const ROOT = path.resolve(import.meta.dirname, '../..');
+import { ROOT } from '../../scripts/build/bundle.js';
 
 const FENCED = /^```(\w*)\n(.*?)^```$/gms;
 
-const inDocs = readdirSync(path.join(ROOT, 'docs'), { recursive: true, encoding: 'utf8' });
+const pagesIn = (folder: string, recursive: boolean) =>
+  readdirSync(path.join(ROOT, folder), { recursive, encoding: 'utf8' })
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => path.posix.join(folder, name));
 
 /** The README and every page of the manual, by their paths in the project. */
-export const PAGES = ['README.md', ...inDocs.filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)];
+export const PAGES = [...pagesIn('.', false), ...pagesIn('docs', true)];
 
 const textOf = (page: string) => readFileSync(path.join(ROOT, page), 'utf8');
 
