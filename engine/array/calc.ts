@@ -1,3 +1,4 @@
+import { Deferred } from '../axes/index.ts';
 import { ArgumentError } from '../errors/index.ts';
 import { type Formula, parseFormula } from '../formula/index.ts';
 import { LabelledArray } from './core.ts';
@@ -27,5 +28,7 @@ export function calc<Names extends string = string>(
     if (Object.isFrozen(pieces)) parsed.set(pieces, formula);
   }
   const result = evaluateFormula(formula, { slots });
-  return (result instanceof LabelledArray ? result : asarray(result as number)) as LabelledArray<Names>;
+  return (
+    result instanceof LabelledArray || result instanceof Deferred ? result : asarray(result as number)
+  ) as LabelledArray<Names>;
 }

@@ -3,7 +3,9 @@ import { formatComplex } from './print/numbers.ts';
 
 /** One complex number, as `complex(re, im)` makes it and `item()` gives it. */
 export class Complex {
+  /** The real part. */
   readonly re: number;
+  /** The imaginary part. */
   readonly im: number;
 
   constructor(re: number, im: number) {
@@ -12,8 +14,9 @@ export class Complex {
     Object.freeze(this);
   }
 
+  /** As tables show it, such as `(1.5-2j)`. */
   toString(): string {
-    return formatComplex(this.re, this.im, String);
+    return formatComplex(this.re, this.im);
   }
 }
 

@@ -169,6 +169,7 @@ declare module './labelled-array.ts' {
     valueOf(): number;
     /** Gives back the array's memory at once, instead of when it is collected. It can't be used afterwards. */
     dispose(): void;
+    /** Lets `using` call `dispose()` at the end of a block. */
     [Symbol.dispose](): void;
   }
 }

@@ -3,6 +3,7 @@ import { ELEMENTWISE_NAMES, evaluateFormula, intercepting } from '../../engine/a
 import { parseFormula } from '../../engine/formula/index.ts';
 import * as o from '../../engine/index.ts';
 
+const functions = { ...o };
 const x = o.array([1, 2, 3], 'a=p,q,r');
 const single = x.astype('float32');
 const mask = x.ne(2);
@@ -13,7 +14,7 @@ describe('every element-wise function', () => {
 
   function arityOf(name) {
     try {
-      return o[name](x) && 1;
+      return functions[name](x) && 1;
     } catch {
       return 2;
     }
@@ -21,11 +22,11 @@ describe('every element-wise function', () => {
 
   test.each([...ELEMENTWISE_NAMES])('%s is a function, a method and a name in formulas, with where and out', (name) => {
     const [operands, own] = [operandsOf(name), name === 'clip' ? { minval: 2 } : {}];
-    const plain = o[name](...operands, own).toNested();
+    const plain = functions[name](...operands, own).toNested();
     const options = { ...own, where: mask, out: o.full(x.axes, -9.5) };
     const slots = [...operands, options];
     const formula = parseFormula([`${name}(`, ...operands.map(() => ', '), ')']);
-    for (const result of [o[name](...slots), x[name](...slots.slice(1)), evaluateFormula(formula, { slots })]) {
+    for (const result of [functions[name](...slots), x[name](...slots.slice(1)), evaluateFormula(formula, { slots })]) {
       expect(result.toNested()).toEqual([Number(plain[0]), -9.5, Number(plain[2])]);
     }
   });
@@ -135,6 +136,12 @@ describe('calc', () => {
 
   test('calls methods in either form, and selects with brackets', () => {
     expect(calc`roll(${x}, 'a', { n: 1 }) * ${x}['q'] - ${x}.sum()`.toNested()).toEqual([0, -4, -2]);
+  });
+
+  test('lets X wait for the array that it meets', () => {
+    const ages = o.ones('age=0..2');
+    expect(calc`${ages} * (exp2(${o.X.age}) + 1)`.toNested()).toEqual([2, 3, 5]);
+    expect(ages.sel(calc`${o.X.age} * 2 < 3`).shape).toEqual([2]);
   });
 
   test('shows the place of any error, and keeps its class', () => {

@@ -26,6 +26,7 @@ import {
 
 /** Options of the functions that make an array. */
 export interface CreationOptions {
+  /** The type of the values. */
   dtype?: DType;
   /** Facts to keep with the array, such as `title`. The object is copied. */
   meta?: Metadata;

@@ -11,7 +11,7 @@ import {
   toAxes,
   toAxis,
 } from '../../axes/index.ts';
-import { ArgumentError } from '../../errors/index.ts';
+import { ArgumentError, LimitError } from '../../errors/index.ts';
 import { type AxisMap, arrange, broadcast, map, type Node, positionsAlong, range, view } from '../../graph/index.ts';
 import {
   castContent,
@@ -49,6 +49,8 @@ export interface DiagOptions<Names extends string> {
   /** Whether an axis such as `a_b` is split into the diagonal array's axes. Default true. */
   split?: boolean;
 }
+
+const MOST_AXES = 32;
 
 /** Where the position along every later axis is that along the first, plus `k`. */
 function onDiagonal(shape: readonly number[], k: number): Node {
@@ -103,7 +105,8 @@ export const diag = operation(
       return takeDiagonal(array, axes === null ? range(array.ndim) : array.axes.indices(axes), k);
     }
     if (k !== 0) throw new ArgumentError('diag puts a 1-d array only on the main diagonal: leave out k.');
-    return makeDiagonal(array, checkInteger('ndim', ndim, 2), split);
+    if (checkInteger('ndim', ndim, 2) > MOST_AXES) throw new LimitError(`diag makes at most ${MOST_AXES} axes.`);
+    return makeDiagonal(array, ndim, split);
   },
 );
 

@@ -9,6 +9,7 @@ import {
   isWhole,
   type LabelledArray,
   operation,
+  storable,
   storageOf,
   wrap,
 } from '../core.ts';
@@ -48,6 +49,7 @@ export const ndtest = operation(
     const onlyLengths = [shapeOrAxes].flat().every((item) => typeof item === 'number');
     const first = checkInteger('labelStart', labelStart);
     const axes = onlyLengths ? given.shape.map((length, i) => letteredAxis(i, length, first)) : given;
+    if (dtype.startsWith('int')) for (const end of [start, start + given.size - 1]) storable(end, dtype);
     const counted = cast(iota(sizeOf(checkSize(given.shape))), dtype === 'bool' ? 'int32' : storageOf(dtype));
     const values = reshape(start === 0 ? counted : map('add', counted, start), given.shape);
     return wrap(castContent(contentOfNode(values), dtype), axes, meta);

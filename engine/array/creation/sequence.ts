@@ -111,7 +111,7 @@ function recur(
   initial: Operand,
   { mult, inc = mult === undefined ? 1 : 0 }: SequenceOptions,
 ): LabelledArray {
-  const operands = [initial, inc, mult ?? 1].map((x) => (isscalar(x) ? x : toArray(x)));
+  const operands = [initial, inc, mult ?? 1].map((x) => (isscalar(x) ? x : toArray(x, toAxes(own))));
   const axes = axesAround(own, operands);
   const last = axes.length - 1;
   const laterAxes = new AxisCollection(

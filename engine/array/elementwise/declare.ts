@@ -1,3 +1,4 @@
+import { Deferred } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
 import { broadcast, OPS, type OpName } from '../../graph/index.ts';
 import {
@@ -17,6 +18,7 @@ import {
   toArray,
   wrap,
 } from '../core.ts';
+import { DeferredOperation } from '../selection/x.ts';
 import { apply, select } from './apply.ts';
 
 /** Options of every element-wise function. */
@@ -59,14 +61,16 @@ export const ELEMENTWISE_NAMES: readonly string[] = names;
 export function elementwise<F>(name: string, arity: number, kernel: Kernel, keys: readonly string[] = []): F {
   const known = [...keys, 'where', 'out'];
   names.push(name);
-  return operation(name, (...args: unknown[]): LabelledArray => {
+  return operation(name, (...args: unknown[]): LabelledArray | Deferred => {
     const operands = args.slice(0, arity);
     if (operands.length < arity || args.length > arity + 1 || operands.some(isPlainObject)) {
       throw new ArgumentError(`${name} takes ${arity === 1 ? 'one operand' : `${arity} operands`}, and then options.`);
     }
     const options: Options = checkOptions(name, args[arity] as Options, known);
     const given = known.filter((key) => options[key] !== undefined && options[key] !== null);
-    const { axes, contents } = align([...operands, ...given.map((key) => options[key])], options.out);
+    const all = [...operands, ...given.map((key) => options[key])];
+    if (waitsForAxes(operands, all)) return new DeferredOperation(name, args);
+    const { axes, contents } = align(all, options.out);
     const extra = Object.fromEntries(given.map((key, i) => [key, contents[arity + i]]));
     let result = kernel(contents.slice(0, arity), extra);
     if (extra.where) result = select(extra.where, result, extra.out ?? NaN);
@@ -76,6 +80,11 @@ export function elementwise<F>(name: string, arity: number, kernel: Kernel, keys
       axes,
     );
   }) as F;
+}
+
+/** `X.age + 1` has no array in which to find its axis, until it is used with one. */
+function waitsForAxes(operands: readonly unknown[], all: readonly unknown[]): boolean {
+  return operands.some((x) => x instanceof Deferred) && all.every((x) => x instanceof Deferred || isscalar(x));
 }
 
 /** With an array as `out`, the result has its axes, and an operand may bring no other. */

@@ -1,18 +1,18 @@
 /** Spells the values that are not finite as LArray's tables do, and leaves the others to `digits`. */
-export function formatNumber(value: number, digits: (magnitude: number) => string): string {
+function formatNumber(value: number, digits: (magnitude: number) => string): string {
   if (Number.isNaN(value)) return 'nan';
   const sign = value < 0 || Object.is(value, -0) ? '-' : '';
   return sign + (Number.isFinite(value) ? digits(Math.abs(value)) : 'inf');
 }
 
-export function formatComplex(re: number, im: number, digits: (magnitude: number) => string): string {
-  const imaginary = `${formatNumber(im, digits)}j`;
+export function formatComplex(re: number, im: number): string {
+  const imaginary = `${formatNumber(im, shortestDigits)}j`;
   if (Object.is(re, 0)) return imaginary;
-  return `(${formatNumber(re, digits)}${imaginary.startsWith('-') ? '' : '+'}${imaginary})`;
+  return `(${formatNumber(re, shortestDigits)}${imaginary.startsWith('-') ? '' : '+'}${imaginary})`;
 }
 
 /** The shortest digits that identify a float, with an exponent below 1e-4 and from 1e16. */
-export function shortestDigits(magnitude: number): string {
+function shortestDigits(magnitude: number): string {
   if (magnitude === 0 || (magnitude >= 1e-4 && magnitude < 1e16)) return String(magnitude);
   return magnitude.toExponential().replace(/(e[+-])(\d)$/, (_, sign, digit) => `${sign}0${digit}`);
 }

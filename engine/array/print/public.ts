@@ -14,7 +14,8 @@ function memoryUsed({ nbytes }: LabelledArray): string {
 }
 
 function info(array: LabelledArray): string {
-  const show = (value: unknown): string => (isscalar(value) ? formatScalar(value, false) : JSON.stringify(value));
+  const show = (value: unknown): string =>
+    isscalar(value) ? formatScalar(value, false) : typeof value === 'object' ? JSON.stringify(value) : String(value);
   const facts = Object.entries(array.meta).map(([key, value]) => `${key}: ${show(value)}`);
   return [...facts, array.axes.info, `dtype: ${array.dtype}`, `memory used: ${memoryUsed(array)}`].join('\n');
 }

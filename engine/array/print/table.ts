@@ -1,14 +1,14 @@
 import { labelText } from '../../axes/index.ts';
 import { Complex, type DType, isInexact, type LabelledArray, type Scalar } from '../core.ts';
 import { cornerOf, endsOf, excerptOf, GAP, withGap } from './dump.ts';
-import { formatComplex, formatFloat, shortestDigits } from './numbers.ts';
+import { formatFloat } from './numbers.ts';
 import { getOptions } from './options.ts';
 
 const SEPARATOR = '  ';
 
 /** A value as a table shows it. A whole number gets a point only where it stands among floats. */
 export function formatScalar(value: Scalar, isFloat: boolean, precision: number | null = null): string {
-  if (value instanceof Complex) return formatComplex(value.re, value.im, shortestDigits);
+  if (value instanceof Complex) return String(value);
   if (typeof value === 'boolean') return value ? 'True' : 'False';
   if (typeof value === 'number' && (isFloat || !Number.isInteger(value))) return formatFloat(value, precision);
   return oneLine(labelText(value));

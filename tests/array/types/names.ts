@@ -1,0 +1,109 @@
+// Compiled, never run. A wrong set of names, or a mistake that is let through, is a compile error.
+import {
+  add,
+  array,
+  arrayFromJSON,
+  axis,
+  calc,
+  complex,
+  compute,
+  eye,
+  full,
+  type LabelledArray,
+  labelsArray,
+  log2,
+  type NamesOf,
+  ndtest,
+  sequence,
+  sum,
+  where,
+  X,
+  zeros,
+  zerosLike,
+} from 'ordinate';
+
+type Same<A, B> = [A, B] extends [B, A] ? true : { expected: A; found: B };
+
+/** `names<'a'>()(x)` compiles only if `x` has exactly those axis names. */
+declare function names<Expected>(): <T>(array: T & (Same<Expected, NamesOf<T>> extends true ? unknown : never)) => void;
+
+const age = axis('age=0..99');
+const sex = axis('sex', ['F', 'M']);
+const population = array(new Float64Array(600), [age, sex, 'time=2015..2017']);
+const rates = zeros('age=0..99; region=north,south');
+
+// Creation reads the names out of axes, strings and lengths.
+names<'age' | 'sex' | 'time'>()(population);
+names<'age' | 'region'>()(rates);
+names<'age' | 'region'>()(zerosLike(rates));
+names<'age' | 'sex' | 'time'>()(full(population.axes, 1));
+names<'a' | 'b'>()(ndtest([2, 3]));
+names<'a'>()(ndtest(3));
+names<'age'>()(ndtest(age));
+names<'year' | 'age' | 'region'>()(sequence('year=0..9', { initial: rates, mult: 1.1 }));
+names<'age' | 'sex'>()(eye(age, { columns: sex }));
+names<'age'>()(labelsArray(age));
+names<'age' | 'sex' | 'axis'>()(labelsArray([age, sex]));
+
+// Broadcasting joins them.
+names<'age' | 'sex' | 'time' | 'region'>()(population.mul(rates));
+names<'age' | 'region'>()(add(1, rates).log2().round({ decimals: 1 }).astype('float32'));
+names<'age' | 'region'>()(rates.mul(X.age).eq(0, { atol: 0.1 }));
+names<'age' | 'region' | 'sex'>()(where(rates.gt(0), zeros(sex), 0));
+names<'age' | 'region' | 'sex'>()(log2(rates, { where: zeros(sex) }));
+names<'age' | 'region' | 'sex'>()(rates.clip({ maxval: zeros(sex) }));
+names<'age' | 'region'>()(complex(rates, 0));
+
+// Aggregating, selecting and renaming change them.
+names<'sex' | 'time'>()(population.sum('age'));
+names<'sex' | 'time'>()(sum(population, 'age'));
+names<'time'>()(population.mean(age, 'sex', { skipna: false }));
+names<'time'>()(population.sumBy('time'));
+names<never>()(population.sum());
+names<'age' | 'time'>()(population.sel({ sex: 'F' }));
+names<'age' | 'area'>()(rates.rename('region', 'area'));
+names<'age' | 'region'>()(await rates.compute());
+names<'age' | 'region'>()((await compute([population, rates]))[1]);
+for (const slice of rates.values('age')) names<'region'>()(slice);
+
+// A misspelt name or option.
+// @ts-expect-error
+population.axis('agee');
+// @ts-expect-error
+population.sum('age').axis('age');
+// @ts-expect-error
+population.shift('tiem');
+// @ts-expect-error
+population.cumsum('tiem');
+// @ts-expect-error
+population.transpose('tiem');
+// @ts-expect-error
+population.rename('tiem', 'year');
+// @ts-expect-error
+population.rename({ tiem: 'year' });
+// @ts-expect-error
+population.sel({ sexe: 'F' });
+// @ts-expect-error
+population.keys('tiem');
+// @ts-expect-error
+population.round({ decimal: 1 });
+// @ts-expect-error
+population.add();
+// @ts-expect-error
+population.astype('float23');
+
+// Names that are known only at run time stay out of the way.
+declare const name: string;
+const loaded = arrayFromJSON('');
+names<string>()(loaded.sum('anything').shift(name).mul(rates));
+names<string>()(zeros(name));
+names<string>()(ndtest([1, 2].map(Number)));
+names<string>()(calc`${rates} + 1`);
+names<'age'>()(calc<'age'>`sum(${rates}, 'region')`);
+const anyArrays: LabelledArray[] = [population, rates, population.sum()];
+const declared = loaded as LabelledArray<'age'>;
+
+// Values are numbers unless you say otherwise.
+const total: number = population.sum().item() * (await rates.data())[0];
+const into: Float32Array = await rates.data({ into: new Float32Array(200) });
+const label: string = labelsArray(sex).isel(0).item<string>();
