@@ -45,19 +45,19 @@ export function batch(roots: readonly Node[], input: Node, values: Node): Node[]
     const { start, tapes } = partsOf(original);
     const counters = [start, ...tapes.flatMap(({ row, when }) => [row, when])];
     invariant(!counters.some((counter) => varying.has(counter)), 'members step together');
-    const fit = (x: Node, shape: Node['shape']): Node => (sameShape(x.shape, shape) ? x : broadcast(x, shape));
+    const widen = (x: Node, shape: Node['shape']): Node => (sameShape(x.shape, shape) ? x : broadcast(x, shape));
     const parts = partsOf(node);
     return nodeOfLoop({
       ...parts,
       carries: parts.carries.map(({ variable, initial, next }) => ({
         variable,
-        initial: fit(initial, variable.shape),
-        next: fit(next, variable.shape),
+        initial: widen(initial, variable.shape),
+        next: widen(next, variable.shape),
       })),
       tapes: parts.tapes.map((tape) => ({
         ...tape,
-        initial: fit(tape.initial, tape.variable.shape),
-        value: fit(tape.value, tape.variable.shape.slice(1)),
+        initial: widen(tape.initial, tape.variable.shape),
+        value: widen(tape.value, tape.variable.shape.slice(1)),
       })),
     });
   }

@@ -1,5 +1,5 @@
 import { partsOf } from './loop.ts';
-import type { LoopNode, Node } from './node.ts';
+import type { Node } from './node.ts';
 import { inOrder } from './walk.ts';
 
 /**
@@ -12,12 +12,11 @@ export function between(
   conducts: (node: Node) => boolean = () => true,
 ): Set<Node> {
   const ends = new Set(sources);
-  const fed = feedsOf(roots);
+  const inputsOf = flowOf(roots);
   const readers = new Map<Node, Node[]>();
   const upstream = inOrder(roots, (node) => {
     if (ends.has(node) || !conducts(node)) return [];
-    const inputs = node.kind === 'result' ? [stateOf(node.inputs[0] as LoopNode, node.position)] : node.inputs;
-    const read = fed.get(node) ?? inputs;
+    const read = inputsOf(node);
     for (const input of read) append(readers, input, node);
     return read;
   });
@@ -31,20 +30,21 @@ export function append<K, V>(lists: Map<K, V[]>, key: K, value: V): void {
   else lists.set(key, [value]);
 }
 
-function stateOf(node: LoopNode, position: number): Node {
-  const { carries, tapes } = partsOf(node);
-  return [...carries, ...tapes][position].variable;
-}
-
-/** What each variable of a loop gets its values from. */
-function feedsOf(roots: readonly Node[]): Map<Node, Node[]> {
+/** What each node's values come from. A result comes from its own carry or tape, not from the whole loop. */
+export function flowOf(roots: readonly Node[]): (node: Node) => readonly Node[] {
   const feeds = new Map<Node, Node[]>();
+  const variables = new Map<Node, Node[]>();
   for (const node of inOrder(roots)) {
     if (node.kind !== 'loop') continue;
-    const { carries, tapes } = partsOf(node);
+    const { start, carries, tapes } = partsOf(node);
     for (const { variable, ...parts } of [...carries, ...tapes]) {
-      for (const part of Object.values(parts)) append(feeds, variable, part);
+      append(variables, node, variable);
+      // Copies of one loop share their variables.
+      for (const part of [start, ...Object.values(parts)]) append(feeds, variable, part);
     }
   }
-  return feeds;
+  return (node) =>
+    node.kind === 'result'
+      ? [(variables.get(node.inputs[0]) as Node[])[node.position]]
+      : (feeds.get(node) ?? node.inputs);
 }

@@ -1,1 +1,3 @@
-export {};
+export { type ArraysOf, type Differentiable, grad, valueAndGrad } from './grad.ts';
+export { logDensity } from './log-density.ts';
+export { type Prior, priors } from './priors.ts';

@@ -65,9 +65,9 @@ export async function together<Result>(
 function columnOf(rows: HostArray, member: number, members: number, point: Vector): Evaluation {
   const gradient = point.map((_, i) => rows[i * members + member]);
   const value = rows[point.length * members + member];
-  const isFinite = Number.isFinite(value) && gradient.every(Number.isFinite);
+  const isUsable = Number.isFinite(value) && gradient.every(Number.isFinite);
   const observations = rows[(point.length + 1) * members + member];
-  return { point, value: isFinite ? value : Infinity, gradient, observations };
+  return { point, value: isUsable ? value : Infinity, gradient, observations };
 }
 
 /** Runs a search that has coordinates of its own. `convert` evaluates one of its points in the outer ones. */

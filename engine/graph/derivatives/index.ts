@@ -1,3 +1,4 @@
 export { batch } from '../batch.ts';
 export { between } from '../flow.ts';
+export { mapIn } from './algebra.ts';
 export { type Derivatives, differentiate, discreteDrawBetween } from './differentiate.ts';

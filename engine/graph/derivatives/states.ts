@@ -1,12 +1,12 @@
 import { map } from '../elementwise.ts';
 import { variable } from '../leaves.ts';
 import { type Carry, stepOutputsOf, type Tape } from '../loop.ts';
-import { gather, positionsAlong, reshape, take } from '../movement.ts';
+import { arrange, gather, positionsAlong, reshape, take } from '../movement.ts';
 import type { Node } from '../node.ts';
 import { type LoopBody, outerInputsOf, substitute } from '../walk.ts';
 import { except, int, only, sumTo, total, zerosLike } from './algebra.ts';
 import type { Seed } from './pullback.ts';
-import { type State, variableLike } from './sweep.ts';
+import { copyStates, logOf, newCounter, type State, sweep, variableLike } from './sweep.ts';
 
 /** How the cotangent of one carry or tape travels back through the steps. */
 export interface Adjoint {
@@ -36,12 +36,24 @@ export function tapeAdjoint(tape: Required<Tape>, body: LoopBody, ofFinal?: Node
   const advances = (position: Node): boolean => slopeOf(position, body, length) === 1;
   const isLag = (read: Node): boolean =>
     read.kind === 'gather' && read.axis === 0 && read.shape[0] === 1 && advances(read.inputs[1]);
-  const isRing =
-    constantOf(tape.when) === 1 &&
-    advances(tape.row) &&
-    reads.every(isLag) &&
-    !stepOutputsOf(body).includes(tape.variable);
-  return isRing ? ringAdjoint(tape, reads, body, ofFinal) : wholeTapeAdjoint(tape, ofFinal);
+  if (stepOutputsOf(body).includes(tape.variable) || !reads.every(isLag)) return wholeTapeAdjoint(tape, ofFinal);
+  if (constantOf(tape.when) === 1 && advances(tape.row)) return ringAdjoint(tape, reads, body, ofFinal);
+  return reads.length === 0 && ofFinal ? unreadTapeAdjoint(tape, body, ofFinal) : wholeTapeAdjoint(tape, ofFinal);
+}
+
+/** For a tape that is only written: a row's cotangent goes to the last step that wrote it, which a dry run finds. */
+function unreadTapeAdjoint({ variable, row, value, when }: Required<Tape>, body: LoopBody, ofFinal: Node): Adjoint {
+  const { index, start, steps, carries, tapes } = body;
+  const log = logOf(int('add', index, 1), row, variable.shape[0], when);
+  const counter = newCounter();
+  const [writers] = sweep(counter, start, steps, copyStates([log, ...carries, ...tapes], [[index, counter]]));
+  const written = only(when, row);
+  return {
+    seed: [value, only(map('and', when, map('eq', take(writers, 0, written), log.value)), take(ofFinal, 0, written))],
+    reads: [],
+    states: () => [],
+    ofInitial: () => only(int('eq', arrange(writers, variable.shape.length, [0]), 0), ofFinal),
+  };
 }
 
 /** Right for any tape, at a cost for each step of the tape's length. That is also what a kernel's window costs. */
