@@ -6,7 +6,7 @@ import {
   type LabelledArray,
   valuesNow,
 } from '../../array/index.ts';
-import type { Axis } from '../../axes/index.ts';
+import type { Axis, Group, Label } from '../../axes/index.ts';
 import type { Limits } from './limits.ts';
 import type { Task, TaskOptions } from './task.ts';
 
@@ -29,6 +29,9 @@ export async function computed(value: unknown, call: string, task: Task): Promis
   const array = await expectArray(value, call).compute({ signal: task.signal });
   return { axes: [...array.axes], dtype: array.dtype, parts: valuesNow(array), table: contentOf(array).table };
 }
+
+/** The stops of a time axis are written as short decimals: 0.3, not 0.30000000000000004. */
+export const shownLabels = (owner: Axis | Group): Label[] => owner.labels.map((_, i) => owner.shownAt(i));
 
 export function sorted(array: LabelledArray, { sortRows, sortColumns }: ArrayOptions): LabelledArray {
   const axes = [...array.axes].filter((_, i) => (i === array.ndim - 1 ? sortColumns : sortRows));

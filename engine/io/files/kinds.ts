@@ -5,7 +5,7 @@ import { latin1 } from './bytes.ts';
 const KINDS = {
   hdf: { start: /^\x89HDF\r\n/, is: 'an HDF5 file: use readHdf or loadSession' },
   zip: { start: /^PK[^\s -\xff]{2}/, is: 'a zip archive; for an .xlsx workbook use readExcel or loadSession' },
-  xls: { start: /^\xd0\xcf\x11\xe0/, is: 'an old .xls workbook or one with a password: save it as a plain .xlsx' },
+  xls: { start: /^\xd0\xcf.\xe0/, is: 'an old .xls workbook or one with a password: save it as a plain .xlsx' },
   gzip: { start: /^\p{Cc}\x8b/u, is: 'gzipped twice' },
   pdf: { start: /^%PDF-/, is: 'a PDF document' },
   markup: { start: /^(\xef\xbb\xbf)?\s*<(!doctype|html|\?xml)/i, is: 'an HTML or XML page' },

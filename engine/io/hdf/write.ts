@@ -2,7 +2,7 @@ import { LabelledArray, type Metadata } from '../../array/index.ts';
 import { Axis, axis, Group, isLabel, type Label, uniqueLabels } from '../../axes/index.ts';
 import { ArgumentError, describeValue, FormatError, quote } from '../../errors/index.ts';
 import { range, sizeOf, stridesOf } from '../../graph/index.ts';
-import { computed } from '../files/arrays.ts';
+import { computed, shownLabels } from '../files/arrays.ts';
 import type { Bytes } from '../files/bytes.ts';
 import { deliver, inTurn, type Path, readIfPresent } from '../files/disk.ts';
 import { settle } from '../files/options.ts';
@@ -107,7 +107,7 @@ async function writeItem(writer: Writer, path: string, item: Item, neighbours: N
   if (item instanceof LabelledArray) await writeArray(writer, path, item, task);
   else if (item instanceof Axis) writeAxis(writer, path, item);
   else if (item instanceof Group)
-    writeSeries(writer, path, item.labels, {
+    writeSeries(writer, path, shownLabels(item), {
       type: 'Group',
       name: item.name,
       axis_key: axisPathOf(writer, item.axis, neighbours),
@@ -136,7 +136,7 @@ const metadataAttribute = (meta: Metadata): Attribute | undefined =>
   Object.keys(meta).length > 0 ? { pickle: pickleMetadata(meta) } : undefined;
 
 function writeAxis(writer: Writer, path: string, own: Axis): void {
-  writeSeries(writer, path, own.labels, {
+  writeSeries(writer, path, shownLabels(own), {
     type: 'Axis',
     name: own.name,
     wildcard: own.isWildcard,
@@ -158,9 +158,9 @@ function writeSeries(
   if (kind === 'datetime64') writer.attributes(join(path, 'values'), { value_type: kind });
 }
 
-function writeLabelSet(writer: Writer, path: string, { name, labels }: Axis): void {
-  const kind = writer.labels(path, labels);
-  writer.attributes(path, { kind, name, index_class: kind === 'datetime64' ? 'datetime' : undefined });
+function writeLabelSet(writer: Writer, path: string, own: Axis): void {
+  const kind = writer.labels(path, shownLabels(own));
+  writer.attributes(path, { kind, name: own.name, index_class: kind === 'datetime64' ? 'datetime' : undefined });
 }
 
 async function writeArray(writer: Writer, path: string, array: LabelledArray, task: Task): Promise<void> {

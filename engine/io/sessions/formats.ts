@@ -1,4 +1,4 @@
-import { LabelledArray, type Metadata } from '../../array/index.ts';
+import { contentOf, LabelledArray, type Metadata } from '../../array/index.ts';
 import { ArgumentError, FormatError, quote } from '../../errors/index.ts';
 import { openText, type ReadCsvOptions, readCsvInput } from '../csv/read.ts';
 import { csvOf, labelSpeller, type WriteCsvOptions } from '../csv/write.ts';
@@ -14,6 +14,7 @@ import type { Task } from '../files/task.ts';
 import type { Item, ItemOptions } from '../hdf/items.ts';
 import { readHdfSession } from '../hdf/read.ts';
 import { METADATA, metadataRows, readMetadata } from '../table/metadata.ts';
+import { isNumeral } from '../table/notation.ts';
 import { readTable } from '../table/read.ts';
 
 /** What a file holds of a session. */
@@ -59,8 +60,20 @@ async function readText(input: Input, isWanted: IsWanted, options: LoadOptions, 
   }
   const name = stemOf(input.name as string);
   if (name !== METADATA)
-    return { items: isWanted(name) ? [[name, await readCsvInput(input, options, task)]] : [], meta: {} };
+    return { items: isWanted(name) ? [[name, await readNumbersOrText(input, options, task)]] : [], meta: {} };
   return { items: [], meta: options.meta === false ? {} : readMetadata((await openText(input, options, task)).rows) };
+}
+
+/** A session's files can't each be given a dtype, so one whose values are all text is an array of labels. */
+async function readNumbersOrText(input: Input, options: LoadOptions, task: Task): Promise<LabelledArray> {
+  try {
+    return await readCsvInput(input, options, task);
+  } catch (error) {
+    if (!(error instanceof FormatError)) throw error;
+    const texts = await readCsvInput(input, { ...options, dtype: 'label' }, task).catch(() => undefined);
+    if (!texts || contentOf(texts).table?.some((label) => isNumeral(String(label)))) throw error;
+    return texts;
+  }
 }
 
 export const fitsTable = (value: unknown): value is LabelledArray => value instanceof LabelledArray;

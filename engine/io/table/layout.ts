@@ -1,7 +1,7 @@
 import type { Label } from '../../axes/index.ts';
 import { ArgumentError, quote } from '../../errors/index.ts';
-import { range, sizeOf } from '../../graph/index.ts';
-import type { Computed } from '../files/arrays.ts';
+import { sizeOf } from '../../graph/index.ts';
+import { type Computed, shownLabels } from '../files/arrays.ts';
 import { type Bytes, utf8 } from '../files/bytes.ts';
 import type { Task } from '../files/task.ts';
 
@@ -45,7 +45,7 @@ export function layOut(
   { axes }: Computed,
   { wide = true, valueName = 'value', dropna, dialect }: TableWriteOptions,
 ): Layout {
-  const labels = axes.map((axis) => range(axis.length).map((i) => axis.shownAt(i)));
+  const labels = axes.map(shownLabels);
   const names = axes.map((axis) => axis.name);
   if (!wide && axes.length > 0) return { header: [[...names, valueName]], labels, width: 1, dropna };
   const columns = labels.pop() ?? [SCALAR_LABEL];

@@ -1,0 +1,66 @@
+// Times readCsv from the built package beside pandas' read_csv, on files of five million values.
+// Usage: npm run build && node benchmarks/csv.mjs [values]. PYTHON names an interpreter that has pandas.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, rmSync, statSync } from 'node:fs';
+import { cpus, tmpdir } from 'node:os';
+import path from 'node:path';
+import { array } from 'ordinate';
+import { writeCsv } from 'ordinate/io';
+
+const RUNS = 5;
+const rows = Math.round(Number(process.argv[2] ?? 5e6) / 5000);
+const axes = [`region=r1..r${rows}`, 'age=0..99', 'year=2001..2050'];
+
+const FILES = [
+  { name: 'wide, 17 digits', wide: true, value: () => Math.random() * 1000 },
+  { name: 'wide, 2 decimals', wide: true, value: () => Math.round(Math.random() * 1e5) / 100 },
+  { name: 'wide, integers', wide: true, dtype: 'int64', value: () => Math.floor(Math.random() * 1e6) },
+  { name: 'narrow, 17 digits', wide: false, value: () => Math.random() * 1000 },
+];
+
+// Each run is a new process that reads once, so warming up counts, and the peak memory is that of one read.
+const ORDINATE = `
+  const { readCsv } = await import('ordinate/io');
+  const before = process.resourceUsage().maxRSS;
+  const start = performance.now();
+  await readCsv(process.argv[1], { wide: process.argv[2] === 'true' });
+  console.log(performance.now() - start, (process.resourceUsage().maxRSS - before) / 1000);`;
+const PANDAS = `
+import sys, time, pandas
+start = time.perf_counter()
+pandas.read_csv(sys.argv[1])
+print(1000 * (time.perf_counter() - start))`;
+
+const python = process.env.PYTHON ?? 'python3';
+const run = (program, ...args) => execFileSync(program, args, { encoding: 'utf8', cwd: import.meta.dirname }).trim();
+
+/** The figures of the run with the median time. */
+function median(program, ...args) {
+  const runs = Array.from({ length: RUNS }, () =>
+    run(program, ...args)
+      .split(' ')
+      .map(Number),
+  );
+  return runs.sort(([a], [b]) => a - b)[(RUNS - 1) / 2];
+}
+
+const pandas = run(python, '-c', 'import pandas; print(pandas.__version__)');
+console.log(
+  `${rows * 5000} values; ${cpus()[0].model}; Node ${process.versions.node}; pandas ${pandas}; median of ${RUNS}\n`,
+);
+console.log(
+  '| file | size | readCsv | pandas | ratio | peak memory of readCsv |\n| --- | --- | --- | --- | --- | --- |',
+);
+const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-csv-'));
+try {
+  for (const { name, wide, dtype, value } of FILES) {
+    const file = path.join(folder, 'values.csv');
+    await writeCsv(array(new Float64Array(rows * 5000).map(value), axes, { dtype }), { path: file, wide });
+    const [ours, memory] = median(process.execPath, '--input-type=module', '-e', ORDINATE, file, String(wide));
+    const [theirs] = median(python, '-c', PANDAS, file);
+    const cells = [`${(statSync(file).size / 1e6).toFixed(0)} MB`, `${ours.toFixed(0)} ms`, `${theirs.toFixed(0)} ms`];
+    console.log(`| ${name} | ${cells.join(' | ')} | ${(ours / theirs).toFixed(2)} | ${memory.toFixed(0)} MB |`);
+  }
+} finally {
+  rmSync(folder, { recursive: true });
+}
