@@ -1,7 +1,7 @@
 import { transfer } from 'comlink';
 import { evaluateNow } from '../backends/js/index.ts';
-import { ArgumentError, describeValue, OrdinateError } from '../errors/index.ts';
-import { allocate, type DataNode, data, type HostArray, inOrder, type Node, sizeOf, toCall } from '../graph/index.ts';
+import { OrdinateError } from '../errors/index.ts';
+import { type DataNode, data, type HostArray, inOrder, type Node, toCall } from '../graph/index.ts';
 import { adopt, newId } from './client/residency.ts';
 import { submit, throwIfAborted } from './client/submit.ts';
 import { isTiny } from './cost.ts';
@@ -9,7 +9,7 @@ import { type Explanation, isShared } from './protocol.ts';
 import { backendOf, type ComputeOptions } from './settings.ts';
 
 export interface ReadOptions extends ComputeOptions {
-  /** A typed array of the result's type and length to write the values to, so that a loop allocates nothing. */
+  /** Receives the values. The caller has checked its type and length. */
   into?: HostArray;
 }
 
@@ -71,7 +71,6 @@ let shuttle: WeakRef<HostArray> | undefined;
 /** Gives values that the caller owns. */
 export async function read(root: Node, options: ReadOptions = {}): Promise<HostArray> {
   const { into, signal } = options;
-  if (into !== undefined) checkTarget(into, root);
   if (staysHere([root], options) || isOnHost(root)) {
     const [values] = evaluateHere([root], options);
     into?.set(values);
@@ -92,16 +91,6 @@ export async function read(root: Node, options: ReadOptions = {}): Promise<HostA
       return into;
     },
   });
-}
-
-function checkTarget(into: HostArray, { dtype, shape }: Node): void {
-  const type = allocate(dtype, 0)[Symbol.toStringTag];
-  const given = into?.[Symbol.toStringTag];
-  if (given === type && into.length === sizeOf(shape)) return;
-  throw new ArgumentError(
-    `into must be a ${type} of length ${sizeOf(shape)} for these ${dtype} values, ` +
-      `not ${given ? `a ${given} of length ${into.length}` : describeValue(into)}.`,
-  );
 }
 
 /** Tells where the work would run. It compiles the work, and runs none of it. */

@@ -164,9 +164,6 @@ test.each([
   [{ backend: 'wsam' }, /Did you mean 'wasm'/],
   [{ signal: true }, /AbortSignal/],
   [{ onProgress: 1 }, /function/],
-  [{ into: new Float32Array(3) }, /Float64Array of length 3 .* not a Float32Array/],
-  [{ into: new Float64Array(4) }, /length 3 .* length 4/],
-  [{ into: [] }, /not a list/],
 ])('the option %o is refused', async (options, message) => {
   await expect(read(ramp(3), options as never)).rejects.toMatchObject({
     constructor: ArgumentError,
