@@ -50,49 +50,87 @@ const RULES = {
 declare module '../labelled-array.ts' {
   interface LabelledArray<Names> {
     /** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
-    sum<const Args extends OverArguments<Names, SumOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    sum<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
     /** `sum` over all axes but those given, then over any groups given. */
-    sumBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    sumBy<const Args extends OverArguments<Names, SumOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The product over axes or groups, by default over all axes. */
-    prod<const Args extends OverArguments<Names, SumOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    prod<const Args extends OverArguments<Names, SumOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `prod` over all axes but those given, then over any groups given. */
-    prodBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    prodBy<const Args extends OverArguments<Names, SumOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The mean over axes or groups, by default over all axes. */
-    mean<const Args extends OverArguments<Names, SumOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    mean<const Args extends OverArguments<Names, SumOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `mean` over all axes but those given, then over any groups given. */
-    meanBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    meanBy<const Args extends OverArguments<Names, SumOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The median over axes or groups, by default over all axes. */
-    median<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    median<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `median` over all axes but those given, then over any groups given. */
     medianBy<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...by: Args
+      ...by: Args | Names[]
     ): LabelledArray<LeftBy<Names, Args>>;
     /** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
-    var<const Args extends OverArguments<Names, VarianceOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    var<const Args extends OverArguments<Names, VarianceOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `var` over all axes but those given, then over any groups given. */
-    varBy<const Args extends OverArguments<Names, VarianceOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    varBy<const Args extends OverArguments<Names, VarianceOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
-    std<const Args extends OverArguments<Names, VarianceOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    std<const Args extends OverArguments<Names, VarianceOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `std` over all axes but those given, then over any groups given. */
-    stdBy<const Args extends OverArguments<Names, VarianceOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    stdBy<const Args extends OverArguments<Names, VarianceOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The least value over axes or groups. To compare two arrays, use `minimum`. */
-    min<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    min<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `min` over all axes but those given, then over any groups given. */
-    minBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    minBy<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The greatest value over axes or groups. To compare two arrays, use `maximum`. */
-    max<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    max<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `max` over all axes but those given, then over any groups given. */
-    maxBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    maxBy<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** The greatest value less the least, over axes or groups. */
-    ptp<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    ptp<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** Whether every value is true or not zero, over axes or groups. */
-    all<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    all<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `all` over all axes but those given, then over any groups given. */
-    allBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    allBy<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
     /** Whether some value is true or not zero, over axes or groups. */
-    any<const Args extends OverArguments<Names, AggregateOptions>>(...over: Args): LabelledArray<Left<Names, Args>>;
+    any<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...over: Args | Names[]
+    ): LabelledArray<Left<Names, Args>>;
     /** `any` over all axes but those given, then over any groups given. */
-    anyBy<const Args extends OverArguments<Names, AggregateOptions>>(...by: Args): LabelledArray<LeftBy<Names, Args>>;
+    anyBy<const Args extends OverArguments<Names, AggregateOptions>>(
+      ...by: Args | Names[]
+    ): LabelledArray<LeftBy<Names, Args>>;
   }
 }
 

@@ -35,20 +35,20 @@ declare module '../labelled-array.ts' {
      */
     percentile<Q extends Percentiles, const Args extends OverArguments<Names, PercentileOptions>>(
       q: Q,
-      ...over: Args
+      ...over: Args | Names[]
     ): LabelledArray<Left<Names, Args> | AddedBy<Q>>;
     /** `percentile` over all axes but those given, then over any groups given. */
     percentileBy<Q extends Percentiles, const Args extends OverArguments<Names, PercentileOptions>>(
       q: Q,
-      ...by: Args
+      ...by: Args | Names[]
     ): LabelledArray<LeftBy<Names, Args> | AddedBy<Q>>;
     /** The count, mean, standard deviation, extremes and percentiles of the values other than NaN, on the axis `statistic`. */
     describe<const Args extends OverArguments<Names, DescribeOptions>>(
-      ...over: Args
+      ...over: Args | Names[]
     ): LabelledArray<Left<Names, Args> | 'statistic'>;
     /** `describe` over all axes but those given, then over any groups given. */
     describeBy<const Args extends OverArguments<Names, DescribeOptions>>(
-      ...by: Args
+      ...by: Args | Names[]
     ): LabelledArray<LeftBy<Names, Args> | 'statistic'>;
   }
 }
@@ -121,7 +121,7 @@ export const percentile: <
 >(
   array: A,
   q: Q,
-  ...over: Args
+  ...over: Args | NamesOf<A>[]
 ) => LabelledArray<Left<NamesOf<A>, Args> | AddedBy<Q>> = percentileOperation(false) as never;
 
 defineMethods({

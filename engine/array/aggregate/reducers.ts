@@ -59,7 +59,7 @@ export const std: Reducer = (cells, { dtype, ddof }) =>
   variance(cells, { dtype: dtype && floatOf(dtype), ddof }).map((x) => cast(map('sqrt', x), dtype ?? x.dtype));
 
 /** Complex values are ordered by their real parts, then by their imaginary ones. */
-function extreme(op: 'min' | 'max', cells: Cells): Parts {
+export function extreme(op: 'min' | 'max', cells: Cells): Parts {
   const { parts, axes, present, skipNaN } = cells;
   const [real, imaginary] = parts;
   const identity = identityOf(op, real.dtype);

@@ -5,8 +5,6 @@ import {
   concat,
   data,
   gather,
-  literal,
-  map,
   type Node,
   range,
   reshape,
@@ -91,19 +89,18 @@ function sideBySide(parts: Parts, axis: number, segments: readonly Segment[]): L
     const run = (part: Node): Node => slice(part, axis, start, segments.length * width, step);
     return { parts: parts.map((part) => reshaped(run(part), segments.length, width)), axes };
   }
-  const positions = new Int32Array(sizeOf(checkSize([segments.length, width]))).fill(-1);
+  const shape = checkSize([segments.length, width]);
+  const positions = new Int32Array(sizeOf(shape));
+  const present = new Uint8Array(positions.length);
   segments.forEach((segment, row) => {
     for (let i = 0; i < segment.length; i++) positions[row * width + i] = positionAt(segment, i);
+    present.fill(1, row * width, row * width + segment.length);
   });
-  const table = arrange(data(positions, [segments.length, width], 'int32'), parts[0].shape.length + 1, [
-    axis,
-    axis + 1,
-  ]);
-  const zero = literal(0, 'int32');
-  const inRange = isPadded ? map('maximum', table, zero) : table;
+  const laidOut = (table: Node): Node => arrange(table, parts[0].shape.length + 1, [axis, axis + 1]);
+  const sources = laidOut(data(positions, shape, 'int32'));
   return {
-    parts: parts.map((part) => gather(reshaped(part, part.shape[axis], 1), axis, inRange)),
+    parts: parts.map((part) => gather(reshaped(part, part.shape[axis], 1), axis, sources)),
     axes,
-    present: isPadded ? map('ge', table, zero) : undefined,
+    present: isPadded ? laidOut(data(present, shape, 'bool')) : undefined,
   };
 }

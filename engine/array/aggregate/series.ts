@@ -9,6 +9,7 @@ import {
   operation,
   toArray,
 } from '../core.ts';
+import { where } from '../elementwise/others.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { selectAlong, withAxes } from '../reshape/movements.ts';
 import { partsOf, wrapParts } from './call.ts';
@@ -36,7 +37,7 @@ declare module '../labelled-array.ts' {
     /** Each value less the one before it, along an axis (by default the last) or a group. */
     diff(axis?: AxisRef<Names> | AnyGroup, options?: DiffOptions): LabelledArray<Names>;
     diff(options: DiffOptions): LabelledArray<Names>;
-    /** `diff` divided by the earlier value, or 0 where that is 0. */
+    /** `diff` divided by the earlier value, and 0 where nothing changed, even from 0. */
     growthRate(axis?: AxisRef<Names> | AnyGroup, options?: GrowthOptions): LabelledArray<Names>;
     growthRate(options: GrowthOptions): LabelledArray<Names>;
   }
@@ -93,5 +94,8 @@ defineMethods({
   cumsum,
   cumprod,
   diff: lagged('diff', ['d', 'n', 'label'], (later, earlier) => later.sub(earlier)),
-  growthRate: lagged('growthRate', ['d', 'label'], (later, earlier) => later.sub(earlier).divnot0(earlier)),
+  growthRate: lagged('growthRate', ['d', 'label'], (later, earlier) => {
+    const change = later.sub(earlier);
+    return change.div(where(change.eq(0), 1, earlier));
+  }),
 });

@@ -6,18 +6,18 @@ import { sum } from './aggregates.ts';
 import { readCall } from './call.ts';
 import { ownAxes } from './sparing.ts';
 import { axisOf } from './steps.ts';
-import type { Over, OverArguments } from './types.ts';
+import type { AggregateOptions, Over, OverArguments } from './types.ts';
 
 export interface TotalOptions {
   /** The aggregate, such as `mean`, or any function of an array and an axis or group. `sum` by default. */
-  op?: (array: LabelledArray, over: Over) => LabelledArray;
+  op?: (array: LabelledArray, over: Over, options: AggregateOptions) => LabelledArray;
   /** The label of the total of a whole axis. `'total'` by default. */
   label?: Label;
 }
 
 declare module '../labelled-array.ts' {
   interface LabelledArray<Names> {
-    /** Appends the total of each axis or group to that axis, by default for every axis. */
+    /** Appends the total of each axis or group to that axis, by default for every axis. A total that covers a NaN is NaN. */
     withTotal(...over: OverArguments<Names, TotalOptions>): LabelledArray<Names>;
     /** Each value divided by the sum over some axes, by default all. */
     ratio(...over: Over<Names>[]): LabelledArray<Names>;
@@ -39,7 +39,7 @@ const withTotal = operation('withTotal', (value: unknown, ...args: unknown[]) =>
       const at = list.indexOf(axisOf(target));
       const axis = result.axes.list[at];
       const over = target instanceof Axis ? axis : [target].flat().map((group) => axis.isel(group.translate()));
-      const total = op(result, over);
+      const total = op(result, over, { skipna: false });
       const labels = target instanceof Axis ? [label] : [target].flat().map((group) => group.tick);
       return inserted(result, at, [{ place: axis.length, value: total, labels }]);
     },

@@ -91,5 +91,5 @@ export type LeftBy<Names extends string, Args extends readonly unknown[]> = [Kee
 /** An aggregate as a function: the array, then the arguments of its method. */
 export type AggregateFunction<Options> = <A extends Operand, const Args extends OverArguments<NamesOf<A>, Options>>(
   array: A,
-  ...over: Args
+  ...over: Args | NamesOf<A>[]
 ) => LabelledArray<Left<NamesOf<A>, Args>>;

@@ -87,8 +87,12 @@ export const convolve = operation(
           arrange(node, rank, others.targets[i].map((target) => target + 2).toSpliced(places[i], 0, 1)),
         ),
     );
-    const wanted = map('sub', map('add', positionsAlong(length, 0, rank), start), positionsAlong(m, 1, rank));
-    const inside = map('minimum', map('maximum', wanted, literal(0, 'int32')), n - 1);
+    const wanted = map(
+      'sub',
+      map('add', positionsAlong(length, 0, rank), literal(start, 'int32')),
+      positionsAlong(m, 1, rank),
+    );
+    const inside = map('minimum', map('maximum', wanted, literal(0, 'int32')), literal(n - 1, 'int32'));
     const windows = factors[long].map((node) => gather(node, 1, inside));
     const parts = sumOfProducts(windows, factors[short], 1, map('eq', wanted, inside));
     const axis =

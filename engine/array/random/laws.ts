@@ -19,7 +19,7 @@ type FloatDType = 'float64' | 'float32';
 type Drawn<Parameters, Axes> = LabelledArray<NamesOf<Parameters> | AxisNames<Axes>>;
 
 /** A law with two parameters, which come first or stand among the options. */
-interface Sampler<First extends string, Second extends string, Types> {
+export interface Sampler<First extends string, Second extends string, Types> {
   <A extends Operand = never, B extends Operand = never, const Axes extends AxesLike = never>(
     options?: RandomOptions<Axes> & { dtype?: Types } & { [Key in First]?: A } & { [Key in Second]?: B },
   ): Drawn<A | B, Axes>;

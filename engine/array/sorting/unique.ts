@@ -85,8 +85,11 @@ const unique = operation('unique', (array: LabelledArray, ...args: unknown[]) =>
     ['sort', 'sep'],
   );
   const chosen = expectArray(array, 'unique').axes.indices(axes ?? range(array.ndim));
-  const whole = merged(array, chosen, { sep });
-  const at = Math.min(array.ndim, ...chosen);
+  // LArray puts the combined axis where the first given one stood, which need not be the leftmost.
+  const others = range(array.ndim).filter((axis) => !chosen.includes(axis));
+  const at = Math.min(chosen[0] ?? 0, others.length);
+  const places = chosen.map((_, i) => at + i);
+  const whole = merged(reordered(array, others.toSpliced(at, 0, ...chosen)), places, { sep });
   return selectAlong(
     whole,
     at,

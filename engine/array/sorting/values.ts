@@ -4,7 +4,7 @@ import { cast, gather, map, type Node, range, reshape, sizeOf } from '../../grap
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
 import { areEqual, isMissing, restoreAxes } from '../aggregate/cells.ts';
-import * as reducers from '../aggregate/reducers.ts';
+import { extreme } from '../aggregate/reducers.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
 import {
   type Content,
@@ -115,7 +115,7 @@ function ofSorted(name: string, report: Report): Implementation {
 }
 
 function positionOfExtreme(op: 'min' | 'max', parts: readonly Node[], at: number): Node {
-  const best = reducers[op]({ parts, axes: [at], skipNaN: false }, {}).map((part) => restoreAxes(part, [at]));
+  const best = extreme(op, { parts, axes: [at], skipNaN: false }).map((part) => restoreAxes(part, [at]));
   return firstWhere(map('or', areEqual(parts, best), isMissing(parts)), at);
 }
 
