@@ -61,8 +61,13 @@ export const ARITHMETIC = {
   pow: {
     arity: 2,
     rule: 'number',
+    // V8's `**` misses in float64 where people notice: 10 ** -4 is 0.00009999999999999999.
     evaluate: onNumbers(pow),
-    evaluateAs: { int32: powerBySquaring(Math.imul), int64: powerBySquaring((a, b) => a * b) },
+    evaluateAs: {
+      float32: (a, b) => (a === 1 || (a === -1 && Math.abs(b) === Infinity) ? 1 : a ** b),
+      int32: powerBySquaring(Math.imul),
+      int64: powerBySquaring((a, b) => a * b),
+    },
     lower: (k, a, b) => (isFloat(a.dtype) ? pow(k, a, b) : k.call(POWER_BY_SQUARING, [a, b])),
     // The guards keep 0 * Infinity out of x^0 at x = 0, and out of 0^y.
     partials: (f, a, b, y) => [

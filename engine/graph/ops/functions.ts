@@ -19,7 +19,10 @@ export const FUNCTIONS = {
   expm1: unary(expm1, (f, x) => f('exp', x), Math.expm1),
   log: unary(log, (f, x) => f('div', 1, x), Math.log),
   log2: unary(log2, (f, x) => f('div', Math.LOG2E, x), Math.log2),
-  log10: unary(log10, (f, x) => f('div', Math.LOG10E, x)),
+  log10: inFloat32(
+    Math.log10,
+    unary(log10, (f, x) => f('div', Math.LOG10E, x)),
+  ),
   log1p: unary(log1p, (f, x) => f('div', 1, f('add', 1, x)), Math.log1p),
   logaddexp: binary(logaddexp, (f, a, b, y) => [a, b].map((x) => f('exp', f('sub', x, y)))),
   logaddexp2: binary(logaddexp2, (f, a, b, y) => [a, b].map((x) => f('exp2', f('sub', x, y)))),
@@ -34,12 +37,30 @@ export const FUNCTIONS = {
   // An infinite side beats a NaN, so this row sees to NaN itself.
   hypot: { ...binary(hypot, lengthSlopes), lower: hypot },
 
-  sinh: unary(sinh, (f, x) => f('cosh', x)),
-  cosh: unary(cosh, (f, x) => f('sinh', x), Math.cosh),
-  tanh: unary(tanh, (f, _, y) => oneLessSquare(f, y)),
-  arcsinh: unary(arcsinh, (f, x) => f('div', 1, f('hypot', x, 1))),
-  arccosh: unary(arccosh, (f, x) => f('div', f('div', 1, f('sqrt', f('sub', x, 1))), f('sqrt', f('add', x, 1)))),
-  arctanh: unary(arctanh, (f, x) => f('div', 1, oneLessSquare(f, x))),
+  sinh: inFloat32(
+    Math.sinh,
+    unary(sinh, (f, x) => f('cosh', x)),
+  ),
+  cosh: inFloat32(
+    Math.cosh,
+    unary(cosh, (f, x) => f('sinh', x)),
+  ),
+  tanh: inFloat32(
+    Math.tanh,
+    unary(tanh, (f, _, y) => oneLessSquare(f, y)),
+  ),
+  arcsinh: inFloat32(
+    Math.asinh,
+    unary(arcsinh, (f, x) => f('div', 1, f('hypot', x, 1))),
+  ),
+  arccosh: inFloat32(
+    Math.acosh,
+    unary(arccosh, (f, x) => f('div', f('div', 1, f('sqrt', f('sub', x, 1))), f('sqrt', f('add', x, 1)))),
+  ),
+  arctanh: inFloat32(
+    Math.atanh,
+    unary(arctanh, (f, x) => f('div', 1, oneLessSquare(f, x))),
+  ),
 
   sinc: unary(sinc, (f, x, y) => f('div', f('sub', f('cos', f('mul', x, Math.PI)), y), oneForZero(f, x))),
   i0: unary(i0, (f, x) => f('i1', x)),
@@ -56,6 +77,11 @@ function unary(lower: Lowering, slope: Slope, evaluate?: Op['evaluate']): Op {
 
 function binary(lower: Lowering, partials: Op['partials'], evaluate = onNumbers(lower)): Op {
   return { arity: 2, rule: 'float', evaluate, lower: (k, ...args) => keepNaN(k, lower(k, ...args), ...args), partials };
+}
+
+/** For functions of `Math` that may miss float64's bound, but are quicker than the lowering. */
+function inFloat32(evaluate: Op['evaluate'], row: Op): Op {
+  return { ...row, evaluateAs: { float32: evaluate } };
 }
 
 function sqrt(k: Language, x: Value): Value {
