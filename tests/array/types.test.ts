@@ -35,5 +35,6 @@ test.each([
   const file = pathOf('types/completion.ts');
   const position = readFileSync(file, 'utf8').indexOf(typed) + typed.length - 1;
   const { entries } = project.languageService.getCompletionsAtPosition(file, position);
-  expect(entries.map(({ name }) => name).sort()).toEqual(names);
+  // Where any string fits, the one typed so far is offered too.
+  expect(entries.flatMap(({ name }) => name || []).sort()).toEqual(names);
 });

@@ -100,10 +100,10 @@ names<string>()(zeros(name));
 names<string>()(ndtest([1, 2].map(Number)));
 names<string>()(calc`${rates} + 1`);
 names<'age'>()(calc<'age'>`sum(${rates}, 'region')`);
-const anyArrays: LabelledArray[] = [population, rates, population.sum()];
-const declared = loaded as LabelledArray<'age'>;
+[population, rates, population.sum()] satisfies LabelledArray[];
+names<'age'>()(loaded as LabelledArray<'age'>);
 
 // Values are numbers unless you say otherwise.
-const total: number = population.sum().item() * (await rates.data())[0];
-const into: Float32Array = await rates.data({ into: new Float32Array(200) });
-const label: string = labelsArray(sex).isel(0).item<string>();
+(population.sum().item() * (await rates.data())[0]) satisfies number;
+(await rates.data({ into: new Float32Array(200) })) satisfies Float32Array;
+labelsArray(sex).isel(0).item<string>() satisfies string;
