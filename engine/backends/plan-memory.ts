@@ -3,7 +3,7 @@ import { costOf } from '../compiler/index.ts';
 
 /** How a backend gives a plan's buffers memory. */
 export interface Allocator<Memory> {
-  allocate(buffer: Buffer): Memory;
+  allocate(buffer: Pick<Buffer, 'dtype' | 'length'>): Memory;
   release(memory: Memory): void;
 }
 

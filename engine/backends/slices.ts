@@ -2,19 +2,19 @@
 const SLICE_MS = 25;
 const FASTEST_GROWTH = 8;
 
-/** Learns how many units of some work, such as a loop's steps, fit in one slice of time. */
+/** Learns how much work fits in one slice of time. It never goes below its first size, whatever else slows the device. */
 export class SliceSizer {
   size: number;
+  readonly #least: number;
 
   constructor(firstSize: number) {
-    this.size = Math.max(1, Math.floor(firstSize));
+    this.size = firstSize;
+    this.#least = firstSize;
   }
 
-  record(units: number, elapsedMs: number): void {
-    const fitting = (units * SLICE_MS) / Math.max(elapsedMs, 0.01);
-    // A short last slice is mostly overhead, which says nothing against the present size.
-    if (units < this.size && elapsedMs < SLICE_MS) return;
-    this.size = Math.max(1, Math.floor(Math.min(fitting, this.size * FASTEST_GROWTH)));
+  record(work: number, elapsedMs: number): void {
+    const fitting = (work * SLICE_MS) / Math.max(elapsedMs, 0.01);
+    this.size = Math.max(this.#least, Math.min(fitting, this.size * FASTEST_GROWTH));
   }
 }
 

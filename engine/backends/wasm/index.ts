@@ -1,11 +1,9 @@
 import { type Kernel, kernelsOf, planProgram, type Target } from '../../compiler/index.ts';
-import { BackendError } from '../../errors/index.ts';
 import { allocate, type HostArray, isWide, type Program, type RealDType } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable } from '../backend.ts';
 import type { Allocator } from '../plan-memory.ts';
 import { finishInSlices } from '../slices.ts';
 import { bytesInMemory } from './codegen/memory-ops.ts';
-import { encodeModule } from './codegen/module.ts';
 import { Heap } from './heap.ts';
 import { KernelCache, sourceOf } from './kernel-cache.ts';
 import { Pool, type Staffing } from './pool.ts';
@@ -30,7 +28,6 @@ export interface WasmOptions extends Staffing {
 /** Generated SIMD code, on a pool of threads. */
 export function createWasmBackend(options: WasmOptions): Backend {
   const { counters } = options;
-  checkSupport();
   const heap = new Heap();
   const allocator = allocatorOn(heap, counters);
   const machine: Machine = { heap, allocator, counters, pool: new Pool(heap, options) };
@@ -44,7 +41,7 @@ export function createWasmBackend(options: WasmOptions): Backend {
     refusal: () => undefined,
     compile: (program) => compile(program, machine, cache),
     upload(values, dtype) {
-      const block = allocator.allocate({ id: -1, dtype, length: values.length });
+      const block = allocator.allocate({ dtype, length: values.length });
       viewOf(block).set(values);
       counters.uploadedBytes += bytesOf(block);
       return block;
@@ -62,16 +59,6 @@ export function createWasmBackend(options: WasmOptions): Backend {
     release: (buffer) => allocator.release(buffer as Block),
     close: () => machine.pool.close(),
   };
-}
-
-function checkSupport(): void {
-  try {
-    new WebAssembly.Module(
-      encodeModule([{ name: 'probe', parameters: [], results: [], locals: ['v128'], body: [] }], false),
-    );
-  } catch (error) {
-    throw new BackendError(`WebAssembly with SIMD is missing, or a content security policy forbids it (${error}).`);
-  }
 }
 
 const bytesOf = ({ dtype, length }: { dtype: RealDType; length: number }): number => length * bytesInMemory(dtype);

@@ -1,7 +1,18 @@
 import { invariant, postorder, type RealDType } from '../../graph/index.ts';
 import { combine, finalValue, identity, loopParts, serialLoop } from './control.ts';
-import { type Buffer, type Expr, type ExprOf, int, knownValue, LANE, newVariable, type Variable } from './expr.ts';
+import {
+  type Buffer,
+  type Expr,
+  type ExprOf,
+  int,
+  knownValue,
+  LANE,
+  LANES,
+  newVariable,
+  type Variable,
+} from './expr.ts';
 import { linear, termsOf } from './indices.ts';
+import { apply } from './operations.ts';
 import { allOfKind, transform } from './rewrite.ts';
 import type { Code, Definition, Place, Register, Statement } from './statements.ts';
 
@@ -23,12 +34,22 @@ export function linearise({
   parameters = [],
   addressOf = (_, index) => index,
 }: Source): Code {
-  const roots = transform([...effects, ...results], (expr) => (expr.kind === 'reduce' ? reductionAsLoop(expr) : expr));
+  const roots = transform([...effects, ...results], lowered);
   const scheduler = new Scheduler(allOfKind(roots, 'loop'), addressOf);
   const { top } = scheduler;
   const registers = parameters.map((parameter) => scheduler.bind(parameter, top, false));
   const values = scheduler.perform(roots.slice(0, effects.length), roots.slice(effects.length), top);
   return { parameters: registers, body: top.statements, results: values };
+}
+
+function lowered(expr: Expr): Expr {
+  if (expr.kind === 'reduce') return reductionAsLoop(expr);
+  if (expr.kind !== 'op' || (expr.op !== 'quotient' && expr.op !== 'remainder')) return expr;
+  const [x, divisor] = expr.args;
+  const bits = Math.log2(knownValue(divisor) ?? 0);
+  if (!Number.isInteger(bits)) return expr;
+  if (expr.op === 'remainder') return apply('and', x, 2 ** bits - 1);
+  return x.min >= 0 ? apply('shiftRight', x, bits) : expr;
 }
 
 function reductionAsLoop({ op, counter, dtype, args: [term] }: ExprOf<'reduce'>): Expr {
@@ -167,8 +188,8 @@ class Scheduler {
     const isEven = terms.every(([term]) => term === LANE || !this.#isVector(term));
     const stride = isEven ? (terms.find(([term]) => term === LANE)?.[1] ?? 0) : 0;
     const moving = isEven ? terms.filter(([term]) => term !== LANE) : terms;
-    // Neighbours share a base and differ by the offset, provided that the base alone is still a valid index.
-    const separate = offset > 0 && linear(moving).min >= 0 ? offset : 0;
+    // Neighbours share a base and differ by the offset, as far as the base stays near the buffer.
+    const separate = offset > 0 && linear(moving).min >= 0 ? offset : offset & (LANES - 1);
     const base = this.#registerOf(this.#addressOf(buffer, linear(moving, offset - separate)));
     return { buffer, base, offset: separate, stride };
   }

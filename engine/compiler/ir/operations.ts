@@ -48,6 +48,7 @@ function boundsOf(op: Operation, [a, b, c]: readonly Expr[]): Bounds | undefined
   if (op === 'where') return [Math.min(b.min, c.min), Math.max(b.max, c.max)];
   if (op === 'minimum' || op === 'atMost') return [Math.min(a.min, b.min), Math.min(a.max, b.max)];
   if (op === 'maximum' || op === 'atLeast') return [Math.max(a.min, b.min), Math.max(a.max, b.max)];
+  if (op === 'shiftRight' && a.min >= 0) return [a.min >> b.max, a.max >> b.min];
   return op === 'and' && b.min >= 0 ? [0, b.max] : undefined;
 }
 

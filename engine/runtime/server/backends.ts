@@ -20,7 +20,7 @@ export const BACKENDS: Record<BackendName, Row> = {
   webgpu: {
     whyAbsent: whyNoWebgpu,
     whyNoHardware: whyNoWebgpuHardware,
-    start: unwritten,
+    start: async (options) => (await import('../../backends/webgpu/index.ts')).createWebgpuBackend(options),
   },
   webgl: {
     whyAbsent: whyNoWebgl,

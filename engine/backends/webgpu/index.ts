@@ -1,0 +1,139 @@
+import { type Kernel, kernelsOf, type Plan, planProgram } from '../../compiler/index.ts';
+import { BackendError } from '../../errors/index.ts';
+import { allocate, type HostArray, inOrder, isWide, type Program } from '../../graph/index.ts';
+import type { Backend, Counters, DeviceBuffer, Executable } from '../backend.ts';
+import type { Allocator } from '../plan-memory.ts';
+import { SliceSizer } from '../slices.ts';
+import { bindingsOf } from './arguments.ts';
+import { BufferPool } from './buffers.ts';
+import { Commands } from './commands.ts';
+import { Gpu } from './device.ts';
+import { Pipelines } from './pipelines.ts';
+import { dependsOnNaN, honoursNaN } from './probe.ts';
+import { floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
+
+/** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
+const COST_OF_FIRST_SLICE = 2e8;
+
+/** Generated WGSL on a new device. */
+export async function createWebgpuBackend({ counters }: { counters: Counters }): Promise<Backend> {
+  const gpu = await Gpu.open();
+  return new WebgpuBackend(gpu, counters, await honoursNaN(gpu));
+}
+
+export class WebgpuBackend implements Backend {
+  readonly name = 'webgpu';
+  readonly #machine: Machine;
+  readonly #pipelines: Pipelines;
+  readonly #staging: BufferPool;
+  readonly #counters: Counters;
+  readonly #honoursNaN: boolean;
+  readonly #plans = new WeakMap<Program, Plan>();
+
+  constructor(gpu: Gpu, counters: Counters, honoursNaN: boolean) {
+    const { STORAGE, COPY_SRC, COPY_DST, MAP_READ } = GPUBufferUsage;
+    const storage = new BufferPool(gpu, STORAGE | COPY_SRC | COPY_DST, counters);
+    const allocator: Allocator<Storage> = {
+      allocate: ({ dtype, length }) => ({ dtype, length, pooled: storage.take(4 * length) }),
+      release: ({ pooled }) => storage.giveBack(pooled),
+    };
+    this.#machine = { gpu, storage, allocator, commands: new Commands(gpu, counters) };
+    this.#pipelines = new Pipelines(gpu, counters);
+    this.#staging = new BufferPool(gpu, MAP_READ | COPY_DST, counters);
+    this.#counters = counters;
+    this.#honoursNaN = honoursNaN;
+  }
+
+  refusal(program: Program): string | undefined {
+    const wide = inOrder(program.roots).find((node) => isWide(node.dtype));
+    if (wide) return `the work is in ${wide.dtype}, and GPUs have no 64-bit numbers; use float32 or int32`;
+    if (!this.#honoursNaN && dependsOnNaN(program))
+      return "the work tests for NaN, which this GPU's shaders don't honour";
+
+    const { largestBuffer, tuning } = this.#machine.gpu;
+    const { inputs, stages } = this.#planOf(program);
+    const packs = kernelsOf(stages.map((stage) => stage.step)).map(
+      (kernel) => bindingsOf(kernel, tuning.buffersPerKernel).packed,
+    );
+    const bindings = [...[...inputs, ...stages.flatMap((stage) => stage.allocate)].map((buffer) => [buffer]), ...packs];
+    const sizes = bindings.map((buffers) => 4 * buffers.reduce((total, buffer) => total + buffer.length, 0));
+    const tooLarge = sizes.find((bytes) => bytes > largestBuffer);
+    return tooLarge
+      ? `the work needs a buffer of ${tooLarge} bytes, and this GPU's limit is ${largestBuffer}`
+      : undefined;
+  }
+
+  async compile(program: Program): Promise<Executable> {
+    const plan = this.#planOf(program);
+    const prepare = async (kernel: Kernel): Promise<[Kernel, ReadyKernel]> => {
+      const bindings = bindingsOf(kernel, this.#machine.gpu.tuning.buffersPerKernel);
+      return [
+        kernel,
+        { bindings, floatSlots: floatSlotsOf(kernel), pipeline: await this.#pipelines.get(kernel, bindings) },
+      ];
+    };
+    const kernels = new Map(await Promise.all(kernelsOf(plan.stages.map((stage) => stage.step)).map(prepare)));
+    const compiled = { plan, kernels, slice: new SliceSizer(COST_OF_FIRST_SLICE) };
+    return {
+      kernels: () => [...kernels].map(([{ name }, { pipeline }]) => ({ name, source: pipeline.source })),
+      run: (inputs, scalars, pause) => new Run(this.#machine, compiled, inputs as Storage[], scalars).all(pause),
+    };
+  }
+
+  upload(values: HostArray, dtype: DeviceBuffer['dtype']): DeviceBuffer {
+    const { gpu, allocator } = this.#machine;
+    let buffer: Storage | undefined;
+    const write = (): void => {
+      buffer = allocator.allocate({ dtype, length: values.length });
+      gpu.device.queue.writeBuffer(
+        buffer.pooled.handle,
+        0,
+        (dtype === 'bool' ? Int32Array.from(values) : values) as Int32Array<ArrayBuffer>,
+      );
+    };
+    // A buffer that found no memory is invalid, so whatever uses it fails, and reports that.
+    gpu.checked(write).catch(() => {});
+    if (!buffer) throw new BackendError(`WebGPU refused an upload of ${values.length} values.`);
+    this.#counters.uploadedBytes += 4 * values.length;
+    return buffer;
+  }
+
+  async download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray> {
+    const { gpu, commands } = this.#machine;
+    const { dtype, length, pooled } = buffer as Storage;
+    if (length === 0) return into ?? allocate(dtype, 0);
+    let staging: Storage['pooled'] | undefined;
+    let mapped: Promise<unknown> | undefined;
+    const checked = gpu.checked(() => {
+      staging = this.#staging.take(4 * length);
+      commands.copy(pooled, 0, staging, 0, 4 * length);
+      commands.submit();
+      mapped = gpu.wait(staging.handle.mapAsync(GPUMapMode.READ));
+    });
+    const { handle } = staging as Storage['pooled'];
+    try {
+      await Promise.all([checked, mapped]);
+      const values = into ?? allocate(dtype, length);
+      values.set(new (dtype === 'float32' ? Float32Array : Int32Array)(handle.getMappedRange(), 0, length));
+      this.#counters.downloadedBytes += 4 * length;
+      return values;
+    } finally {
+      handle.unmap();
+      this.#staging.giveBack(staging as Storage['pooled']);
+    }
+  }
+
+  release(buffer: DeviceBuffer): void {
+    this.#machine.allocator.release(buffer as Storage);
+  }
+
+  close(): void {
+    this.#machine.gpu.device.destroy();
+  }
+
+  #planOf(program: Program): Plan {
+    const plan = this.#plans.get(program) ?? planProgram(program, this.#machine.gpu.tuning);
+    this.#plans.set(program, plan);
+    return plan;
+  }
+}

@@ -1,0 +1,181 @@
+import { allOfKind, type Kernel, type Plan, type Repeat, type Step } from '../../compiler/index.ts';
+import type { DeviceBuffer, Pause } from '../backend.ts';
+import { type Allocator, PlanMemory } from '../plan-memory.ts';
+import type { Sliced, SliceSizer } from '../slices.ts';
+import { type Bindings, HEADER, packedSlot, scalarSlot } from './arguments.ts';
+import type { BufferPool, Pooled } from './buffers.ts';
+import type { Commands } from './commands.ts';
+import type { Gpu } from './device.ts';
+import type { Pipeline } from './pipelines.ts';
+import { workgroupSizeFor } from './wgsl.ts';
+import { bitsOfFloat } from './wgsl-ops.ts';
+
+/** A launch is cut into several dispatches only past this many slices' work, which is still well inside the watchdog. */
+const MOST_SLICES_PER_DISPATCH = 8;
+const COST_OF_A_DISPATCH = 100_000;
+
+export interface Storage extends DeviceBuffer {
+  readonly pooled: Pooled;
+}
+
+/** What all the runs of one backend share. */
+export interface Machine {
+  readonly gpu: Gpu;
+  readonly commands: Commands;
+  readonly storage: BufferPool;
+  readonly allocator: Allocator<Storage>;
+}
+
+export interface Compiled {
+  readonly plan: Plan;
+  readonly kernels: ReadonlyMap<Kernel, ReadyKernel>;
+  /** How much of this program's work makes one submit. */
+  readonly slice: SliceSizer;
+}
+
+export interface ReadyKernel {
+  readonly pipeline: Pipeline;
+  readonly bindings: Bindings;
+  /** The slots of the scalars that the kernel reads as floats. */
+  readonly floatSlots: ReadonlySet<number>;
+}
+
+export function floatSlotsOf({ effects }: Kernel): Set<number> {
+  return new Set(allOfKind(effects, 'scalar').flatMap(({ dtype, slot }) => (dtype === 'float32' ? [slot] : [])));
+}
+
+/** One run of a plan: many dispatches a submit, and nothing read back between them. */
+export class Run {
+  readonly #machine: Machine;
+  readonly #compiled: Compiled;
+  readonly #memory: PlanMemory<Storage>;
+  readonly #scalars: Float64Array;
+  readonly #uniforms = new Map<Kernel, Int32Array>();
+  #costInSlice = 0;
+
+  constructor(machine: Machine, compiled: Compiled, inputs: readonly Storage[], scalars: Float64Array) {
+    this.#machine = machine;
+    this.#compiled = compiled;
+    this.#memory = new PlanMemory(compiled.plan, inputs, machine.allocator);
+    this.#scalars = scalars;
+  }
+
+  async all(pause: Pause): Promise<Storage[]> {
+    const { gpu, commands } = this.#machine;
+    const recording = this.#record();
+    const submitSlice = (): IteratorResult<number, void> => {
+      try {
+        return recording.next();
+      } finally {
+        commands.submit();
+      }
+    };
+    try {
+      for (;;) {
+        const began = performance.now();
+        const { done, value } = await gpu.checked(submitSlice);
+        if (done) return this.#memory.takeOutputs();
+        await gpu.wait(gpu.device.queue.onSubmittedWorkDone());
+        this.#compiled.slice.record(this.#costInSlice, performance.now() - began);
+        this.#costInSlice = 0;
+        await pause(value);
+      }
+    } finally {
+      recording.return();
+      this.#memory.close();
+    }
+  }
+
+  *#record(): Sliced<void> {
+    for (const { step, progress } of this.#memory.steps()) {
+      for (const fraction of this.#step(step, 0)) yield progress(fraction);
+    }
+  }
+
+  #step(step: Step, stepsDone: number): Sliced<void> {
+    return step.kind === 'launch' ? this.#launch(step.kernel, stepsDone, 1) : this.#repeat(step);
+  }
+
+  *#repeat(repeat: Repeat): Sliced<void> {
+    const [first] = repeat.body;
+    const kernel = repeat.isInKernel && first.kind === 'launch' ? first.kernel : undefined;
+    for (let done = 0, count = 1; done < repeat.steps; done += count) {
+      if (kernel) {
+        count = Math.min(repeat.steps - done, Math.ceil(this.#compiled.slice.size / this.#costOf(kernel)));
+        for (const _ of this.#launch(kernel, done, count)) yield done / repeat.steps;
+      } else {
+        for (const step of repeat.body) for (const _ of this.#step(step, done)) yield done / repeat.steps;
+      }
+      this.#memory.swap(repeat);
+    }
+  }
+
+  /** A kernel with few threads takes as long as if it filled the device. */
+  #costOf(kernel: Kernel): number {
+    const { threadCount } = this.#readyOf(kernel).pipeline;
+    return (kernel.cost + 1) * Math.max(1, this.#machine.gpu.tuning.width / threadCount);
+  }
+
+  #readyOf(kernel: Kernel): ReadyKernel {
+    return this.#compiled.kernels.get(kernel) as ReadyKernel;
+  }
+
+  *#launch(kernel: Kernel, step: number, count: number): Sliced<void> {
+    const { gpu, commands } = this.#machine;
+    const { pipeline, bindings } = this.#readyOf(kernel);
+    const { slice } = this.#compiled;
+    const size = workgroupSizeFor(pipeline.threadCount);
+    const groups = Math.ceil(pipeline.threadCount / size);
+    const widest = gpu.device.limits.maxComputeWorkgroupsPerDimension;
+    const costOfGroup = (this.#costOf(kernel) * count) / groups;
+    const words = this.#uniformOf(kernel);
+    words[HEADER.indexOf('step')] = step;
+    words[HEADER.indexOf('count')] = count;
+
+    for (let done = 0; done < groups; ) {
+      if (this.#costInSlice >= slice.size) yield done / groups;
+      const affordable = Math.max(gpu.tuning.width / size, (MOST_SLICES_PER_DISPATCH * slice.size) / costOfGroup);
+      const wanted = Math.ceil(Math.min(groups - done, affordable));
+      const across = Math.min(wanted, widest);
+      const down = Math.min(Math.ceil(wanted / across), widest);
+      words[HEADER.indexOf('first')] = done * size;
+      const bound = bindings.bound.map((buffer) => this.#memory.of(buffer).pooled);
+      this.#withPack(kernel, words, (pack) => commands.dispatch(pipeline, [...bound, ...pack], words, across, down));
+      done += across * down;
+      this.#costInSlice += wanted * costOfGroup + COST_OF_A_DISPATCH;
+    }
+  }
+
+  /** Copies the buffers that have no binding of their own into one, for the length of a dispatch. */
+  #withPack(kernel: Kernel, words: Int32Array, dispatch: (pack: Pooled[]) => void): void {
+    const { commands, storage } = this.#machine;
+    const { packed } = this.#readyOf(kernel).bindings;
+    if (packed.length === 0) return dispatch([]);
+    const pack = storage.take(4 * packed.reduce((total, buffer) => total + buffer.length, 0));
+    let start = 0;
+    const parts = packed.map((buffer, i) => {
+      words[packedSlot(i)] = start;
+      start += buffer.length;
+      return { buffer, pooled: this.#memory.of(buffer).pooled, at: 4 * words[packedSlot(i)], bytes: 4 * buffer.length };
+    });
+    for (const { pooled, at, bytes } of parts) commands.copy(pooled, 0, pack, at, bytes);
+    dispatch([pack]);
+    for (const { buffer, pooled, at, bytes } of parts)
+      if (kernel.written.has(buffer)) commands.copy(pack, at, pooled, 0, bytes);
+    storage.giveBack(pack);
+  }
+
+  #uniformOf(kernel: Kernel): Int32Array {
+    let words = this.#uniforms.get(kernel);
+    if (!words) {
+      const { pipeline, bindings, floatSlots } = this.#readyOf(kernel);
+      words = new Int32Array(pipeline.uniformBytes / 4);
+      const values = kernel.scalars.map((slot) =>
+        floatSlots.has(slot) ? bitsOfFloat(this.#scalars[slot]) : this.#scalars[slot],
+      );
+      words.set(values, scalarSlot(bindings, 0));
+      this.#uniforms.set(kernel, words);
+    }
+    return words;
+  }
+}

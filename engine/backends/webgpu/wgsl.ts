@@ -1,0 +1,194 @@
+import PRELUDE from '../../../shaders/prelude.wgsl?raw';
+import {
+  type Buffer,
+  type Definition,
+  type Kernel,
+  linear,
+  linearise,
+  type Place,
+  type Register,
+  type Statement,
+  type Subroutine,
+  termsOf,
+} from '../../compiler/index.ts';
+import { invariant } from '../../graph/index.ts';
+import { type Bindings, HEADER, packedSlot, scalarSlot, uniformQuads } from './arguments.ts';
+import { QUAD, type Threads } from './threads.ts';
+import { printConstant, printOp, wgslType } from './wgsl-ops.ts';
+
+type Store = Extract<Statement, { kind: 'store' }>;
+
+const COMPONENTS = 'xyzw';
+const nameOf = (register: Register): string => `v${register.id}`;
+const word = (slot: number): string => `words[${slot >> 2}].${COMPONENTS[slot & 3]}`;
+const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
+
+/** Two groups at least for a device that has few threads to give; else a size that suits all hardware. */
+export const workgroupSizeFor = (threads: number): number => (threads >= 256 ? 64 : Math.min(32, threads));
+
+/** A kernel's shader. It holds numbers and generated names alone: no text of the user's reaches it. */
+export function printShader(kernel: Kernel, threads: Threads, bindings: Bindings): string {
+  const printer = new Printer(kernel, threads, bindings);
+  const size = workgroupSizeFor(threads.count);
+  const code = linearise({
+    effects: threads.effects,
+    addressOf(buffer, index) {
+      if (!printer.isInQuads(buffer)) return index;
+      const { terms, offset } = termsOf(index);
+      return linear(
+        terms.map(([term, factor]) => [term, factor / QUAD]),
+        offset / QUAD,
+      );
+    },
+  });
+  const main = [
+    `@compute @workgroup_size(${size})`,
+    'fn main(@builtin(global_invocation_id) id: vec3u, @builtin(num_workgroups) groups: vec3u) {',
+    `  let thread = ${word(HEADER.indexOf('first'))} + i32(id.x + id.y * groups.x * ${size}u);`,
+    `  if (u32(thread) >= ${threads.count}u) { return; }`,
+    ...indent(printer.block(code.body)),
+    '}',
+  ];
+  return [...printer.declarations(), ...main, ...printer.routines(), PRELUDE].join('\n');
+}
+
+class Printer {
+  readonly #kernel: Kernel;
+  readonly #threads: Threads;
+  readonly #bindings: Bindings;
+  readonly #routines = new Set<Subroutine>();
+
+  constructor(kernel: Kernel, threads: Threads, bindings: Bindings) {
+    this.#kernel = kernel;
+    this.#threads = threads;
+    this.#bindings = bindings;
+  }
+
+  isInQuads(buffer: Buffer): boolean {
+    return this.#threads.inQuads.has(buffer) && this.#bindings.bound.includes(buffer);
+  }
+
+  declarations(): string[] {
+    const { bound, packed } = this.#bindings;
+    const declarations = [`var<uniform> words: array<vec4i, ${uniformQuads(this.#kernel, this.#bindings)}>`];
+    bound.forEach((buffer, i) => {
+      const element = buffer.dtype === 'float32' ? 'f32' : 'i32';
+      const access = this.#kernel.written.has(buffer) ? 'read_write' : 'read';
+      declarations.push(
+        `var<storage, ${access}> b${i}: array<${this.isInQuads(buffer) ? `vec4<${element}>` : element}>`,
+      );
+    });
+    if (packed.length > 0) declarations.push('var<storage, read_write> pack: array<i32>');
+    return declarations.map((declaration, i) => `@group(0) @binding(${i}) ${declaration};`);
+  }
+
+  routines(): string[] {
+    const lines: string[] = [];
+    // Routines call others, so the set grows as it is walked.
+    for (const { name, parameters, result } of this.#routines) {
+      const code = linearise({ parameters, results: [result] });
+      const signature = code.parameters.map((register) => `${nameOf(register)}: ${wgslType(register.dtype)}`);
+      const body = [...this.block(code.body), `return ${nameOf(code.results[0])};`];
+      lines.push(`fn ${name}(${signature.join(', ')}) -> ${wgslType(result.dtype)} {`, ...indent(body), '}');
+    }
+    return lines;
+  }
+
+  block(statements: readonly Statement[]): string[] {
+    const block: Block = { lines: [], loaded: new Map(), storing: new Map() };
+    for (const statement of statements) {
+      if (statement.kind === 'store') this.#store(statement, block);
+      else if (statement.kind === 'assign')
+        block.lines.push(`${nameOf(statement.target)} = ${nameOf(statement.source)};`);
+      else if (statement.kind === 'define') this.#define(statement, block);
+      else {
+        const [counter, from, to, again] = [statement.counter, statement.from, statement.to, statement.again].map(
+          nameOf,
+        );
+        const exit = statement.again.known === 1 ? [] : [`if (!${again}) { break; }`];
+        const body = indent([...this.block(statement.body), ...exit]);
+        block.lines.push(`for (var ${counter} = ${from}; ${counter} < ${to}; ${counter}++) {`, ...body, '}');
+      }
+    }
+    return block.lines;
+  }
+
+  #define({ target, as, isMutable }: Extract<Statement, { kind: 'define' }>, block: Block): void {
+    const name = nameOf(target);
+    const value = this.#valueOf(as, target, block);
+    if (as.kind === 'call' && as.when.known !== 1) {
+      block.lines.push(`var ${name} = ${nameOf(as.otherwise)};`, `if (${nameOf(as.when)}) { ${name} = ${value}; }`);
+    } else {
+      // Even constants get a `let`: arithmetic on literals is a compile error where it overflows.
+      block.lines.push(`${isMutable ? 'var' : 'let'} ${name} = ${value};`);
+    }
+  }
+
+  #valueOf(as: Definition, { dtype }: Register, block: Block): string {
+    const fromWord = (text: string): string =>
+      dtype === 'float32' ? `bitcast<f32>(${text})` : `${wgslType(dtype)}(${text})`;
+    switch (as.kind) {
+      case 'constant':
+        return printConstant(as.value, dtype, word(HEADER.indexOf('zero')));
+      case 'scalar':
+        return fromWord(word(scalarSlot(this.#bindings, this.#kernel.scalars.indexOf(as.slot))));
+      case 'argument':
+        return as.name === 'thread' ? 'thread' : word(HEADER.indexOf(as.name));
+      case 'copy':
+        return nameOf(as.source);
+      case 'op':
+        return printOp(as.op, as.args.map(nameOf), as.args[0].dtype, dtype);
+      case 'call':
+        this.#routines.add(as.routine);
+        return `${as.routine.name}(${as.args.map(nameOf).join(', ')})`;
+      case 'load':
+        return fromWord(this.#load(as.place, block));
+      default:
+        return invariant(false, 'a shader has no SIMD lanes');
+    }
+  }
+
+  /** One element of a binding: a whole vec4 where the buffer is in quads. */
+  #elementAt({ buffer, base, offset }: Place): string {
+    const { bound, packed } = this.#bindings;
+    const further = this.isInQuads(buffer) ? offset >> 2 : offset;
+    const index = further === 0 ? nameOf(base) : `${nameOf(base)} + ${further}`;
+    return bound.includes(buffer)
+      ? `b${bound.indexOf(buffer)}[${index}]`
+      : `pack[${word(packedSlot(packed.indexOf(buffer)))} + ${index}]`;
+  }
+
+  #load(place: Place, { lines, loaded }: Block): string {
+    const element = this.#elementAt(place);
+    if (!this.isInQuads(place.buffer)) return element;
+    if (!loaded.has(element)) {
+      loaded.set(element, element.replace(/\W+/g, '_'));
+      lines.push(`let ${loaded.get(element)} = ${element};`);
+    }
+    return `${loaded.get(element)}.${COMPONENTS[place.offset & 3]}`;
+  }
+
+  #store({ place, value, when, adds }: Store, { lines, storing }: Block): void {
+    const element = this.#elementAt(place);
+    const isFloat = value.dtype === 'float32';
+    let stored = nameOf(value);
+    if (adds) stored = `bitcast<${wgslType(value.dtype)}>(${element}) + ${stored}`;
+    if (!isFloat) stored = `i32(${stored})`;
+    else if (!this.#bindings.bound.includes(place.buffer)) stored = `bitcast<i32>(${stored})`;
+    if (this.isInQuads(place.buffer)) {
+      const parts = storing.get(element) ?? [];
+      storing.set(element, parts);
+      parts[place.offset & 3] = stored;
+      if (parts.filter(Boolean).length < QUAD) return;
+      stored = `vec4(${parts.join(', ')})`;
+    }
+    lines.push(when.known === 1 ? `${element} = ${stored};` : `if (${nameOf(when)}) { ${element} = ${stored}; }`);
+  }
+}
+
+/** The lines of one block, with the vec4s that it has loaded and those that it is gathering to store. */
+interface Block {
+  readonly lines: string[];
+  readonly loaded: Map<string, string>;
+  readonly storing: Map<string, string[]>;
+}

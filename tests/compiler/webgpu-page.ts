@@ -1,0 +1,19 @@
+// Runs in the page: WebGPU backends with chosen limits and tuning, and the graphs to try them on.
+import { Gpu } from '../../engine/backends/webgpu/device.ts';
+import { WebgpuBackend } from '../../engine/backends/webgpu/index.ts';
+import { honoursNaN } from '../../engine/backends/webgpu/probe.ts';
+import { newCounters } from './compare.ts';
+
+export * as graph from '../../engine/graph/index.ts';
+export * from './compare.ts';
+export * from './graphs.ts';
+
+export async function open({ isSoftware = true, limits = {}, tuning = {}, trustsNaN = true } = {}) {
+  const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+  const real = device.limits;
+  Object.defineProperty(device, 'limits', { value: new Proxy({}, { get: (_, name) => limits[name] ?? real[name] }) });
+  const gpu = new Gpu(device, isSoftware);
+  Object.assign(gpu.tuning, tuning);
+  const counters = newCounters();
+  return { counters, backend: new WebgpuBackend(gpu, counters, trustsNaN && (await honoursNaN(gpu))) };
+}
