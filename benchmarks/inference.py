@@ -1,0 +1,32 @@
+"""The influenza fit of inference.mjs, as SciPy's L-BFGS-B over a Python loop. The arguments are the daily counts."""
+import statistics
+import sys
+import timeit
+
+import scipy
+from scipy.optimize import minimize
+
+IN_BED = [float(count) for count in sys.argv[1:]]
+STEPS_A_DAY = 8
+
+
+def cost(params):
+    beta, gamma = params.tolist()  # Python's floats are quicker in a loop than NumPy's.
+    susceptible, infected, dt, total = 762.0, 1.0, 1 / STEPS_A_DAY, 0.0
+    for observed in IN_BED:
+        for _ in range(STEPS_A_DAY):
+            susceptible, infected = (
+                susceptible - dt * beta * susceptible * infected / 763,
+                infected + dt * (beta * susceptible / 763 - gamma) * infected,
+            )
+        total += (infected - observed) ** 2
+    return total
+
+
+def fit():
+    return minimize(cost, [1.5, 0.5], method="L-BFGS-B")
+
+
+beta, gamma = fit().x
+milliseconds = 1000 * statistics.median(timeit.repeat(fit, number=1, repeat=41))
+print(f"SciPy {scipy.__version__}: {milliseconds:.3g} ms, beta {beta}, gamma {gamma}")

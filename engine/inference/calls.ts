@@ -1,0 +1,3 @@
+export { fit } from './fit.ts';
+export { gradient } from './gradient.ts';
+export { sample } from './sample.ts';

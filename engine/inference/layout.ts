@@ -1,0 +1,98 @@
+import { type LabelledArray, wrap } from '../array/index.ts';
+import { type Axis, AxisCollection, axis } from '../axes/index.ts';
+import { ArgumentError, LimitError, quote } from '../errors/index.ts';
+import { allocate, data, type RealDType, range, stridesOf } from '../graph/index.ts';
+import { evaluateSync } from '../runtime/index.ts';
+import type { Space } from '../solvers/index.ts';
+import { spreadOver, type Target, type Unknown } from './target.ts';
+
+/** The most values that a fit or a posterior may hold. */
+const MOST_VALUES = 2 ** 27;
+
+/** The least and greatest value of an unknown, with words for where they come from. */
+export interface Range {
+  readonly ends: readonly [lower: unknown, upper: unknown];
+  readonly words: string;
+  /** Whether the ends themselves are out of range. */
+  readonly isOpen?: boolean;
+}
+
+/** How many numbers one member has to find. */
+export const countOf = ({ unknowns }: Target): number => unknowns.reduce((count, { own }) => count + own.size, 0);
+
+export function checkTotal(what: string, count: number, most = MOST_VALUES): void {
+  if (count > most) throw new LimitError(`${what} come to ${count}; the limit is ${most}.`);
+}
+
+/** Lays each member's unknowns end to end, as the solvers take them, having checked where they start. */
+export function spacesOf(target: Target, rangeOf: (unknown: Unknown) => Range): Space[] {
+  const [members, size] = [target.members.size, countOf(target)];
+  const zeros = (): Float64Array => new Float64Array(size);
+  const spaces = range(members).map(() => ({ start: zeros(), lower: zeros(), upper: zeros(), scales: zeros() }));
+  let offset = 0;
+  for (const unknown of target.unknowns) {
+    const { name, given, own, free } = unknown;
+    const { ends, words, isOpen } = rangeOf(unknown);
+    const [starts, lowers, uppers] = evaluateSync([given, ...ends].map((x) => spreadOver(x, free.axes, 'float64')));
+    starts.forEach((x, at) => {
+      const [lower, upper] = [lowers[at], uppers[at]];
+      if (!Number.isFinite(x) || !(isOpen ? lower < x && x < upper : lower <= x && x <= upper)) {
+        const fault = Number.isFinite(x) ? `is not inside ${words}, from ${lower} to ${upper}` : 'is not finite';
+        throw new ArgumentError(
+          `${quote(name)} starts at ${x}${placeOf(free.axes, at)}, which ${fault}. Set another start in params.`,
+        );
+      }
+      const [space, i] = [spaces[at % members], offset + Math.floor(at / members)];
+      [space.start[i], space.lower[i], space.upper[i]] = [x, lower, upper];
+    });
+    for (const { start, scales } of spaces) {
+      const squares = start.subarray(offset, offset + own.size).reduce((sum, x) => sum + x * x, 0);
+      scales.fill(Math.sqrt(squares / own.size) || 1, offset, offset + own.size);
+    }
+    offset += own.size;
+  }
+  return spaces;
+}
+
+/** " at age 3, sex 'f'" for a flat position, or '' where there are no axes. */
+export function placeOf(axes: AxisCollection, at: number): string {
+  const strides = stridesOf(axes.shape);
+  const labels = axes.list.map(
+    (axis, i) => `${axes.displayNames[i]} ${quote(axis.labelAt(Math.floor(at / strides[i]) % axis.length))}`,
+  );
+  return labels.length > 0 ? ` at ${labels.join(', ')}` : '';
+}
+
+/** An array of the values that `valueAt` gives for each flat position. */
+export function tabulate(axes: readonly Axis[], dtype: RealDType, valueAt: (at: number) => number): LabelledArray {
+  const { shape, size } = new AxisCollection(axes);
+  return wrap(
+    data(
+      allocate(dtype, size).map((_, at) => valueAt(at)),
+      shape,
+      dtype,
+    ),
+    axes,
+  );
+}
+
+/** The way back: an array for each unknown, with the `leading` axes, its own, and the members'. */
+export function unpack(
+  { unknowns, members, dtype }: Target,
+  leading: readonly Axis[],
+  valueAt: (row: number, i: number, member: number) => number,
+): Record<string, LabelledArray> {
+  let end = 0;
+  const entries = unknowns.map(({ name, own }) => {
+    const [offset, size, count] = [end, own.size, members.size];
+    end += size;
+    const values = tabulate([...leading, ...own, ...members], dtype, (at) => {
+      const rest = Math.floor(at / count);
+      return valueAt(Math.floor(rest / size), offset + (rest % size), at % count);
+    });
+    return [name, values];
+  });
+  return Object.fromEntries(entries);
+}
+
+export const countingAxis = (name: string, length: number): Axis => axis(`${name}=0..${length - 1}`);
