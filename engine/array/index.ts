@@ -8,4 +8,5 @@ export { checkCells, densify, type GapOptions, type HostContent, type LongForm, 
 export { formatScalar } from './print/table.ts';
 export * from './public.ts';
 export { type Elements, readElements, type StackedNames } from './reshape/stack.ts';
+export { DeferredOperation } from './selection/x.ts';
 export { scalarsOf } from './values.ts';

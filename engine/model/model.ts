@@ -1,0 +1,178 @@
+import { type LabelledArray, nodeOf } from '../array/index.ts';
+import { type Axis, readStored } from '../axes/index.ts';
+import { ArgumentError, checkOptions, describeValue, quote } from '../errors/index.ts';
+import { type ComputeOptions, type Explanation, explain } from '../runtime/index.ts';
+import { type SessionOf, session } from '../session/index.ts';
+import { Clock } from './clock.ts';
+import { connected, withSubmodel } from './compose.ts';
+import { type Definition, emptyDefinition, entriesOf, withEntries } from './definition.ts';
+import { dependenciesOf } from './dependencies.ts';
+import { COMPUTE_OPTIONS } from './history.ts';
+import { definitionToJSON, type ModelJSON, readModel } from './model-json.ts';
+import { Plan, prepare } from './plan.ts';
+import { recordedOf } from './record.ts';
+import { evaluateRun, graphOfRun } from './run.ts';
+import { isLeaf, settle } from './setting.ts';
+import { Simulation } from './simulation.ts';
+import { optionsOfSnapshot, restoreTracks } from './snapshot.ts';
+import { findStationary } from './stationary.ts';
+import { Stepper } from './stepper.ts';
+import { System } from './system.ts';
+import { traceFunctions } from './trace.ts';
+import type {
+  ModelEntries,
+  ModelSpec,
+  NamesIn,
+  ParamValue,
+  Prefixed,
+  RunOptions,
+  Submodels,
+  WholeRunOptions,
+} from './types.ts';
+
+const ENTRIES = ['time', 'params', 'histories', 'kernels', 'method'];
+const START_OPTIONS = ['params', 'init', 'record', 'dtype', 'seed', 'checkFinite', ...COMPUTE_OPTIONS];
+const RUN_OPTIONS = [...START_OPTIONS, 'shard'];
+
+export let systemOf: (model: Model) => System;
+
+/** Histories, and the rules by which they follow from params and from each other. Made by `model`; it never changes. */
+export class Model<Histories extends string = string, Params extends string = string> {
+  readonly #system: System;
+
+  static {
+    systemOf = (model) => model.#system;
+  }
+
+  /** @internal */
+  constructor(system: System) {
+    this.#system = system;
+  }
+
+  /** The time axis that results carry. */
+  get time(): Axis {
+    return this.#system.clock.axis;
+  }
+
+  /** The params and their default values. */
+  get params(): Readonly<Record<Params, ParamValue>> {
+    return Object.fromEntries(this.#system.definition.params.values) as never;
+  }
+
+  /** The names of the histories. */
+  get histories(): Histories[] {
+    return this.#system.names as Histories[];
+  }
+
+  /** The histories that are read at a lag or convolved: all that a next step needs. */
+  get state(): Histories[] {
+    return [...this.#system.state] as Histories[];
+  }
+
+  /** Computes every stop, and gives the recorded histories: time first, then their own axes, then those of a sweep. */
+  async run<Kept extends Histories = Histories>(
+    options?: WholeRunOptions<Histories, Params, Kept>,
+  ): Promise<SessionOf<Record<Kept, LabelledArray>>> {
+    const given = checkOptions('run', options, RUN_OPTIONS);
+    const recorded = recordedOf(this.#system, given.record);
+    return session(await evaluateRun(prepare(settle(this.#system, given)), recorded, given)) as never;
+  }
+
+  /** The backend that `run` would use with these options, why, and the kernels that it would run. */
+  async explain(options?: WholeRunOptions<Histories, Params, Histories>): Promise<Explanation> {
+    const given = checkOptions('explain', options, RUN_OPTIONS);
+    const { arrays } = graphOfRun(prepare(settle(this.#system, given)), recordedOf(this.#system, given.record));
+    return explain(
+      arrays.map((array) => nodeOf(array)),
+      given,
+    );
+  }
+
+  /** A simulation at index 0, to be advanced step by step. Its `backend` serves every later advance. */
+  async start(options?: RunOptions<Histories, Params>): Promise<Simulation<Histories, Params>> {
+    const { signal, onProgress, ...given } = checkOptions('start', options, START_OPTIONS);
+    const stepper = new Stepper(this.#system, given);
+    const computable = this.histories.filter((name) => this.#system.equation(name).update);
+    await stepper.reach(new Map(computable.map((name) => [name, 0])), { signal, onProgress });
+    return new Simulation(stepper);
+  }
+
+  /**
+   * The state that the updates leave unchanged, with draws at their means and inputs held at index 0. It is sought from
+   * `init`, need not be stable, and is fit to be the `init` of a run. It throws if it finds none.
+   */
+  async stationary(
+    options?: Pick<RunOptions<Histories, Params>, 'params' | 'init' | 'seed' | keyof ComputeOptions>,
+  ): Promise<SessionOf<Record<Histories, LabelledArray>>> {
+    const given = checkOptions('stationary', options, ['params', 'init', 'seed', 'dtype', ...COMPUTE_OPTIONS]);
+    return session(await findStationary(this.#system, given)) as never;
+  }
+
+  /** A new model with these entries added or replaced. */
+  extend<const More extends string = never, MoreParams = object, const Kernels extends string = never>(
+    entries: ModelEntries<More, MoreParams, Kernels, Histories, Params>,
+  ): Model<Histories | More, Params | NamesIn<MoreParams>> {
+    const { time, ...rest } = checkOptions('extend', entries, ENTRIES);
+    const { definition } = this.#system;
+    return new Model(
+      systemFrom(withEntries(time === undefined ? definition : { ...definition, clock: new Clock(time) }, rest)),
+    );
+  }
+
+  /** What `JSON.stringify` stores and `modelFromJSON` reads. The checks of `checkedParameters` are code, and stay behind. */
+  toJSON(): ModelJSON {
+    return definitionToJSON(this.#system.definition);
+  }
+}
+
+/**
+ * Defines a model, and checks it with its default params.
+ *
+ *     model({
+ *       time: timeAxis({ stop: 10, step: 0.1 }),
+ *       params: { rate: 0.5 },
+ *       histories: { x: { init: 1, update: 'x[k-1] - dt * rate * x[k-1]' } },
+ *     })
+ */
+export function model<
+  const Histories extends string = never,
+  Params = object,
+  const Kernels extends string = never,
+  Parts extends Submodels = Record<never, Model>,
+>(
+  spec: ModelSpec<Histories, Params, Kernels, Parts>,
+): Model<Histories | Prefixed<Parts, 'histories'>, NamesIn<Params> | Prefixed<Parts, 'params'>> {
+  const { time, submodels, connect, ...entries } = checkOptions('model', spec, [...ENTRIES, 'submodels', 'connect']);
+  const parts = entriesOf('submodels', submodels).map(([name, part]): [string, Definition] => {
+    if (part instanceof Model) return [name, systemOf(part).definition];
+    throw new ArgumentError(`The submodel ${quote(name)} must be a model, not ${describeValue(part)}.`);
+  });
+  const empty = emptyDefinition(new Clock(time ?? parts[0]?.[1].clock.given));
+  const composed = parts.reduce((whole, [name, part]) => withSubmodel(whole, name, part), empty);
+  return new Model(systemFrom(connected(withEntries(composed, entries), connect)));
+}
+
+/** Lowers a definition, and plans it once so that its faults are thrown at the user's line. */
+export function systemFrom(definition: Definition, lone?: string): System {
+  const system = new System(traceFunctions(definition, lone));
+  const setting = settle(system, {});
+  const seen = new Set([...setting.params.values()].flatMap((param) => (isLeaf(param) ? param.axes.names : [])));
+  new Plan(setting, dependenciesOf(setting), false, seen);
+  system.ownAxes = seen;
+  return system;
+}
+
+/** Reads a model from `JSON.stringify(model)`, as text or parsed. It validates, and never runs code. */
+export function modelFromJSON(json: unknown): Model {
+  return new Model(readModel(json, systemFrom));
+}
+
+/** The simulation that `sim.snapshot()` stored, as text or parsed. It goes on as the original would have. */
+export async function resume(snapshot: unknown, options?: Pick<ComputeOptions, 'backend'>): Promise<Simulation> {
+  const { backend } = checkOptions('resume', options, ['backend']);
+  return readStored(snapshot, 'ordinate-snapshot', (stored) => {
+    const stepper = new Stepper(readModel(stored.model, systemFrom), { ...optionsOfSnapshot(stored), backend });
+    restoreTracks(stepper, stored);
+    return new Simulation(stepper);
+  });
+}
