@@ -2,9 +2,18 @@ const LISTED_AT_MOST = 8;
 const COMPARED_AT_MOST = 2000;
 const LONGEST_COMPARED = 64;
 
+/** Stored JSON can hold objects that `String` throws on. */
+function textOf(value: unknown): string {
+  try {
+    return String(value);
+  } catch {
+    return 'an object';
+  }
+}
+
 /** A name or label as it stands in a message: text in quotes, anything else bare. */
 export function quote(value: unknown): string {
-  if (typeof value !== 'string') return String(value);
+  if (typeof value !== 'string') return textOf(value);
   return `'${value.length > 80 ? `${value.slice(0, 77)}...` : value}'`;
 }
 
@@ -17,7 +26,7 @@ export function listOf(values: readonly unknown[]): string {
 
 /** " Did you mean 'x'?" for the candidate nearest to a misspelt word, or '' where none is near. */
 export function didYouMean(word: unknown, candidates: readonly unknown[]): string {
-  const typed = String(word).toLowerCase();
+  const typed = textOf(word).toLowerCase();
   if (typed.length > LONGEST_COMPARED) return '';
   let nearest: unknown;
   let least = Math.max(1, Math.floor(typed.length / 3)) + 1;

@@ -158,6 +158,7 @@ export const GRAPHS = {
     g.reduce('sum', sample([5, 77], 'int32'), [1]),
     ...['min', 'max'].flatMap((op) => [0, 1].map((axis) => g.reduce(op, sample([5, 9], 'bool'), [axis]))),
   ],
+  'a reduction of a reduction': (t) => [g.reduce('sum', g.reduce('max', sample([7, 4], t), [1]), [0])],
   'a reduction read by all': (t) => {
     const x = sample([6, 50, 20], t);
     return [map('div', x, g.arrange(g.reduce('sum', x, [1]), 3, [0, 2])), g.reduce('prod', sample([20], t), [0])];

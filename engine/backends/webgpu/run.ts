@@ -150,7 +150,10 @@ export class Run {
   #withPack(kernel: Kernel, words: Int32Array, dispatch: (pack: Pooled[]) => void): void {
     const { commands, storage } = this.#machine;
     const { packed } = this.#readyOf(kernel).bindings;
-    if (packed.length === 0) return dispatch([]);
+    if (packed.length === 0) {
+      dispatch([]);
+      return;
+    }
     const pack = storage.take(4 * packed.reduce((total, buffer) => total + buffer.length, 0));
     let start = 0;
     const parts = packed.map((buffer, i) => {

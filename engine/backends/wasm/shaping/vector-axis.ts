@@ -1,6 +1,5 @@
 import {
   allExprs,
-  allOfKind,
   costOfExpr,
   counterFinder,
   type Expr,
@@ -28,7 +27,9 @@ export type VectorAxis = Variable | 'reductions' | undefined;
 
 export function isVectorisable(expr: Expr): expr is ExprOf<'reduce'> {
   if (expr.kind !== 'reduce' || extentOf(expr.counter) < LANES) return false;
-  return !allOfKind(expr.args, 'reduce').some((inner) => inner.free.includes(expr.counter));
+  const isInnerReduction = (x: Expr): boolean =>
+    (x.kind === 'reduce' || x.kind === 'across') && x.free.includes(expr.counter);
+  return !allExprs(expr.args).some(isInnerReduction);
 }
 
 /** Follows the memory layout: the lanes go where most loads and stores are of neighbours. */
