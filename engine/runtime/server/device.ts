@@ -2,7 +2,7 @@ import type { Backend, Counters, DeviceBuffer, Executable, Pause } from '../../b
 import { DeviceLostError } from '../../errors/index.ts';
 import type { HostArray, Program, RealDType } from '../../graph/index.ts';
 import { revive } from '../revive.ts';
-import { ProgramCache } from './lru.ts';
+import { ProgramCache } from './program-cache.ts';
 
 /** A started backend with its compiled programs. Once it is lost it stays lost, and a new one takes its place. */
 export class Device {
@@ -17,9 +17,9 @@ export class Device {
   }
 
   compile(program: Program): Promise<Executable> {
-    return this.#executables.lookUp(program.text, () => {
+    return this.#executables.getOrMake(program.text, () => {
       const executable = this.#guard(() => this.backend.compile(program));
-      executable.catch(() => this.#executables.delete(program.text));
+      executable.catch(() => this.#executables.take(program.text));
       return executable;
     });
   }

@@ -20,9 +20,9 @@ import { choose, clause, type Route } from './choose.ts';
 import { Devices } from './devices.ts';
 import { type Execution, execute } from './execute.ts';
 import { Helpers } from './helpers.ts';
-import { ProgramCache } from './lru.ts';
 import { createPause } from './pause.ts';
 import { Plan } from './plan.ts';
+import { ProgramCache } from './program-cache.ts';
 import { allDownloaded, letGoOf, Resident } from './resident.ts';
 import { Store } from './store.ts';
 import { runTask } from './task.ts';
@@ -97,7 +97,7 @@ class LocalEngine implements Engine {
   ): Promise<Reply<T>> {
     this.release(job.released);
     this.#helpers.limit = job.threads;
-    const plan = this.#plans.lookUp(job.text, () => new Plan(job.text));
+    const plan = this.#plans.getOrMake(job.text, () => new Plan(job.text));
     const ids = job.inputs.map((input) => input.id);
     const missing = this.#admit(job, plan);
     if (missing.length > 0) return { missing };

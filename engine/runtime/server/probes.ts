@@ -1,6 +1,6 @@
 /** Each probe tells why a backend can't or shouldn't be used here, or `undefined`, without loading the backend. */
 
-const SOFTWARE = /swiftshader|llvmpipe|lavapipe|software|basic render/i;
+import { adapterName, isSoftwareAdapter, namesSoftware } from '../../backends/software.ts';
 
 /** A module of one function, which returns a vector. */
 const SIMD_MODULE = [
@@ -28,9 +28,7 @@ export const whyNoWebgl = (): string | undefined =>
 export async function whyNoWebgpuHardware(): Promise<string | undefined> {
   const adapter = await navigator.gpu.requestAdapter({ powerPreference: 'high-performance' }).catch(() => null);
   if (!adapter) return 'the browser gives no WebGPU adapter';
-  const { isFallbackAdapter, vendor, architecture, description } = adapter.info ?? {};
-  const name = [vendor, architecture, description].join(' ').trim();
-  return isFallbackAdapter || SOFTWARE.test(name) ? `its adapter (${name}) is software, slower than wasm` : undefined;
+  return isSoftwareAdapter(adapter) ? `its adapter (${adapterName(adapter)}) is software, slower than wasm` : undefined;
 }
 
 export function whyNoWebglHardware(): string | undefined {
@@ -38,5 +36,5 @@ export function whyNoWebglHardware(): string | undefined {
   if (!gl) return 'the browser gives no WebGL 2 context';
   const name = gl.getParameter(gl.getExtension('WEBGL_debug_renderer_info')?.UNMASKED_RENDERER_WEBGL ?? gl.RENDERER);
   gl.getExtension('WEBGL_lose_context')?.loseContext();
-  return SOFTWARE.test(name) ? 'its renderer is software, slower than wasm' : undefined;
+  return namesSoftware(name) ? 'its renderer is software, slower than wasm' : undefined;
 }

@@ -1,5 +1,5 @@
+import { RecentlyUsed } from '../../backends/recently-used.ts';
 import type { Id } from '../protocol.ts';
-import { Lru } from './lru.ts';
 import type { Resident } from './resident.ts';
 
 /** Most results are only read by the caller, so those that no job has used get this share of the budget. */
@@ -11,8 +11,8 @@ const SHARE_FOR_RESULTS = 1 / 8;
  */
 export class Store {
   readonly #residents = new Map<Id, Resident>();
-  readonly #inputs = new Lru<Id, true>();
-  readonly #results = new Lru<Id, true>();
+  readonly #inputs = new RecentlyUsed<Id, true>();
+  readonly #results = new RecentlyUsed<Id, true>();
   readonly #persisted = new Set<Id>();
 
   find(id: Id): Resident | undefined {
@@ -41,9 +41,8 @@ export class Store {
       this.#inputs.set(id, true, resident.bytes);
     }
     const spared = new Set([...inputs, ...results]);
-    const isSpared = (id: Id): boolean => spared.has(id);
-    for (const id of this.#inputs.trim(budget * (1 - SHARE_FOR_RESULTS), isSpared)) this.release(id);
-    for (const id of this.#results.trim(budget * SHARE_FOR_RESULTS, isSpared)) this.release(id);
+    for (const id of this.#inputs.trim(budget * (1 - SHARE_FOR_RESULTS), spared)) this.release(id);
+    for (const id of this.#results.trim(budget * SHARE_FOR_RESULTS, spared)) this.release(id);
   }
 
   /** Drops an array unless it is persisted. */
