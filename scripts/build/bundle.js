@@ -14,6 +14,7 @@ export const ENTRIES = {
   io: 'engine/io/index.ts',
   ui: 'engine/ui/index.ts',
   worker: 'workers/engine.ts',
+  cli: 'engine/cli/index.ts',
 };
 
 /** How the source names the worker's script. */

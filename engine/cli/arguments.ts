@@ -1,0 +1,110 @@
+import { parseArgs } from 'node:util';
+import { ArgumentError, checkChoice, didYouMean, quote } from '../errors/index.ts';
+import type { RunOptions, Shard } from '../model/index.ts';
+import type { Settings } from '../runtime/index.ts';
+
+export const USAGE = `Runs a model saved with JSON.stringify(model).
+
+Usage: ordinate run MODEL.json [options]
+
+  -p, --param NAME=VALUE   a number; a sweep, as 0.1,0.2,0.5 or START:STOP:STEP; or an array, as @FILE
+      --params FILE        many params: a JSON object, or a session (.h5, .xlsx, a folder of CSV files)
+  -r, --record NAME[=HOW]  keep this history: all (the default), last, or a number n for every nth stop
+  -o, --out PATH           a .csv, .h5 or .xlsx file, or a folder for CSV files; by default CSV on standard output
+      --shard I/N          run part I (from 1) of N of the first sweep, with the same draws as the whole
+      --seed N             the seed of the draws; 0 by default
+      --dtype TYPE         float64 (the default) or float32
+      --backend NAME       auto (the default), wasm or js
+      --threads N          by default one for each core, up to 8
+  -q, --quiet              show no progress
+  -h, --help`;
+
+const OPTIONS = {
+  param: { type: 'string', short: 'p', multiple: true },
+  params: { type: 'string' },
+  record: { type: 'string', short: 'r', multiple: true },
+  out: { type: 'string', short: 'o' },
+  shard: { type: 'string' },
+  seed: { type: 'string', default: '0' },
+  dtype: { type: 'string' },
+  backend: { type: 'string' },
+  threads: { type: 'string' },
+  quiet: { type: 'boolean', short: 'q', default: false },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+/** What a command line asks for. The library checks the values that it is handed. */
+export interface Command {
+  readonly modelFile: string;
+  readonly paramsFile: string | undefined;
+  readonly params: readonly (readonly [name: string, text: string])[];
+  readonly options: RunOptions;
+  readonly settings: Partial<Settings>;
+  readonly out: string | undefined;
+  readonly isQuiet: boolean;
+}
+
+/** Gives `undefined` where the usage is asked for. */
+export function parseCommand(args: string[]): Command | undefined {
+  const { values, positionals } = parse(args);
+  if (values.help || args.length === 0) return undefined;
+  const [verb, modelFile, ...rest] = positionals;
+  checkChoice('The command', verb, ['run']);
+  if (modelFile === undefined || rest.length > 0) {
+    throw new ArgumentError('run takes one model file, as in: ordinate run sir.json');
+  }
+  return {
+    modelFile,
+    paramsFile: values.params,
+    params: (values.param ?? []).map(assignmentOf),
+    options: {
+      record: values.record && Object.fromEntries(values.record.map(recordingOf)),
+      shard: values.shard === undefined ? undefined : shardOf(values.shard),
+      seed: numberOf('--seed', values.seed),
+      dtype: values.dtype,
+    } as RunOptions,
+    settings: {
+      backend: values.backend as Settings['backend'],
+      threads: values.threads === undefined ? undefined : numberOf('--threads', values.threads),
+    },
+    out: values.out,
+    isQuiet: values.quiet,
+  };
+}
+
+function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    const { message } = error as Error;
+    const [, unknown] = /^Unknown option '(.*?)'/.exec(message) ?? [];
+    if (!unknown) throw new ArgumentError(message);
+    const known = Object.keys(OPTIONS).map((name) => `--${name}`);
+    throw new ArgumentError(`There is no option ${unknown}; --help lists them.${didYouMean(unknown, known)}`);
+  }
+}
+
+export function numberOf(what: string, text: string): number {
+  const value = text.trim() === '' ? Number.NaN : Number(text);
+  if (Number.isNaN(value)) throw new ArgumentError(`${what} takes a number, not ${quote(text)}.`);
+  return value;
+}
+
+function assignmentOf(text: string): [string, string] {
+  const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
+  if (name === undefined) throw new ArgumentError(`--param takes NAME=VALUE, as in beta=0.3, not ${quote(text)}.`);
+  return [name, value];
+}
+
+function recordingOf(text: string): [string, string | { every: number }] {
+  const [, name, how = 'all'] = /^([^=]*)(?:=(.*))?$/s.exec(text) as RegExpExecArray;
+  return [name, /^\d+$/.test(how) ? { every: Number(how) } : how];
+}
+
+function shardOf(text: string): Shard {
+  const [, part, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).map(Number);
+  if (!(part >= 1 && part <= count)) {
+    throw new ArgumentError(`--shard takes I/N with I from 1 to N, as in 2/8, not ${quote(text)}.`);
+  }
+  return { index: part - 1, count };
+}

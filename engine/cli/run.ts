@@ -1,0 +1,16 @@
+import { configure, modelFromJSON } from '../index.ts';
+import type { RunOptions } from '../model/index.ts';
+import type { Command } from './arguments.ts';
+import { readJson, readParams } from './inputs.ts';
+import { checkDestination, writeRun } from './output.ts';
+import { progressBar } from './progress.ts';
+
+export async function runCommand(command: Command, signal: AbortSignal): Promise<void> {
+  const { modelFile, options, settings, out, isQuiet } = command;
+  configure(settings);
+  if (out !== undefined) checkDestination(out);
+  const model = modelFromJSON(await readJson(modelFile));
+  const params = (await readParams(command)) as RunOptions['params'];
+  const onProgress = isQuiet ? undefined : progressBar(process.stderr);
+  await writeRun(await model.run({ ...options, params, signal, onProgress }), out);
+}

@@ -1,0 +1,100 @@
+import path from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { progressBar } from '../../engine/cli/progress.ts';
+import * as ordinate from '../../engine/index.ts';
+import { loadSession, readCsv } from '../../engine/io/index.ts';
+import { writeFiles } from '../../scripts/build/write.js';
+import { run, useInstalledPackage } from '../support/package.ts';
+
+const { array, axis, model, ndtest, timeAxis } = ordinate;
+
+const folder = useInstalledPackage();
+const inFolder = (name: string) => path.join(folder, name);
+const command = (line: string) =>
+  run(process.execPath, ['node_modules/ordinate/dist/cli.js', ...line.split(' ')], { cwd: folder });
+
+const time = timeAxis({ start: 0, stop: 4, step: 1 });
+const walk = model({
+  time,
+  params: { drift: 1, noise: 0 },
+  histories: { x: { init: 0, update: 'x[k-1] + drift + noise * normal()' }, twice: { update: '2 * x[k]' } },
+});
+
+beforeAll(() => {
+  const mixed = model({
+    time,
+    histories: { a: { init: 0, update: 'a[k-1]' }, b: { init: ndtest(2), update: 'b[k-1]' } },
+  });
+  writeFiles(folder, [
+    ['walk.json', JSON.stringify(walk)],
+    ['mixed.json', JSON.stringify(mixed)],
+    ['drifts.csv', 'road,flat,steep\n,1,5\n'],
+    ['params.json', '{ "drift": [1, 2], "noise": 9 }'],
+  ]);
+});
+
+test('it prints the histories side by side, and its progress apart', async () => {
+  const { stdout, stderr } = await command('run walk.json --param drift=2');
+  expect((await readCsv(new TextEncoder().encode(stdout))).toNested()).toEqual([0, 2, 4, 6, 8].map((x) => [x, 2 * x]));
+  expect(stdout).toMatch(/^time\\history,x,twice/);
+  expect(stderr).toMatch(/\[#+\] 100%/);
+});
+
+test.each([
+  ['-p drift=1,3', 'drift', [1, 3], [4, 12]],
+  ['-p drift=0.25:0.75:0.25', 'drift', [0.25, 0.5, 0.75], [1, 2, 3]],
+  ['-p drift=@drifts.csv', 'road', ['flat', 'steep'], [4, 20]],
+  ['--params params.json -p noise=0', 'drift', [1, 2], [4, 8]],
+])('%s is a sweep', async (params, name, labels, values) => {
+  expect((await command(`run walk.json ${params} --record x=last --out x.csv --quiet`)).stderr).toBe('');
+  const x = await readCsv(inFolder('x.csv'));
+  expect([[...x.axis(name).labels], x.toNested()]).toEqual([labels, values]);
+});
+
+test.each(['run.h5', 'tables'])('it writes every history to %s', async (out) => {
+  await command(`run mixed.json --record a=2 --record b --out ${out}`);
+  const saved = await loadSession(inFolder(out));
+  expect([saved.a.shape, saved.b.shape]).toEqual([[3], [5, 2]]);
+});
+
+test('shards have the same draws as the whole', async () => {
+  const noises = [1, 2, 3, 4, 5, 6, 7];
+  const whole = await walk.run({
+    seed: 5,
+    params: { noise: array(noises, [axis('noise', noises)]) },
+    record: { x: 'last' },
+  });
+  const parts = [1, 2, 3].map(async (i) => {
+    await command(`run walk.json -p noise=1:7:1 --seed 5 --shard ${i}/3 -r x=last -o ${i}.h5`);
+    return (await loadSession(inFolder(`${i}.h5`))).x.toNested();
+  });
+  expect((await Promise.all(parts)).flat()).toEqual(whole.x.toNested());
+  expect(new Set(whole.x.toNested()).size).toBe(7);
+});
+
+test.each([
+  ['run walk.json --parm drift=1', "Did you mean '--param'"],
+  ['run walk.json -p drfit=1', "Did you mean 'drift'"],
+  ['run walk.json -p drift=fast', "takes a number, not 'fast'"],
+  ['run walk.json -p drift=0:1e12:1', 'the limit is'],
+  ['run walk.json --shard 0/2', 'from 1 to N'],
+  ['run walk.json -o nowhere/x.csv', "'nowhere' doesn't exist"],
+  ['run drifts.csv', "can't be read as JSON"],
+  ['run mixed.json -q', 'different axes'],
+  ['walk.json', "one of 'run'"],
+])('%s fails in one line', async (line, mention) => {
+  const { code, stderr } = await command(line).catch((failure) => failure);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/^ordinate: .*\n$/)]);
+  expect(stderr).toContain(mention);
+});
+
+test('on a terminal the bar is redrawn in place', () => {
+  let written = '';
+  const show = progressBar({ isTTY: true, write: (text) => (written += text) });
+  for (const fraction of [0.5, 0.501, 1]) show(fraction);
+  expect(written.split('\r')).toEqual([
+    '',
+    expect.stringMatching(/#{15}-{15}\] {2}50% \d+ s left$/),
+    expect.stringMatching(/100% in .*\n$/),
+  ]);
+});
