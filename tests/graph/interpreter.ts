@@ -42,8 +42,8 @@ const COMPARISONS = ['eq', 'ne', 'lt', 'le', 'gt', 'ge', 'isnan'];
 
 /** What a GPU is allowed to do: clamping loses NaN, and a division is two places off. */
 const SLOPPY = {
-  atLeast: (x, bound) => (x > bound ? x : bound),
-  atMost: (x, bound) => (x < bound ? x : bound),
+  atLeast: (x, bound) => (Number.isNaN(x) ? bound : Math.max(x, bound)),
+  atMost: (x, bound) => (Number.isNaN(x) ? bound : Math.min(x, bound)),
   div: (a, b) => (Math.abs(a / b) < 1e38 ? (a / b) * (1 - 2 ** -23) : a / b),
 };
 

@@ -1,7 +1,7 @@
 import type { Lowering } from './numerics/basics.ts';
 import { bernoulli, binomial, normal, poisson } from './numerics/draws.ts';
 import { onNumbers } from './numerics/numbers.ts';
-import { threefry, threefryOnNumbers } from './numerics/threefry.ts';
+import { threefry } from './numerics/threefry.ts';
 import type { Op } from './op.ts';
 
 /** The rows behind `draw`, which is the way to use them. */
@@ -17,7 +17,7 @@ export const NOISE = {
 /** A row has one result. The compiler merges the work that the two words share. */
 function threefryWord(word: 0 | 1): Op {
   const lower: Lowering = (k, key0, key1, counter0, counter1) => threefry(k, key0, key1, counter0, counter1)[word];
-  return { arity: 4, rule: 'bits', evaluate: (a, b, c, d) => threefryOnNumbers(a, b, c, d, word), lower };
+  return { arity: 4, rule: 'bits', evaluate: onNumbers(lower), lower };
 }
 
 function discreteDraw(parameterCount: number, lower: Lowering): Op {

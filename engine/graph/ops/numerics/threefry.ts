@@ -25,21 +25,3 @@ export function threefry(k: Language, key0: Value, key1: Value, counter0: Value,
   // On bare numbers, this is where the last sums wrap.
   return [k.or(x, 0), k.or(y, 0)];
 }
-
-/** One word of the same, written out for the js backend, where every draw waits for it. */
-export function threefryOnNumbers(key0: number, key1: number, counter0: number, counter1: number, word: 0 | 1): number {
-  let [x, y] = [counter0, counter1];
-  for (let round = 0; ; round++) {
-    if ((round & 3) === 0) {
-      x = (x + key0) | 0;
-      y = (y + key1 + (round >> 2)) | 0;
-      if (round === ROUNDS) return word === 0 ? x : y;
-      const third = key0 ^ key1 ^ PARITY;
-      key0 = key1;
-      key1 = third;
-    }
-    const rotation = ROTATIONS[round & 7];
-    x = (x + y) | 0;
-    y = x ^ ((y << rotation) | (y >>> (32 - rotation)));
-  }
-}
