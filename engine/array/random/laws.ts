@@ -12,6 +12,7 @@ import {
   storable,
   wrap,
 } from '../core.ts';
+import { creationOptions } from '../creation/array.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { noise, type RandomOptions } from './source.ts';
 
@@ -36,8 +37,14 @@ export interface Sampler<First extends string, Second extends string, Types> {
 
 type Settings = RandomOptions & Record<string, unknown>;
 
-const readSettings = (name: string, args: readonly unknown[], parameters: readonly string[]): Settings =>
-  namedArguments(`random.${name}`, args, [...parameters, 'axes'], ['dtype', 'seed', 'meta']);
+function readSettings(name: string, args: readonly unknown[], parameters: readonly string[]): Settings {
+  const known = [...parameters, 'axes', 'dtype', 'seed'];
+  return creationOptions(
+    name,
+    namedArguments<Settings>(`random.${name}`, args, known.slice(0, 3), ['dtype', 'seed', 'meta']),
+    known,
+  );
+}
 
 /** The parameters broadcast with each other and with the axes that were asked for. */
 function alignParameters(

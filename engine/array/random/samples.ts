@@ -17,6 +17,7 @@ import {
   toArray,
   wrap,
 } from '../core.ts';
+import { creationOptions } from '../creation/array.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { selectAlong } from '../reshape/movements.ts';
 import { stacked } from '../reshape/stack.ts';
@@ -72,6 +73,7 @@ export function choice(...args: unknown[]): LabelledArray {
     ['choices', 'axes'],
     ['replace', 'p', 'seed', 'meta'],
   );
+  creationOptions('random.choice', { meta });
   const axes = toAxes(rest.axes ?? []);
   const odds = p === undefined ? undefined : toArray(p);
   const pool = choices === undefined && odds ? odds : arrayOrRange(choices);

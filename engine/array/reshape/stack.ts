@@ -19,7 +19,6 @@ import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import {
   castContent,
-  checkDType,
   contentOf,
   type DType,
   describeValue,
@@ -34,6 +33,7 @@ import {
   toArray,
   wrap,
 } from '../core.ts';
+import { creationOptions } from '../creation/array.ts';
 import { namedArguments } from './arguments.ts';
 import { joined } from './join.ts';
 import { expanded, withAxes } from './movements.ts';
@@ -175,7 +175,7 @@ export const stack: <const Given extends Elements<Operand> | LabelledArray, cons
       dtype,
       meta,
     } = namedArguments<StackOptions>('stack', args, ['axes'], ['resAxes', 'dtype', 'meta']);
-    if (dtype !== undefined) checkDType(dtype);
+    creationOptions('stack', { dtype, meta });
     let result: LabelledArray;
     if (elements instanceof LabelledArray) result = expanded(elements, elements.axes.sel((given ?? 0) as AxisRefs));
     else {

@@ -12,9 +12,12 @@ import {
   type LabelledArray,
   labelsArray,
   log2,
+  mean,
   type NamesOf,
   ndtest,
+  random,
   sequence,
+  stack,
   sum,
   where,
   X,
@@ -66,7 +69,45 @@ names<'age' | 'region'>()(await rates.compute());
 names<'age' | 'region'>()((await compute([population, rates]))[1]);
 for (const slice of rates.values('age')) names<'region'>()(slice);
 
+// Groups, joins and new axes.
+type All = 'age' | 'sex' | 'time';
+names<'sex' | 'time'>()(population.sum(age.sel(1, 2)));
+names<'sex' | 'time'>()(population.sum('age[0:9] >> kids'));
+names<All>()(population.sum(age.by(5)));
+names<All>()(population.sum('0:9; 10:19'));
+names<All>()(population.sum('age', { keepaxes: true }));
+names<never>()(population.std({ ddof: 0 }));
+names<'age' | 'time'>()(population.sumBy(age.by(5), 'time'));
+names<'age' | 'sex'>()(population.labelofmax('time'));
+names<'age' | 'sex' | 'percentile'>()(population.percentile([10, 90], 'time'));
+names<'sex' | 'statistic'>()(population.describeBy('sex'));
+names<All>()(population.withTotal('sex', { op: mean }).diff({ d: 2 }).roll('age', { n: 2 }).T);
+names<All | 'region'>()(population.append('time', rates, { label: 2018 }));
+names<'age' | 'area'>()(rates.rename({ region: 'area' }));
+names<'age' | 'area'>()(rates.setAxes('region', 'area=x,y'));
+names<All | 'region' | 'variant'>()(stack({ population, rates, none: 0 }, { axes: 'variant' }));
+names<'age' | 'region' | 'k'>()(stack([rates, rates], { axes: 'k=x,y' }));
+names<'age' | 'region' | 'draw'>()(random.normal(rates, 1, { axes: 'draw=0..9' }));
+names<'draw'>()(random.uniform({ high: 2, axes: 'draw=0..9' }));
+names<string>()(population.sum('F'));
+names<string>()(population.sum({ age: '0:9' }));
+names<string>()(population.sum(X.age));
+population.apply((part) => part.sum(), { by: 'age' }).sum();
+population.apply((value) => value * 2).sum('age');
+
 // A misspelt name or option.
+// @ts-expect-error
+population.sum('age', { skipNa: false });
+// @ts-expect-error
+population.roll('tiem');
+// @ts-expect-error
+population.append('tiem', 0);
+// @ts-expect-error
+population.labelofmax('tiem');
+// @ts-expect-error
+population.sortValues({ axis: 'tiem' });
+// @ts-expect-error
+population.combineAxes(['age', 'tiem']);
 // @ts-expect-error
 population.axis('agee');
 // @ts-expect-error
