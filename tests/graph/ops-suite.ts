@@ -95,7 +95,7 @@ const columnsOf = (rows) => rows[0].map((_, i) => rows.map((row) => row[i]));
 export function testFloatOps(engine: Engine, dtype: 'float32' | 'float64', { onGpu = false } = {}) {
   const bound = dtype === 'float64' ? 2 : onGpu ? 6 : 4;
 
-  test.each(Object.keys(SAMPLERS))('%s is within its bound', { timeout: 60_000 }, async (op) => {
+  test.each(Object.keys(SAMPLERS))('%s is within its bound', async (op) => {
     const key = `${op} ${dtype} ${onGpu}`;
     samplesMade[key] ??= samplesOf(op, dtype, SAMPLE_COUNT, { normalOnly: onGpu });
     const samples = samplesMade[key];

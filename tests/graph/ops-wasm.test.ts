@@ -22,7 +22,7 @@ function sweep(count) {
 
 test.each(['exp', 'log', 'log2', 'tanh', 'sin', 'cos'])(
   'float32 %s holds over a sweep',
-  { timeout: 60_000 },
+
   async (op) => {
     const points = sweep(400 * SAMPLE_COUNT);
     const results = await wasm(op, 'float32', [points]);

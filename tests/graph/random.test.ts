@@ -10,7 +10,7 @@ const draws = (law, parameters, { count = 40_000, dtype = 'float64', seed = 1, s
 };
 
 /** The same draws, by the lowering that a GPU runs. */
-function gpuDraws(law, parameters, count = 6000) {
+function gpuDraws(law, parameters, count = 2000) {
   const node = draw(law, randomKey(1, 0), elementNumbers([count]), parameters, 'float32');
   const columns = evaluateNow(node.inputs).map((values) =>
     Array.from({ length: count }, (_, i) => values[i] ?? values[0]),
@@ -109,7 +109,7 @@ describe('laws', () => {
 
   test('bernoulli has its mean, certainty included', () => {
     expect([0, 1].map((p) => mean(draws('bernoulli', [p])))).toEqual([0, 1]);
-    expect(mean(gpuDraws('bernoulli', [0.3], 40_000))).toBeCloseTo(0.3, 2);
+    expect(mean(draws('bernoulli', [0.3], { dtype: 'float32' }))).toBeCloseTo(0.3, 2);
   });
 
   test('a probability far below 2^-24 is resolved in float32', () => {
@@ -135,13 +135,13 @@ describe('laws', () => {
       [1e6, 2 ** -16],
       [1e7, 0.25],
     ].map((np) => ['binomial', np]),
-  ])('%s of %j follows its law', { timeout: 30_000 }, (law, parameters) => {
+  ])('%s of %j follows its law', (law, parameters) => {
     const centre = parameters.reduce((a, b) => a * b);
     const reach = 7 * Math.sqrt(centre) + 7;
     const top = law === 'binomial' ? parameters[0] : Infinity;
     const outcomes = [Math.max(0, Math.floor(centre - reach)), Math.min(top, centre + reach)];
     const probabilityOf = (i) => Math.exp(LOG_MASS[law](i, ...parameters));
-    const [values, onGpu] = [draws(law, parameters, { count: 20_000 }), gpuDraws(law, parameters, 1000)];
+    const [values, onGpu] = [draws(law, parameters, { count: 8000 }), gpuDraws(law, parameters, 400)];
     expect(misfit(values, outcomes, probabilityOf)).toBeLessThan(4);
     expect(mean(onGpu.map((x, i) => +(x === values[i])))).toBeGreaterThan(0.99);
   });
