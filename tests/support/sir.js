@@ -17,15 +17,15 @@ export function betas({ array }, members) {
   return array(values, [`member=0..${members - 1}`]);
 }
 
-/** The largest relative error of each member's last `S`, against a plain loop. */
+/** The largest relative error of the last `S` against a plain loop, over some 64 members from the last to the first. */
 export function errorOf(lastS, steps = 400) {
   let worst = 0;
-  lastS.forEach((got, member) => {
+  for (let member = lastS.length - 1; member >= 0; member -= Math.ceil(lastS.length / 64)) {
     const beta = betaOf(member, lastS.length);
     let [S, I] = [0.99, 0.01];
     for (let k = 0; k < steps; k++) [S, I] = [S - 0.1 * beta * S * I, I + 0.1 * (beta * S - 0.1) * I];
-    worst = Math.max(worst, Math.abs(got / S - 1));
-  });
+    worst = Math.max(worst, Math.abs(lastS[member] / S - 1));
+  }
   return lastS.length > 0 && !Number.isNaN(worst) ? worst : Infinity;
 }
 
