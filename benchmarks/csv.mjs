@@ -11,10 +11,13 @@ const RUNS = 5;
 const rows = Math.round(Number(process.argv[2] ?? 5e6) / 5000);
 const axes = [`region=r1..r${rows}`, 'age=0..99', 'year=2001..2050'];
 
+const cents = () => Math.round(Math.random() * 1e5) / 100;
+
 const FILES = [
   { name: 'wide, 17 digits', wide: true, value: () => Math.random() * 1000 },
-  { name: 'wide, 2 decimals', wide: true, value: () => Math.round(Math.random() * 1e5) / 100 },
+  { name: 'wide, 2 decimals', wide: true, value: cents },
   { name: 'wide, integers', wide: true, dtype: 'int64', value: () => Math.floor(Math.random() * 1e6) },
+  { name: 'wide, a label a row', wide: true, shape: [`id=1..${rows * 1000}`, 'year=2001..2005'], value: cents },
   { name: 'narrow, 17 digits', wide: false, value: () => Math.random() * 1000 },
 ];
 
@@ -53,9 +56,9 @@ console.log(
 );
 const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-csv-'));
 try {
-  for (const { name, wide, dtype, value } of FILES) {
+  for (const { name, wide, dtype, shape = axes, value } of FILES) {
     const file = path.join(folder, 'values.csv');
-    await writeCsv(array(new Float64Array(rows * 5000).map(value), axes, { dtype }), { path: file, wide });
+    await writeCsv(array(new Float64Array(rows * 5000).map(value), shape, { dtype }), { path: file, wide });
     const [ours, memory] = median(process.execPath, '--input-type=module', '-e', ORDINATE, file, String(wide));
     const [theirs] = median(python, '-c', PANDAS, file);
     const cells = [`${(statSync(file).size / 1e6).toFixed(0)} MB`, `${ours.toFixed(0)} ms`, `${theirs.toFixed(0)} ms`];

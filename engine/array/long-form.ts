@@ -1,6 +1,6 @@
 import type { Axis, Label } from '../axes/index.ts';
 import { ArgumentError, LimitError, quote } from '../errors/index.ts';
-import { allocate, data, type HostArray, type Shape, sizeOf } from '../graph/index.ts';
+import { allocate, data, type HostArray, type Shape, sizeOf, stridesOf } from '../graph/index.ts';
 import { isWhole } from './content.ts';
 import { type DType, storageOf } from './dtype.ts';
 import { type LabelledArray, type Metadata, wrap } from './labelled-array.ts';
@@ -48,9 +48,9 @@ export function densify(form: LongForm, where: string, { fillValue = Number.NaN,
   const shape = form.axes.map((axis) => axis.length);
   checkCells(shape, where, maxCells);
   const size = sizeOf(shape);
-  const places = placesOf(form, shape);
   const width = sizeOf(shape.slice(form.codes.length));
-  if (size === 0 || (form.rows * width === size && isInOrder(places))) return form;
+  if (size === 0 || (form.rows * width === size && isInOrder(form, shape))) return form;
+  const places = placesOf(form, shape);
   const isTaken = new Uint8Array(size / width);
   places.forEach((place, row) => {
     if (isTaken[place]++) throw form.clash(places.indexOf(place), row, labelsOfRow(form, row));
@@ -74,9 +74,14 @@ function placesOf({ codes, rows }: LongForm, shape: Shape): Int32Array {
   return places;
 }
 
-function isInOrder(places: Int32Array): boolean {
-  for (let row = 0; row < places.length; row++) if (places[row] !== row) return false;
-  return true;
+function isInOrder({ codes, rows }: LongForm, shape: Shape): boolean {
+  const strides = stridesOf(shape.slice(0, codes.length));
+  return codes.every((column, axis) => {
+    for (let row = 0, code = 0; row < rows; code = code + 1 === shape[axis] ? 0 : code + 1) {
+      for (const end = row + strides[axis]; row < end; row++) if (column[row] !== code) return false;
+    }
+    return true;
+  });
 }
 
 const labelsOfRow = ({ axes, codes }: LongForm, row: number): string =>

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { array, axis, ndtest } from 'ordinate';
 import { readCsv, readEurostat, readTsv, writeCsv } from 'ordinate/io';
 import { describe, expect, test } from 'vitest';
-import { parseDecimal } from '../../engine/io/csv/decimal.ts';
+import { readDecimal } from '../../engine/io/csv/decimal.ts';
 import { Notation } from '../../engine/io/table/notation.ts';
 import { bytes, failure, onlyOrdinateErrors, summary, text } from './support.ts';
 
@@ -48,6 +48,7 @@ describe('files as people save them', () => {
       title: `Perch caught, by lake, 2019\nUnit: kg,,\n\n${CLEAN}`,
       notes: `${CLEAN}\nProvisional\nSource: a survey, 2020\n`,
       'padded note': `${CLEAN}Source: a survey,,\n`,
+      'padded sentence': `${CLEAN}Figures are provisional,,\n`,
       NA: CLEAN.replace('5,', '5,NA'),
     }),
   )('%s', async (_, content) => {
@@ -67,6 +68,10 @@ describe('files as people save them', () => {
       [1, 2],
       [NaN, NaN],
     ]);
+  });
+
+  test('a last row is not a note for looking like the rows above it', async () => {
+    expect((await read('a\\b,x\nBE1: Brussels,1\nBE3: Wallonia,\n')).shape).toEqual([2, 1]);
   });
 
   test('labels are not values', async () => {
@@ -111,10 +116,21 @@ test.each([
   ['an unmarked third axis', 'a,b,x\np,q,1\n', /'q' is not a number.*nbAxes/],
   ['a row with no label', 'a,b\\c,x\np,q,1\n,r,2\np,s,3\n', /Line 3, column 1.*no label/],
   ['an integer beyond 2^53', 'a,x\n,9007199254740993\n', /LimitError.*Line 2.*float64/],
+  ['a header alone', 'a,x,y\n', /no values follow/],
   ['an empty file', '', /empty/],
   ['a web page', '<!DOCTYPE html><p>Not found, sorry', /HTML/],
 ])('refuses %s', async (_, content, message) => {
   expect(await failure(read(content))).toMatch(message);
+});
+
+test('an accent is the same label, composed or not', async () => {
+  expect((await read('a,b,value\né,x,1\ne\u0301,y,2\n', { wide: false })).toNested()).toEqual([[1, 2]]);
+});
+
+test('another code page is not taken for Windows-1252', async () => {
+  const content = Buffer.from('a,\xcc\xee\xf1\xea\xe2\xe0\n,1\n', 'latin1');
+  expect(await failure(readCsv(content))).toMatch(/Line 1, column 2.*encoding/);
+  expect((await readCsv(content, { encoding: 'windows-1251' })).axis('a').labels).toEqual(['Москва']);
 });
 
 test('options are checked', async () => {
@@ -156,6 +172,7 @@ test('a sparse file whose axes multiply beyond the limit is refused', async () =
 
 test.each([
   ['old', 'unit,geo\\time\t2020 \t2019 \nNR,NA\t12.3 bu\t: \nNR,BE\t: c\t4 e\n', 'time'],
+  ['quoted', '"unit,geo\\time"\t2020\t2019\n"NR,NA"\t12.3\t:\n"NR,BE"\t:\t4\n', 'time'],
   ['new', 'unit,geo\\TIME_PERIOD\t2020 \t2019 \r\nNR,NA\t12.3 @C\t:\r\nNR,BE\t: @N\t4 p\r\n', 'TIME_PERIOD'],
 ])("reads Eurostat's %s files", async (_, content, time) => {
   expect(summary(await readEurostat(bytes(content)))).toEqual({
@@ -214,9 +231,10 @@ test('numbers are rounded as Number rounds them', () => {
   );
   let quick = 0;
   const property = fc.property(spelt, (number) => {
-    const value = parseDecimal(bytes(number), 0, number.length, new Notation({}, false));
-    if (!Number.isNaN(value)) quick++;
-    return Number.isNaN(value) || Object.is(value, Number(number));
+    const into = new Float64Array(1);
+    if (!readDecimal(bytes(number), 0, number.length, new Notation({}, false), into, 0)) return true;
+    quick++;
+    return Object.is(into[0], Number(number));
   });
   fc.assert(property, { seed: 1, numRuns: 20_000 });
   expect(quick).toBeGreaterThan(10_000);

@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import { unzipSync, zipSync } from 'fflate';
-import { axis, checkedArray, checkedSession, ndtest, session } from 'ordinate';
+import { axis, checkedArray, checkedSession, model, ndtest, session, timeAxis } from 'ordinate';
 import { loadSession, readExcel, saveSession, writeExcel } from 'ordinate/io';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { bytes, failure, sample, scratch, summary, text } from './support.ts';
@@ -38,6 +38,17 @@ describe.each([
     const path = scratch()(name);
     await saveSession(survey(format), { path });
     expectSurvey(await loadSession(path));
+  });
+
+  test('may be the result of a simulation', async () => {
+    const decay = model({
+      time: timeAxis({ start: 0, stop: 1, step: 0.1 }),
+      histories: { x: { init: 1, update: 'x[k-1] * (1 - dt)' } },
+    });
+    const run = await decay.run();
+    const { x } = await loadSession(await saveSession(run, { format }));
+    expect(x.sub(run.x).absolute().max().item()).toBe(0);
+    expect(x.sel({ time: 0.3 }).item()).toBeCloseTo(0.729);
   });
 
   test('of version 1 still loads', async () => expectSurvey(await loadSession(sample(`v1/${name}`))));

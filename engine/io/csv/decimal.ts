@@ -4,65 +4,73 @@ const ZERO = 48;
 const PLUS = 43;
 const MINUS = 45;
 const LOWER_E = 101;
-const LEADING_DIGITS = 15;
-const MOST_DIGITS = 22;
-const EXACT_POWERS = Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
+/** One more digit on a number below this is still exact. */
+const MOST_LEADING = 9e14;
+const MOST_TRAILING_DIGITS = 7;
+const NO_EXPONENT = 10_000;
+const EXACT_POWERS = Float64Array.from({ length: 23 }, (_, n) => Number(`1e${n}`));
 /** Far enough from overflow and from subnormals that the error terms below stay exact. */
 const LARGEST_POWER = 250;
 
 /**
- * The number that `bytes` spell from `start` to `end`, rounded correctly, with no string made on the way.
- * NaN for anything but plain digits with a sign, decimal mark and exponent, and in the rare case that the rounding is
- * in doubt: the caller then takes the slow road through the cell's text.
+ * Stores the number that `bytes` spell from `start` to `end` as `into[at]`, rounded correctly, with no string or boxed
+ * number made on the way. False for anything but plain digits with a sign, decimal mark and exponent, and in the rare
+ * case that the rounding is in doubt: the caller then takes the slow road through the cell's text.
  */
-export function parseDecimal(bytes: Uint8Array, start: number, end: number, notation: Notation): number {
-  const isNegative = bytes[start] === MINUS;
-  const first = isNegative ? start + 1 : start;
-  const markCode = notation.markCode;
+export function readDecimal(
+  bytes: Uint8Array,
+  start: number,
+  end: number,
+  notation: Notation,
+  into: Float64Array,
+  at: number,
+): boolean {
+  const first = bytes[start] === MINUS ? start + 1 : start;
+  const { markCode } = notation;
   let leading = 0;
   let trailing = 0;
-  let digits = 0;
+  let trailingDigits = 0;
   let mark = -1;
   let i = first;
   for (; i < end; i++) {
     const digit = bytes[i] - ZERO;
-    if (digit >= 0 && digit <= 9) {
-      if (digits < LEADING_DIGITS) leading = leading * 10 + digit;
-      else trailing = trailing * 10 + digit;
-      if (leading !== 0) digits++;
-    } else if (bytes[i] === markCode && mark < 0) mark = i;
-    else break;
+    if (digit >>> 0 > 9) {
+      if (digit + ZERO !== markCode || mark >= 0) break;
+      mark = i;
+    } else if (leading < MOST_LEADING) leading = leading * 10 + digit;
+    else {
+      trailing = trailing * 10 + digit;
+      trailingDigits++;
+    }
   }
-  if (i - first === (mark < 0 ? 0 : 1) || digits > MOST_DIGITS) return Number.NaN;
+  if (i - first === (mark < 0 ? 0 : 1) || trailingDigits > MOST_TRAILING_DIGITS) return false;
   const exponent = i < end ? parseExponent(bytes, i, end) : 0;
-  if (Number.isNaN(exponent)) return Number.NaN;
+  if (Math.abs(exponent) >= NO_EXPONENT) return false;
 
   if (mark >= 0 && !notation.isSettled) {
     const couldBeThousands =
       end - mark === 4 && i === end && mark > first && mark - first <= 3 && bytes[first] !== ZERO;
     if (!couldBeThousands) notation.isSettled = true;
-    else if (notation.wantsDoubt) return Number.NaN;
+    else if (notation.wantsDoubt) return false;
   }
   if (mark >= 0 || i < end) notation.sawFloat = true;
   const power = mark < 0 ? exponent : exponent - (i - mark - 1);
+  // Where both operands are exact, the one rounding is the right one (Clinger, 1990).
   let value: number;
-  if (digits > LEADING_DIGITS || power < -22 || power > 22) {
-    value = scaleClosely(leading, trailing, Math.max(digits - LEADING_DIGITS, 0), power);
-  } else {
-    // Both operands are exact, so the one rounding is the right one (Clinger, 1990).
-    value = power < 0 ? leading / EXACT_POWERS[-power] : leading * EXACT_POWERS[power];
-  }
-  return isNegative ? -value : value;
+  if (trailingDigits > 0 || power < -22 || power > 22) value = scaleClosely(leading, trailing, trailingDigits, power);
+  else value = power < 0 ? leading / EXACT_POWERS[-power] : leading * EXACT_POWERS[power];
+  into[at] = first > start ? -value : value;
+  return !Number.isNaN(value);
 }
 
 function parseExponent(bytes: Uint8Array, start: number, end: number): number {
   const sign = bytes[start + 1];
   const first = sign === MINUS || sign === PLUS ? start + 2 : start + 1;
-  if ((bytes[start] | 32) !== LOWER_E || first >= end) return Number.NaN;
+  if ((bytes[start] | 32) !== LOWER_E || first >= end) return NO_EXPONENT;
   let exponent = 0;
   for (let i = first; i < end; i++) {
     const digit = bytes[i] - ZERO;
-    if (digit < 0 || digit > 9) return Number.NaN;
+    if (digit < 0 || digit > 9 || exponent >= NO_EXPONENT) return NO_EXPONENT;
     exponent = exponent * 10 + digit;
   }
   return sign === MINUS ? -exponent : exponent;

@@ -7,13 +7,28 @@ const CHUNK = 1 << 20;
 const WINDOWS_1252 = '€\x81‚ƒ„…†‡ˆ‰Š‹Œ\x8dŽ\x8f\x90‘’“”•–—˜™š›œ\x9džŸ';
 const strictUtf8 = new TextDecoder('utf-8', { fatal: true, ignoreBOM: true });
 
-/** The text of one cell: UTF-8 where it is valid as that, else Windows-1252. */
-export function decodeCell(bytes: Uint8Array): string {
+/** Bytes that Windows-1252 leaves out, pieces of UTF-8, and longer runs of accents than a Western word has. */
+const NOT_WESTERN = /[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]|\xe2[\x80-\xbf]{2}|([\x80-\xff])(?!\1)[\x80-\xff]{3}/;
+
+/** The text of one cell: UTF-8 where it is valid as that, else Windows-1252 where that is likely. */
+export function decodeCell(bytes: Uint8Array): string | undefined {
   try {
     return strictUtf8.decode(bytes);
   } catch {
-    return mendWindows1252(latin1(bytes));
+    const text = latin1(bytes);
+    return NOT_WESTERN.test(text) ? undefined : mendWindows1252(text);
   }
+}
+
+/** For a few characters, this is several times quicker than a call to the decoder. */
+export function shortAscii(bytes: Uint8Array, start: number, end: number): string | undefined {
+  if (end - start > 32) return undefined;
+  const codes = new Array<number>(end - start);
+  for (let i = start; i < end; i++) {
+    if (bytes[i] > 127) return undefined;
+    codes[i - start] = bytes[i];
+  }
+  return String.fromCharCode(...codes);
 }
 
 /** Bytes that the scanner can take: with no byte-order mark, and recoded as UTF-8 if an encoding is marked or given. */

@@ -7,4 +7,4 @@ const FORMULA = /^'*[\t\r]*(?:[=@]|[+-](?![\d\s.,+-]*$))/;
 /** Puts the apostrophe that spreadsheets know before text that looks like a formula. */
 export const guard = (text: string): string => (FORMULA.test(text) ? `'${text}` : text);
 
-export const unguard = (text: string): string => (text[0] === "'" && FORMULA.test(text) ? text.slice(1) : text);
+export const unguard = (text: string): string => (text.startsWith("'") && FORMULA.test(text) ? text.slice(1) : text);

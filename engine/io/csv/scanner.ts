@@ -1,8 +1,8 @@
 import { FormatError, LimitError } from '../../errors/index.ts';
 import type { Notation } from '../table/notation.ts';
 import type { Rows } from '../table/rows.ts';
-import { parseDecimal } from './decimal.ts';
-import { decodeCell } from './encoding.ts';
+import { readDecimal } from './decimal.ts';
+import { decodeCell, shortAscii } from './encoding.ts';
 import { unguard } from './formulas.ts';
 
 const TAB = 9;
@@ -10,8 +10,18 @@ const LF = 10;
 const CR = 13;
 const SPACE = 32;
 const QUOTE = 34;
+
+// What a byte does. Those that end a cell come last.
+const PLAIN = 0;
+const PADDING_OR_QUOTE = 1;
+const SEPARATOR = 2;
+const LABEL_SEPARATOR = 3;
+const LINE_BREAK = 4;
+
 const CACHED_TEXTS = 1 << 14;
 const MOST_COLUMNS = 2 ** 24;
+
+const isPadding = (byte: number, roles: Uint8Array): boolean => roles[byte] === PADDING_OR_QUOTE && byte !== QUOTE;
 
 export interface Separators {
   sep: string;
@@ -26,8 +36,9 @@ export class Scanner implements Rows {
   line = 0;
   readonly #bytes: Uint8Array;
   readonly #title: string;
-  readonly #sep: number;
-  readonly #firstSep: number;
+  /** The role of each byte, and its role in the first cell of a row. */
+  readonly #roles = new Uint8Array(256);
+  readonly #firstRoles: Uint8Array;
   #position = 0;
   #nextLine = 1;
   /** The start and end of each cell, inside any quotes and spaces. */
@@ -39,8 +50,10 @@ export class Scanner implements Rows {
   constructor(bytes: Uint8Array, { sep, headersep = sep }: Separators, title: string) {
     this.#bytes = bytes;
     this.#title = title;
-    this.#sep = sep.charCodeAt(0);
-    this.#firstSep = headersep.charCodeAt(0);
+    for (const byte of [SPACE, TAB, QUOTE]) this.#roles[byte] = PADDING_OR_QUOTE;
+    for (const byte of [LF, CR]) this.#roles[byte] = LINE_BREAK;
+    this.#roles[sep.charCodeAt(0)] = SEPARATOR;
+    this.#firstRoles = headersep === sep ? this.#roles : this.#roles.with(headersep.charCodeAt(0), LABEL_SEPARATOR);
   }
 
   get fraction(): number {
@@ -59,40 +72,36 @@ export class Scanner implements Rows {
   next(): boolean {
     const bytes = this.#bytes;
     const size = bytes.length;
-    const sep = this.#sep;
-    let otherSep = this.#firstSep;
+    let roles = this.#firstRoles;
     let i = this.#position;
     if (i >= size) return false;
     this.line = this.#nextLine;
     this.length = 0;
     for (;;) {
-      while (i < size && this.#isPadding(bytes[i])) i++;
       const start = i;
-      let byte = LF;
-      if (i < size && bytes[i] === QUOTE) {
-        i = this.#addQuoted(start + 1, otherSep);
-        if (i < size) byte = bytes[i];
-      } else {
-        for (; i < size; i++) {
-          byte = bytes[i];
-          if (byte === sep || byte === otherSep || byte === LF || byte === CR) break;
-        }
-        let end = i;
-        while (end > start && this.#isPadding(bytes[end - 1])) end--;
-        this.#add(start, end);
+      let role = PLAIN;
+      while (i < size) {
+        role = roles[bytes[i]];
+        if (role !== PLAIN) break;
+        i++;
       }
-      if (i++ >= size || byte === LF || byte === CR) {
-        this.#position = Math.min(byte === CR && bytes[i] === LF ? i + 1 : i, size);
-        this.#nextLine++;
-        return true;
-      }
-      if (byte === sep) otherSep = sep;
+      if (role === PADDING_OR_QUOTE) {
+        i = this.#addWithCare(start, roles);
+        role = roles[bytes[i] ?? LF];
+      } else this.#add(start, i);
+      if (i++ >= size || role === LINE_BREAK) break;
+      if (role === SEPARATOR) roles = this.#roles;
     }
+    this.#position = Math.min(i < size && bytes[i - 1] === CR && bytes[i] === LF ? i + 1 : i, size);
+    this.#nextLine++;
+    return true;
   }
 
-  number(column: number, notation: Notation): number {
-    if (column >= this.length) return Number.NaN;
-    return parseDecimal(this.#bytes, this.#bounds[2 * column], this.#bounds[2 * column + 1], notation);
+  readNumber(column: number, notation: Notation, into: Float64Array, at: number): boolean {
+    const bounds = this.#bounds;
+    return (
+      column < this.length && readDecimal(this.#bytes, bounds[2 * column], bounds[2 * column + 1], notation, into, at)
+    );
   }
 
   text(column: number): string {
@@ -106,12 +115,20 @@ export class Scanner implements Rows {
     for (let i = start; i < end; i++) hash = (Math.imul(hash, 31) + bytes[i]) | 0;
     const slot = hash & (CACHED_TEXTS - 1);
     if (!this.#isCached(slot, start, end)) {
-      const text = decodeCell(bytes.subarray(start, end));
+      const text = shortAscii(bytes, start, end) ?? decodeCell(bytes.subarray(start, end));
+      if (text === undefined) throw this.#unknownEncoding(column);
       this.#texts[slot] = unguard(isQuoted ? text.replaceAll('""', '"') : text.trim());
       this.#textBounds[2 * slot] = start;
       this.#textBounds[2 * slot + 1] = end;
     }
     return this.#texts[slot];
+  }
+
+  #unknownEncoding(column: number): FormatError {
+    return new FormatError(
+      `${this.where(this.line, column)}: the text is not valid UTF-8, and does not look like Windows-1252. ` +
+        "Pass its encoding, such as encoding: 'windows-1251' or 'shift_jis'.",
+    );
   }
 
   #isCached(slot: number, start: number, end: number): boolean {
@@ -120,10 +137,6 @@ export class Scanner implements Rows {
     if (this.#textBounds[2 * slot + 1] !== end + shift) return false;
     for (let i = start; i < end; i++) if (bytes[i] !== bytes[i + shift]) return false;
     return true;
-  }
-
-  #isPadding(byte: number): boolean {
-    return (byte === SPACE || byte === TAB) && byte !== this.#sep;
   }
 
   #add(start: number, end: number): void {
@@ -139,27 +152,40 @@ export class Scanner implements Rows {
     this.length++;
   }
 
-  /** Adds the cell whose opening quote is before `start`, and gives the position of what ends it. */
-  #addQuoted(start: number, otherSep: number): number {
+  /** Adds a cell that has spaces or quotes in it, and gives the position of what ends it. */
+  #addWithCare(from: number, roles: Uint8Array): number {
     const bytes = this.#bytes;
     const size = bytes.length;
-    let end = start;
-    for (; end < size && (bytes[end] !== QUOTE || bytes[end + 1] === QUOTE); end++) {
-      if (bytes[end] === QUOTE) end++;
-      else if (bytes[end] === LF || (bytes[end] === CR && bytes[end + 1] !== LF)) this.#nextLine++;
-    }
-    if (end >= size) {
-      throw new FormatError(
-        `${this.where(this.line, this.length)}: a quote is opened and never closed. Is the file cut short?`,
-      );
-    }
-    let i = end + 1;
-    while (i < size && this.#isPadding(bytes[i])) i++;
-    const closed = i;
-    while (i < size && bytes[i] !== this.#sep && bytes[i] !== otherSep && bytes[i] !== LF && bytes[i] !== CR) i++;
+    let start = from;
+    while (start < size && isPadding(bytes[start], roles)) start++;
+    const close = start < size && bytes[start] === QUOTE ? this.#closingQuote(start + 1) : -1;
+    let stop = Math.max(start, close);
+    while (stop < size && roles[bytes[stop]] <= PADDING_OR_QUOTE) stop++;
+    let end = stop;
+    while (end > start && isPadding(bytes[end - 1], roles)) end--;
     // Text after the closing quote, as in `"Big" lake`, shows that the quotes belong to the cell.
-    if (i > closed) this.#add(start - 1, i);
-    else this.#add(start, end);
-    return i;
+    if (close < 0 || end > close + 1) this.#add(start, end);
+    else if (roles === this.#roles) this.#add(start + 1, close);
+    else this.#addParts(start + 1, close, roles);
+    return stop;
+  }
+
+  #closingQuote(start: number): number {
+    const bytes = this.#bytes;
+    for (let i = start; i < bytes.length; i++) {
+      if (bytes[i] === QUOTE && bytes[++i] !== QUOTE) return i - 1;
+      if (bytes[i] === LF || (bytes[i] === CR && bytes[i + 1] !== LF)) this.#nextLine++;
+    }
+    throw new FormatError(
+      `${this.where(this.line, this.length)}: a quote is opened and never closed. Is the file cut short?`,
+    );
+  }
+
+  #addParts(start: number, end: number, roles: Uint8Array): void {
+    for (let from = start, i = start; i <= end; i++) {
+      if (i < end && roles[this.#bytes[i]] !== LABEL_SEPARATOR) continue;
+      this.#add(from, i);
+      from = i + 1;
+    }
   }
 }

@@ -6,7 +6,6 @@ import { type Bytes, concatenate } from '../files/bytes.ts';
 import { deliver, type Path } from '../files/disk.ts';
 import { settle } from '../files/options.ts';
 import { runTask, type Task, type TaskOptions } from '../files/task.ts';
-import { looksLikeNote } from '../table/body.ts';
 import { cellText } from '../table/labels.ts';
 import {
   complexText,
@@ -18,6 +17,7 @@ import {
   type TableWriteOptions,
 } from '../table/layout.ts';
 import type { Mark } from '../table/notation.ts';
+import { looksLikeNote } from '../table/notes.ts';
 import { guard } from './formulas.ts';
 
 export interface WriteCsvOptions extends TableWriteOptions, TaskOptions {

@@ -102,11 +102,12 @@ export class Sheet implements Rows {
     return this.stamp ? cell : cell.trim();
   }
 
-  number(column: number, notation: Notation): number {
+  readNumber(column: number, notation: Notation, into: Float64Array, at: number): boolean {
     const cell = this.cells[column];
-    if (typeof cell !== 'number') return Number.NaN;
+    if (typeof cell !== 'number') return false;
     if (!Number.isSafeInteger(cell)) notation.sawFloat = true;
-    return cell;
+    into[at] = cell;
+    return true;
   }
 
   #readCell(type: string | undefined, style: string | undefined): Label | undefined {

@@ -1,6 +1,6 @@
 const ENTITIES: Readonly<Record<string, string>> = { lt: '<', gt: '>', amp: '&', quot: '"', apos: "'" };
 const ATTRIBUTE = /\s(?:[\w.-]+:)?([\w.-]+)\s*=\s*(?:"([^"]*)"|'([^']*)')/g;
-const TAG = /<(\/?)(?:[\w.-]+:)?([\w.-]+)((?:[^<>"']+(?=[>"'])|"[^"<]*"|'[^'<]*'){0,200})>/y;
+const TAG = /<(\/?)(?:[\w.-]+:)?([\w.-]+)(?=[\s/>])((?:[^<>"']+(?=[>"'])|"[^"<]*"|'[^'<]*'){0,200})>/y;
 
 /** Steps through the tags of a workbook's XML, with prefixes dropped. It builds no tree and expands no custom entity. */
 export class XmlCursor {

@@ -30,8 +30,10 @@ export function parseStamp(text: string | undefined): Stamp {
   });
 }
 
-/** The axes that were written, where the ones that were read still have their lengths. */
+/** The axes that were written, where the ones that were read still have their names and lengths. */
 export function restoreAxes(read: readonly Axis[], { axes }: Stamp): Axis[] {
   if (axes?.length === 0 && read.every((axis) => axis.length === 1)) return [];
-  return read.map((axis, i) => (axes?.length === read.length && axes[i]?.length === axis.length ? axes[i] : axis));
+  return read.map((axis, i) =>
+    axes?.length === read.length && axes[i]?.length === axis.length && axes[i].name === axis.name ? axes[i] : axis,
+  );
 }

@@ -3,7 +3,7 @@ import { isLabel, type Label } from '../../axes/index.ts';
 import { FormatError, LimitError, quote } from '../../errors/index.ts';
 import { allocate, type HostArray, type RealDType, type Shape, sizeOf } from '../../graph/index.ts';
 import { decodeCell } from '../csv/encoding.ts';
-import { viewOf } from '../files/bytes.ts';
+import { latin1, viewOf } from '../files/bytes.ts';
 import { checkBytes, type Limits } from '../files/limits.ts';
 import type { Task } from '../files/task.ts';
 import { ASCII, CLASS, type Description, type Store, withMemory } from './store.ts';
@@ -49,7 +49,7 @@ export function readAttribute(store: Store, path: string, name: string): unknown
   if (type.type !== CLASS.string) return numberReader(type, placeOf(store, path)).read(viewOf(bytes), 0);
   const content = withoutPadding(bytes);
   const isPickle = type.cset === ASCII && content.at(-1) === 46;
-  return isPickle ? unpickle(content, `${placeOf(store, path)}: its attribute ${quote(name)}`) : decodeCell(content);
+  return isPickle ? unpickle(content, `${placeOf(store, path)}: its attribute ${quote(name)}`) : textOf(content);
 }
 
 /** Reads a dataset of numbers, booleans, strings or pickled objects. `isNanoseconds` turns its int64 into milliseconds. */
@@ -118,7 +118,7 @@ async function readLabels(store: Reading, path: string, type: Description, task:
       : Array.from({ length: count }, (_, i) => fixed(i));
     if (isVariable) library.reclaim_vlen_memory_count(id, path, '', BigInt(pointer), extent);
     for (const item of items) {
-      if (type.type === CLASS.string) add(decodeCell(item));
+      if (type.type === CLASS.string) add(textOf(item));
       else [unpickle(item, where)].flat().forEach(add);
     }
   });
@@ -169,6 +169,8 @@ function variableItems(
       : HEAPU8.slice(word(2 * i + 1), word(2 * i + 1) + word(2 * i)),
   );
 }
+
+const textOf = (bytes: Uint8Array): string => decodeCell(bytes) ?? latin1(bytes);
 
 function withoutPadding(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1);

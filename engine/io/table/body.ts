@@ -2,18 +2,19 @@ import { checkCells } from '../../array/index.ts';
 import { FormatError, quote } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import type { Task } from '../files/task.ts';
+import { Codes } from './codes.ts';
 import type { Header } from './header.ts';
-import { Codes, List } from './list.ts';
+import { Lines, Positions } from './list.ts';
 import { otherMark } from './notation.ts';
+import { looksLikeNote } from './notes.ts';
 import { type Rows, textsOf, widthOf } from './rows.ts';
 import type { Values } from './values.ts';
 
 const CELLS_BETWEEN_PAUSES = 1 << 14;
-const NOTE =
-  /^(?:[*#†©]|\(?\d\)|\[\d\]|(?:sources?|notes?|remarks?|quelle|bron|fuente)\b)|:(?:\s|$)|(?:\S+\s+){3}\S+\.$/i;
-
-/** Whether a text below a table reads as a note rather than as a label. */
-export const looksLikeNote = (text: string): boolean => NOTE.test(text.slice(0, 300));
+/** How many batches are read before the size of the table is estimated. */
+const BATCHES_SAMPLED = 4;
+const MOST_RESERVED = 1e8;
+const LABELS_COMPARED = 20;
 
 /** Thrown at a number that shows that the assumed decimal mark is the wrong one. */
 export class ContraryMark extends Error {}
@@ -28,8 +29,8 @@ interface BodyRules {
 
 /** Reads the rows below the header into label codes and values, and leaves out the notes that end a table. */
 export class Body {
-  readonly labels: { distinct: Codes; codes: List<Int32Array> }[];
-  readonly lines = new List(Int32Array);
+  readonly labels: { distinct: Codes; codes: Positions }[];
+  readonly lines = new Lines();
   readonly values: Values;
   readonly #rows: Rows;
   readonly #header: Header;
@@ -38,29 +39,36 @@ export class Body {
   /** The labels of the current row. */
   readonly #texts: string[];
   #held: Held[] = [];
-  #lastLine: number;
-  #hasGaps = false;
 
   constructor(rows: Rows, header: Header, values: Values, rules: BodyRules) {
     const used = new Set([...header.labelColumns, ...header.valueColumns]);
-    this.labels = header.labelColumns.map(() => ({ distinct: new Codes(), codes: new List(Int32Array) }));
+    this.labels = header.labelColumns.map(() => ({ distinct: new Codes(), codes: new Positions() }));
     this.values = values;
     this.#rows = rows;
     this.#header = header;
     this.#rules = rules;
     this.#blankColumns = range(header.width).filter((column) => !used.has(column));
     this.#texts = header.labelColumns.map(() => '');
-    this.#lastLine = header.line;
   }
 
   async read(task: Task): Promise<void> {
     const rows = this.#rows;
     rows.rewind();
     while (rows.next() && rows.line < this.#header.line);
-    while (this.#readSome()) {
+    const start = rows.fraction;
+    for (let batch = 1; this.#readSome(); batch++) {
+      if (batch === BATCHES_SAMPLED) this.#reserve((1 - start) / (rows.fraction - start));
       checkCells([this.lines.length, this.#header.valueColumns.length], rows.where(rows.line), this.#rules.maxCells);
       await task.pause(rows.fraction);
     }
+  }
+
+  /** Growing step by step would touch, and copy, three times the memory. */
+  #reserve(factor: number): void {
+    const width = Math.max(this.#header.valueColumns.length, 1);
+    const rows = Math.ceil(Math.min(1.1 * factor * this.lines.length, MOST_RESERVED / width));
+    this.values.real.reserve(rows * width);
+    for (const { codes } of this.labels) codes.reserve(rows);
   }
 
   #readSome(): boolean {
@@ -100,25 +108,25 @@ export class Body {
 
   #addLabels(texts: readonly string[], line: number): void {
     for (let i = 0; i < texts.length; i++) this.labels[i].codes.push(this.labels[i].distinct.codeOf(texts[i]));
-    if (line > this.#lastLine + 1 && this.lines.length > 0) this.#hasGaps = true;
-    this.#lastLine = line;
     this.lines.push(line);
   }
 
   /** Deals with a row that has no values, or that has a fault. */
   #setAside(fault: FormatError | undefined): void {
-    const row: Held = fault ? { fault } : { line: this.#rows.line, labels: [...this.#texts] };
     const isNote = this.#isNote(fault !== undefined);
-    this.#held.push(row);
+    // Only the first fault is ever reported.
+    const hasFault = this.#held.length > 0 && 'fault' in this.#held[this.#held.length - 1];
+    if (!hasFault) this.#held.push(fault ? { fault } : { line: this.#rows.line, labels: [...this.#texts] });
     if (!isNote) this.#release();
   }
 
   #isNote(hasFault: boolean): boolean {
     if (this.lines.length === 0 || !this.#rules.mayHaveNotes) return false;
     const texts = textsOf(this.#rows).filter(Boolean);
-    const isMarked = looksLikeNote(texts[0]);
+    const isLikeTheLabels = this.labels[0]?.distinct.texts.slice(0, LABELS_COMPARED).some(looksLikeNote);
+    const isMarked = looksLikeNote(texts[0]) && !isLikeTheLabels;
     if (this.values.found > 0) return isMarked;
-    const isSetApart = this.#held.length > 0 || (this.#rows.line > this.#lastLine + 1 && !this.#hasGaps);
+    const isSetApart = this.#held.length > 0 || (this.#rows.line > this.lines.last + 1 && !this.lines.hasGaps);
     return isMarked || isSetApart || (hasFault && texts.length === 1 && texts[0].includes(' '));
   }
 
@@ -167,10 +175,16 @@ export class Body {
       if (!notation.isSettled) throw new ContraryMark();
       return `${quote(text)} is a number only with decimal: '${otherMark(notation.mark)}', but the file is read with decimal: '${notation.mark}'.`;
     }
-    const mayBeLabel = this.#header.isGuess && this.lines.length === 0 && column === this.#header.valueColumns[0];
-    const advice = mayBeLabel
-      ? 'If this column holds labels, pass nbAxes, or wide: false for a table with one column of values.'
-      : 'If it stands for a missing value, list it in naValues.';
-    return `${quote(text)} is not a number. ${advice}`;
+    const advice = ['If it stands for a missing value, list it in naValues.'];
+    if (this.lines.length === 0) advice.push(this.#layoutAdvice(column));
+    return `${quote(text)} is not a number. ${advice.join(' ')}`;
+  }
+
+  /** Text in the first row more often shows that the layout was misjudged. */
+  #layoutAdvice(column: number): string {
+    const { isGuess, valueColumns, columnTexts, line } = this.#header;
+    const fix = isGuess && column === valueColumns[0] ? 'nbAxes, or wide: false for one column of values' : 'indexCol';
+    const labels = columnTexts ? `If this column holds labels, pass ${fix}.` : 'The values must be in the last column.';
+    return `${labels} If the header is not on line ${line}, pass skipRows.`;
   }
 }

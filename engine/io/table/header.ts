@@ -97,7 +97,9 @@ function isTitle(lines: readonly Line[], index: number): boolean {
 
 function noTable(rows: Rows, header: Line | undefined): FormatError {
   if (!header) return new FormatError(`${rows.where(1)}: expected a table, but there is nothing to read.`);
-  const advice = rows.isSheet ? '' : ' If the cells have another separator, pass it as sep.';
+  const advice = rows.isSheet
+    ? ' If the table is elsewhere, pass sheet or range.'
+    : ' If the cells have another separator, pass it as sep.';
   return new FormatError(`${rows.where(header.line)}: expected a header of two cells or more, but found one.${advice}`);
 }
 

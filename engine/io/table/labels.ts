@@ -16,6 +16,8 @@ export interface LabelRules {
  * and nothing is lost by it, so `04` and `4`, or `1.1` and `1.10`, stay text.
  */
 export function parseLabels(texts: readonly string[], { hasDecimalCommas, parseDates }: LabelRules): Label[] {
+  // Distinct texts can't be the same integer, which spares a long axis the check at the end.
+  if (texts.every(isPlainInteger)) return texts.map(Number);
   const numerals = hasDecimalCommas ? texts.map((text) => text.replace(',', '.')) : texts;
   let labels: Label[] | undefined;
   if (numerals.every(isPlainNumber)) labels = numerals.map(Number);
@@ -25,6 +27,8 @@ export function parseLabels(texts: readonly string[], { hasDecimalCommas, parseD
   }
   return labels && new Set(labels.map((label) => label.valueOf())).size === texts.length ? labels : [...texts];
 }
+
+const isPlainInteger = (text: string): boolean => text.length <= 15 && INTEGER.test(text);
 
 function isPlainNumber(text: string): boolean {
   return INTEGER.test(text) ? Number.isSafeInteger(Number(text)) : FLOAT.test(text) && Number.isFinite(Number(text));

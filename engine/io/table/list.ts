@@ -13,17 +13,16 @@ export class List<Items extends Float64Array | Int32Array> {
 
   /** Makes room for `count` more items, and gives the storage to write them to. */
   extend(count: number): Items {
+    if (this.length + count > this.#items.length) this.reserve(2 * (this.length + count));
     this.length += count;
-    if (this.length > this.#items.length) {
-      const items = new this.#create(Math.max(this.length, 2 * this.#items.length));
-      items.set(this.#items);
-      this.#items = items;
-    }
     return this.#items;
   }
 
-  push(item: number): void {
-    this.extend(1)[this.length - 1] = item;
+  reserve(capacity: number): void {
+    if (capacity <= this.#items.length) return;
+    const items = new this.#create(capacity);
+    items.set(this.view());
+    this.#items = items;
   }
 
   /** The items, sharing the list's storage. */
@@ -32,19 +31,35 @@ export class List<Items extends Float64Array | Int32Array> {
   }
 }
 
-/** Numbers distinct texts in the order of their first appearance. */
-export class Codes {
-  readonly texts: string[] = [];
-  readonly #codes = new Map<string, number>();
-  #last = -1;
+/** A list of positions. It has a class of its own so that the engine compiles `push` for one kind of array. */
+export class Positions extends List<Int32Array> {
+  constructor() {
+    super(Int32Array);
+  }
 
-  codeOf(text: string): number {
-    // Rows are mostly in order, so a label is the last one again or the one after it.
-    const { texts } = this;
-    if (this.#last >= 0 && texts[this.#last] === text) return this.#last;
-    if (this.#last + 1 < texts.length && texts[this.#last + 1] === text) return ++this.#last;
-    this.#last = this.#codes.get(text) ?? texts.length;
-    if (this.#last === texts.length) this.#codes.set(text, texts.push(text) - 1);
-    return this.#last;
+  push(item: number): void {
+    this.extend(1)[this.length - 1] = item;
+  }
+}
+
+/** The line of each row, kept only where it is not the one after the last. */
+export class Lines {
+  length = 0;
+  last = -1;
+  readonly #jumps: [row: number, line: number][] = [];
+
+  get hasGaps(): boolean {
+    return this.#jumps.length > 1;
+  }
+
+  push(line: number): void {
+    if (line !== this.last + 1) this.#jumps.push([this.length, line]);
+    this.last = line;
+    this.length++;
+  }
+
+  at(row: number): number {
+    const [from, line] = this.#jumps.findLast(([first]) => first <= row) as [number, number];
+    return line + row - from;
   }
 }

@@ -7,9 +7,9 @@ import {
   storageOf,
   wrapHost,
 } from '../../array/index.ts';
-import { type Axis, axis, type Label } from '../../axes/index.ts';
+import { Axis, type Label, Labels } from '../../axes/index.ts';
 import { ArgumentError, FormatError, LimitError, quote } from '../../errors/index.ts';
-import { allocate, convert, isFloat } from '../../graph/index.ts';
+import { allocate, bytesPerValue, convert, isFloat, type RealDType } from '../../graph/index.ts';
 import { ARRAY_OPTIONS, type ArrayOptions, sorted } from '../files/arrays.ts';
 import { restoreAxes, type Stamp } from '../files/stamp.ts';
 import type { Task } from '../files/task.ts';
@@ -65,13 +65,16 @@ export async function readTable(rows: Rows, options: TableOptions, traits: Trait
   const header = readHeader(rows, options);
   const dtype = options.dtype ?? stamp.dtype;
   const body = await readBody(rows, header, { ...options, dtype }, traits, task);
+  const isCutShort = header.labelColumns.length === 0 && rows.line === header.line;
+  if (isCutShort)
+    throw new FormatError(`${rows.where(header.line)}: no values follow the header. Is the file cut short?`);
   const { notation } = body.values;
   const hasDecimalCommas = notation.isSettled ? notation.mark === ',' : traits.mayHaveCommas;
   const axes = axesOf(rows, header, body, { ...options, hasDecimalCommas }, traits);
-  const lines = body.lines.view();
+  const { lines } = body;
   const clash = (first: number, second: number, labels: string): Error =>
     new FormatError(
-      `${rows.where(lines[second])}: duplicate labels (${labels || 'none'}), as on line ${lines[first]}.` +
+      `${rows.where(lines.at(second))}: duplicate labels (${labels || 'none'}), as on line ${lines.at(first)}.` +
         (header.isGuess
           ? ' If more columns hold labels, pass nbAxes, or wide: false for a table with one column of values.'
           : ''),
@@ -119,7 +122,7 @@ function axesOf(rows: Rows, header: Header, body: Body, rules: LabelRules, { has
       );
     labels.push(parseLabels(columnTexts, rules));
   }
-  return labels.map((own, i) => axis(names[i], own));
+  return labels.map((own, i) => new Axis(names[i], Labels.of(own)));
 }
 
 function firstRepeat(items: readonly unknown[]): number {
@@ -138,18 +141,30 @@ function contentOf(
   const dtype = asked ?? values.dtypeOf(real);
   const storage = storageOf(dtype);
   const where = (at: number): string =>
-    rows.where(lines.view()[Math.floor(at / valueColumns.length)], valueColumns[at % valueColumns.length]);
-  for (let at = 0; !isFloat(storage) && at < real.length; at++) {
-    const value = real[at];
-    if (Number.isSafeInteger(value) && (storage === 'int64' || convert(value, storage) === value)) continue;
-    if (asked) throw new FormatError(`${where(at)}: ${value} does not fit the dtype ${dtype}.`);
-    throw new LimitError(`${where(at)}: whole numbers are exact only below 2^53. Pass dtype: 'float64' to round them.`);
+    rows.where(lines.at(Math.floor(at / valueColumns.length)), valueColumns[at % valueColumns.length]);
+  const misfit = isFloat(storage) ? -1 : firstMisfit(real, storage);
+  if (misfit >= 0 && asked) throw new FormatError(`${where(misfit)}: ${real[misfit]} does not fit the dtype ${dtype}.`);
+  if (misfit >= 0) {
+    throw new LimitError(
+      `${where(misfit)}: whole numbers are exact only below 2^53. Pass dtype: 'float64' to round them.`,
+    );
   }
-  const parts = Array.from({ length: isComplex(dtype) ? 2 : 1 }, () => allocate(storage, real.length));
-  parts[0].set(real);
+  // The list's own storage is kept unless much of it is spare.
+  const isReady = bytesPerValue(storage) === 8 && real.buffer.byteLength < 1.3 * real.byteLength;
+  const parts = [isReady ? real : allocate(storage, real.length)];
+  if (!isReady) parts[0].set(real);
+  if (isComplex(dtype)) parts.push(allocate(storage, real.length));
   for (const [at, value] of values.imaginary) {
     if (!isComplex(dtype)) throw new FormatError(`${where(at)}: a complex number does not fit the dtype ${dtype}.`);
     parts[1][at] = value;
   }
   return { dtype, parts, table: dtype === 'label' ? values.texts.texts : undefined };
+}
+
+function firstMisfit(values: Float64Array, dtype: RealDType): number {
+  for (let at = 0; at < values.length; at++) {
+    if (!Number.isSafeInteger(values[at]) || (dtype !== 'int64' && convert(values[at], dtype) !== values[at]))
+      return at;
+  }
+  return -1;
 }

@@ -14,8 +14,8 @@ export interface Rows {
   rewind(): void;
   /** A cell's text; '' for a blank one, or one past the end. */
   text(column: number): string;
-  /** The quick way to a plain number; NaN where the cell's text has to be looked at. */
-  number(column: number, notation: Notation): number;
+  /** The quick way: stores a plain number as `into[at]`. False where the cell's text has to be looked at. */
+  readNumber(column: number, notation: Notation, into: Float64Array, at: number): boolean;
   /** A position as it opens a message. */
   where(line: number, column?: number): string;
 }

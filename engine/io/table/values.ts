@@ -1,6 +1,7 @@
 import type { DType } from '../../array/index.ts';
+import { Codes } from './codes.ts';
 import { parseBoolean } from './labels.ts';
-import { Codes, List } from './list.ts';
+import { List } from './list.ts';
 import type { Notation } from './notation.ts';
 import type { Rows } from './rows.ts';
 
@@ -27,8 +28,9 @@ export class Values {
   readonly notation: Notation;
   /** How many cells of the last row were numbers or booleans. */
   found = 0;
+  holdsBooleans = false;
   readonly #rules: ValueRules;
-  #kind?: 'number' | 'bool';
+  #holdsNumbers = false;
   #isComplex = false;
 
   constructor(notation: Notation, rules: ValueRules) {
@@ -40,33 +42,27 @@ export class Values {
   addRow(rows: Rows, columns: readonly number[]): number {
     const start = this.real.length;
     const real = this.real.extend(columns.length);
-    let [plain, failed] = [0, -1];
+    const { notation } = this;
+    let failed = -1;
     this.found = 0;
-    const takesNumbers = this.#kind !== 'bool' && !this.#rules.isText;
     for (let i = 0; i < columns.length; i++) {
-      let value: number | undefined = takesNumbers ? rows.number(columns[i], this.notation) : Number.NaN;
-      if (Number.isNaN(value)) {
-        if (plain > 0) this.#kind ??= 'number';
-        value = this.#parse(rows.text(columns[i]), start + i);
-        if (value === undefined && failed < 0) failed = columns[i];
-        if (this.notation.doubt) this.notation.doubt.where ??= rows.where(rows.line, columns[i]);
-      } else if (this.#kind === 'bool') {
-        if (failed < 0) failed = columns[i];
-      } else plain++;
-      real[start + i] = value ?? Number.NaN;
+      if (this.#holdsNumbers && rows.readNumber(columns[i], notation, real, start + i)) this.found++;
+      else if (!this.#addText(rows, columns[i], real, start + i) && failed < 0) failed = columns[i];
     }
-    if (plain > 0) this.#kind ??= 'number';
-    this.found += plain;
     return failed;
+  }
+
+  #addText(rows: Rows, column: number, real: Float64Array, at: number): boolean {
+    const text = rows.text(column);
+    const value = text === '' && !this.#rules.isText ? Number.NaN : this.#parse(text, at);
+    if (this.notation.doubt) this.notation.doubt.where ??= rows.where(rows.line, column);
+    real[at] = value ?? Number.NaN;
+    return value !== undefined;
   }
 
   addMissing(count: number): void {
     const start = this.real.length;
     this.real.extend(count).fill(this.#rules.isText ? this.texts.codeOf('') : Number.NaN, start, start + count);
-  }
-
-  get holdsBooleans(): boolean {
-    return this.#kind === 'bool';
   }
 
   /** The narrowest dtype that the cells are spelt in. */
@@ -92,13 +88,14 @@ export class Values {
       return Number.NaN;
     }
     const truth = parseBoolean(text);
-    const kind = truth === undefined ? 'number' : 'bool';
     const value =
       truth === undefined ? (this.notation.parse(text) ?? this.#parseComplex(text, position)) : Number(truth);
     if (value === undefined) return undefined;
     this.found++;
-    this.#kind ??= kind;
-    return kind === this.#kind ? value : undefined;
+    if (truth === undefined ? this.holdsBooleans : this.#holdsNumbers) return undefined;
+    this.holdsBooleans = truth !== undefined;
+    this.#holdsNumbers = truth === undefined;
+    return value;
   }
 
   /** Python's spelling: `(1+2j)`, `2j`. */
