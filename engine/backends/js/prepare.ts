@@ -1,3 +1,4 @@
+import { ModelError } from '../../errors/index.ts';
 import {
   type ConcatNode,
   convert,
@@ -19,7 +20,7 @@ export interface Prepared {
   readonly action?: Action;
 }
 
-/** Prepares any node but data, variables and loops, given the tensors of what it reads. */
+/** Prepares any node but data and loops, given the tensors of what it reads. */
 export function prepare(node: Node, inputs: readonly Tensor[]): Prepared {
   if (node.kind === 'view') return prepareView(node, inputs[0]);
   if (node.kind === 'reshape' && isDense(inputs[0])) return { tensor: dense(inputs[0].values, node.shape) };
@@ -57,6 +58,11 @@ function filling(node: Node, inputs: readonly Tensor[], out: Tensor): Action {
       return scanning(node, first, out);
     case 'argsort':
       return argsorting(first, node.axis, out);
+    case 'variable':
+      throw new ModelError(
+        'This array has no value yet: it depends on a history, or on params that are being varied. ' +
+          'Return an array, and use calc or where in place of item() and JS operators.',
+      );
     default:
       return invariant(false, `a ${node.kind} is bound before it is read`);
   }

@@ -15,7 +15,7 @@ export const CPU_TARGET: Target = {
   device: 'cpu',
   buffersPerKernel: 24,
   launchCost: 300,
-  parallelItems: 256,
+  parallelItems: 4096,
   shortestChunk: 8192,
   interleavesChunks: false,
   registerStates: 32,

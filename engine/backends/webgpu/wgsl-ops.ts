@@ -66,11 +66,11 @@ export function printOp(op: Operation, operands: readonly string[], from: RealDT
 
 export const bitsOfFloat = (value: number): number => new Int32Array(Float32Array.of(value).buffer)[0];
 
-/** `zero` must be a run-time 0: WGSL has no literal for NaN or infinity, and may drop the sign of a constant zero. */
+/** `zero` must be a run-time 0: WGSL has no literal for NaN or infinity, and compilers fold 0 * x and 0 / x to 0. */
 export function printConstant(value: number, dtype: RealDType, zero: string): string {
   if (dtype === 'bool') return String(value !== 0);
   if (dtype !== 'float32') return `i32(${value})`;
-  return Number.isFinite(value) && !Object.is(value, -0)
+  return Number.isFinite(value) && value !== 0
     ? `f32(${value.toExponential()})`
     : `bitcast<f32>(i32(${bitsOfFloat(value)}) | ${zero})`;
 }

@@ -1,14 +1,10 @@
 import {
-  allExprs,
-  allOfKind,
   apply,
   argument,
   copiesAt,
-  costOfExpr,
   type Expr,
   extentOf,
   int,
-  isBounded,
   type Kernel,
   LANE,
   LANES,
@@ -22,15 +18,13 @@ import {
   unflatten,
   type Variable,
 } from '../../../compiler/index.ts';
-import { isWide, range, sizeOf } from '../../../graph/index.ts';
+import { range, sizeOf } from '../../../graph/index.ts';
 import { segmentsOf } from './segments.ts';
+import { reloadingParams, timeLoopOf } from './time-loops.ts';
+import { BAND, copiesFor, sharesLoads } from './unrolling.ts';
 import { chooseVectorAxis } from './vector-axis.ts';
 import { vectoriseReductions } from './vector-reductions.ts';
 
-/** Of the 16 vector registers of x86-64, these may hold accumulators and state. */
-const STATE_REGISTERS = 8;
-const MOST_UNROLLED_INSTRUCTIONS = 1200;
-const SHARED_ROWS = 4;
 const COST_OF_A_TASK = 20_000;
 
 /** A kernel as one loop over tasks, from argument `from` up to `to`. Threads and slices of time share those out. */
@@ -53,25 +47,24 @@ export function shapeIntoTasks(kernel: Kernel): Tasks {
   const outer = counters.slice(0, position);
   const lanes = typeof axis === 'object' ? LANES : 1;
 
-  let copies = axis ? copiesThatFit(kernel.effects) : 1;
   let effects = kernel.effects;
+  let copies = 1;
   if (axis === 'reductions') {
-    const rows = sharesLoads(effects, along) ? Math.min(SHARED_ROWS, copies) : 1;
-    effects = vectoriseReductions(effects, Math.min(4, copies / rows));
-    copies = rows;
+    const accumulators = copiesFor(effects, { streams: false });
+    copies = sharesLoads(effects, along) ? Math.min(BAND, accumulators) : 1;
+    effects = vectoriseReductions(effects, Math.min(4, Math.floor(accumulators / copies)));
+  } else if (axis) {
+    const shared = outer.findLastIndex((counter) => sharesLoads(effects, counter));
+    if (shared >= 0 && copiesFor(effects, { streams: false }) >= BAND)
+      [outer[shared], effects] = inBands(effects, outer[shared]);
+    copies = copiesFor(effects, { streams: shared < 0 });
+    effects = reloadingParams(effects, axis);
   }
   effects = sumInBlocks(effects);
-  const shared =
-    lanes > 1 && copies >= SHARED_ROWS ? outer.findLastIndex((counter) => sharesLoads(effects, counter)) : -1;
-  if (shared >= 0) {
-    [outer[shared], effects] = inBands(effects, outer[shared]);
-    copies /= SHARED_ROWS;
-  }
   for (const counter of counters.slice(position + 1).reverse()) effects = [serialLoop({ counter, effects })];
 
   const rows = sizeOf(outer.map(extentOf));
-  const holdsTimeLoop = allOfKind(effects, 'loop').some((loop) => !isBounded(loop.counter));
-  const wanted = holdsTimeLoop ? Infinity : Math.ceil(kernel.cost / rows / COST_OF_A_TASK);
+  const wanted = timeLoopOf(effects) ? Infinity : Math.ceil(kernel.cost / rows / COST_OF_A_TASK);
   const tiles = Math.max(1, Math.min(wanted, Math.floor(extentOf(along) / (lanes * copies))));
   const task = newCounter(rows * tiles);
   const index = unflatten(task, [...outer.map(extentOf), tiles]);
@@ -86,39 +79,18 @@ export function shapeIntoTasks(kernel: Kernel): Tasks {
   };
 }
 
-/** How many independent copies of the work hide the latency of its loops, and still fit the registers. */
-function copiesThatFit(effects: readonly Expr[]): number {
-  const exprs = allExprs(effects);
-  const states = exprs.flatMap((expr): readonly Expr[] =>
-    expr.kind === 'loop' ? expr.variables : expr.kind === 'reduce' ? [expr] : [],
-  );
-  const registers = states.reduce((total, state) => total + (isWide(state.dtype) ? 2 : 1), 0);
-  const instructions = exprs.reduce((total, expr) => total + costOfExpr(expr), 0);
-  const wanted = registers > 0 ? STATE_REGISTERS / registers : Math.min(4, 64 / instructions);
-  return 2 ** Math.max(0, Math.floor(Math.log2(Math.min(1.5 * wanted, MOST_UNROLLED_INSTRUCTIONS / instructions))));
-}
-
-/** Whether a reduction loads something that neighbours along `counter` all need, as in a matrix product. */
-function sharesLoads(effects: readonly Expr[], counter: Variable): boolean {
-  if (extentOf(counter) < SHARED_ROWS) return false;
-  return allOfKind(effects, 'reduce').some(
-    (reduction) =>
-      reduction.free.includes(counter) &&
-      allOfKind(reduction.args, 'load').some(({ free }) => free.includes(reduction.counter) && !free.includes(counter)),
-  );
-}
-
 /** Takes several rows at once. A last band that is short does its last row again, which writes the same values. */
 function inBands(effects: readonly Expr[], counter: Variable): [Variable, Expr[]] {
-  const band = newCounter(Math.ceil(extentOf(counter) / SHARED_ROWS));
-  const rows = range(SHARED_ROWS).map((row) => apply('minimum', linear([[band, SHARED_ROWS]], row), counter.max));
+  const band = newCounter(Math.ceil(extentOf(counter) / BAND));
+  const rows = range(BAND).map((row) => apply('minimum', linear([[band, BAND]], row), counter.max));
   return [band, copiesAt(effects, counter, rows)];
 }
 
-/** Loops over one tile of a row: in each segment, whole blocks first, then single vectors, then single values. */
+/** Loops over one tile of a row: in each segment, whole blocks first, then a narrower one, then single values. */
 function walkAlong(effects: readonly Expr[], counter: Variable, widest: Stride, tile: Expr, tiles: number): Expr[] {
-  const strides = [widest, { ...widest, copies: 1 }, { lanes: 1, copies: 1 }];
   return segmentsOf(effects, counter).flatMap(({ start, length }) => {
+    const vectorsLeft = Math.floor(length / widest.lanes) % widest.copies;
+    const strides = [widest, { ...widest, copies: vectorsLeft || 1 }, { lanes: 1, copies: 1 }];
     let done = 0;
     return strides.flatMap(({ lanes, copies }) => {
       const width = lanes * copies;

@@ -1,6 +1,6 @@
 /** Range reduction: an angle as a whole number of quarter turns and a rest of at most pi/4. */
 import type { Language, Value } from '../language.ts';
-import { exactSub, like } from './basics.ts';
+import { exactSub, fence, like } from './basics.ts';
 import { formatOf, isSingle } from './format.ts';
 import { orderedSum, type Pair, PI, plus, timesConstant } from './pair.ts';
 
@@ -35,7 +35,7 @@ export function reduceHuge(k: Language, x: Value): Reduced {
   const high = k.highPart(x);
   for (let half of [high, exactSub(k, x, high)]) {
     for (let place = 0; place < digitCount; place++) {
-      half = k.mul(half, 2 ** -digitBits);
+      half = fence(k, k.mul(half, 2 ** -digitBits));
       const digit = Number.parseInt(TWO_OVER_PI.slice((place * digitBits) / 4, ((place + 1) * digitBits) / 4), 16);
       let term = k.mul(half, digit / 4);
       term = exactSub(k, term, k.rint(term));

@@ -1,0 +1,40 @@
+import { allExprs, allOfKind, costOfExpr, type Expr, extentOf, type Variable } from '../../../compiler/index.ts';
+import { isWide } from '../../../graph/index.ts';
+
+/** Of the 16 vector registers of x86-64, these may hold a reduction's accumulators, or a loop's state. */
+const ACCUMULATOR_REGISTERS = 8;
+const STATE_REGISTERS = 10;
+/** Reads 512 bytes of each row at a time. The accumulators spill, but shorter runs defeat the prefetcher, which costs more. */
+const STREAMING_ACCUMULATORS = 32;
+const MOST_UNROLLED_INSTRUCTIONS = 1200;
+
+/** How many rows of a matrix product are taken at once. */
+export const BAND = 4;
+
+/**
+ * How many independent copies of the work to run side by side: enough to hide the latency of its loops, and few enough
+ * to stay in registers. With `streams`, its reductions walk across rows, each of which is read once.
+ */
+export function copiesFor(effects: readonly Expr[], { streams }: { streams: boolean }): number {
+  const exprs = allExprs(effects);
+  const registersOf = (values: readonly Expr[]): number =>
+    values.reduce((total, x) => total + (isWide(x.dtype) ? 2 : 1), 0);
+  const states = registersOf(exprs.flatMap((expr) => (expr.kind === 'loop' ? expr.variables : [])));
+  const accumulators = registersOf(exprs.filter((expr) => expr.kind === 'reduce'));
+  const instructions = exprs.reduce((total, expr) => total + costOfExpr(expr), 0);
+
+  let wanted = 2 ** Math.floor(Math.log2(Math.min(4, 64 / instructions)));
+  if (states > 0) wanted = Math.min(8, Math.round(STATE_REGISTERS / states));
+  else if (accumulators > 0) wanted = (streams ? STREAMING_ACCUMULATORS : ACCUMULATOR_REGISTERS) / accumulators;
+  return Math.max(1, Math.floor(Math.min(wanted, MOST_UNROLLED_INSTRUCTIONS / instructions)));
+}
+
+/** Whether a reduction loads something that neighbours along `counter` all need, as in a matrix product. */
+export function sharesLoads(effects: readonly Expr[], counter: Variable): boolean {
+  if (extentOf(counter) < BAND) return false;
+  return allOfKind(effects, 'reduce').some(
+    (reduction) =>
+      reduction.free.includes(counter) &&
+      allOfKind(reduction.args, 'load').some(({ free }) => free.includes(reduction.counter) && !free.includes(counter)),
+  );
+}
