@@ -6,7 +6,7 @@ import { array, calc, configure, logDensity, model, priors, stats, timeAxis } fr
 
 const IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4];
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-const ms = (time) => `${time.toPrecision(3)} ms`;
+const ms = (time) => `${+time.toPrecision(3)} ms`;
 
 async function timed(work) {
   const start = performance.now();
@@ -84,7 +84,7 @@ async function influenza() {
   const { first, median, result } = await measure(() => school.fit({ cost, wrt: ['beta', 'gamma'] }), 41);
   const { beta, gamma } = result.params;
   console.log(`Influenza fit: ${ms(median)} (first call ${ms(first)}), beta ${beta.item()}, gamma ${gamma.item()}`);
-  console.log(`  ${sciPy()}`);
+  console.log(sciPy());
 
   const before = await stats();
   const [time, { diagnostics }] = await timed(() =>
@@ -107,9 +107,9 @@ async function influenza() {
 function sciPy() {
   for (const python of ['python3', '/usr/bin/python3']) {
     const { status, stdout } = spawnSync(python, [here('inference.py'), ...IN_BED.map(String)], { encoding: 'utf8' });
-    if (status === 0) return stdout.trim();
+    if (status === 0) return stdout.trimEnd();
   }
-  return 'SciPy is not installed, so there is nothing to compare with.';
+  return '  SciPy is not installed, so there is nothing to compare with.';
 }
 
 configure({ backend: 'wasm' });

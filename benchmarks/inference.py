@@ -11,7 +11,7 @@ STEPS_A_DAY = 8
 
 
 def cost(params):
-    beta, gamma = params.tolist()  # Python's floats are quicker in a loop than NumPy's.
+    beta, gamma = params
     susceptible, infected, dt, total = 762.0, 1.0, 1 / STEPS_A_DAY, 0.0
     for observed in IN_BED:
         for _ in range(STEPS_A_DAY):
@@ -23,10 +23,14 @@ def cost(params):
     return total
 
 
-def fit():
-    return minimize(cost, [1.5, 0.5], method="L-BFGS-B")
+def report(words, function):
+    def fit():
+        return minimize(function, [1.5, 0.5], method="L-BFGS-B")
+
+    beta, gamma = fit().x
+    milliseconds = 1000 * statistics.median(timeit.repeat(fit, number=1, repeat=41))
+    print(f"  SciPy {scipy.__version__}, {words}: {milliseconds:.3g} ms, beta {beta}, gamma {gamma}")
 
 
-beta, gamma = fit().x
-milliseconds = 1000 * statistics.median(timeit.repeat(fit, number=1, repeat=41))
-print(f"SciPy {scipy.__version__}: {milliseconds:.3g} ms, beta {beta}, gamma {gamma}")
+report("on the NumPy scalars that it passes", cost)
+report("converted to Python's floats first", lambda params: cost(params.tolist()))

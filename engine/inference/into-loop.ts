@@ -3,16 +3,13 @@ import { evaluateSync } from '../runtime/index.ts';
 import { ExtendedLoop } from './extended-loop.ts';
 import { type Stream, streamOf } from './streams.ts';
 
-/** Recordings of fewer values than this are simply kept. */
-const WORTH_STREAMING = 2 ** 18;
-
 /**
  * Moves what a cost does with each stop into the time loop, so that long recordings need not be held: a sum over time
- * becomes a carry, and a selection records only what it selects.
+ * becomes a carry, and a selection records only what it selects. Recordings of under `least` values are simply kept.
  */
-export function intoLoop(roots: readonly Node[]): Node[] {
+export function intoLoop(roots: readonly Node[], least = 2 ** 18): Node[] {
   const order = inOrder(roots);
-  const large = order.findLast((node) => node.kind === 'result' && sizeOf(node.shape) >= WORTH_STREAMING);
+  const large = order.findLast((node) => node.kind === 'result' && sizeOf(node.shape) >= least);
   if (!large) return [...roots];
   const extended = new ExtendedLoop(large.inputs[0] as LoopNode);
   const streams = new Map<Node, Stream | undefined>();

@@ -27,7 +27,7 @@ export function checkTotal(what: string, count: number, most = MOST_VALUES): voi
 /** Lays each member's unknowns end to end, as the solvers take them, having checked where they start. */
 export function spacesOf(target: Target, rangeOf: (unknown: Unknown) => Range): Space[] {
   const [members, size] = [target.members.size, countOf(target)];
-  const zeros = (): Float64Array => new Float64Array(size);
+  const zeros = (): number[] => new Array(size).fill(0);
   const spaces = range(members).map(() => ({ start: zeros(), lower: zeros(), upper: zeros(), scales: zeros() }));
   let offset = 0;
   for (const unknown of target.unknowns) {
@@ -46,7 +46,7 @@ export function spacesOf(target: Target, rangeOf: (unknown: Unknown) => Range): 
       [space.start[i], space.lower[i], space.upper[i]] = [x, lower, upper];
     });
     for (const { start, scales } of spaces) {
-      const squares = start.subarray(offset, offset + own.size).reduce((sum, x) => sum + x * x, 0);
+      const squares = start.slice(offset, offset + own.size).reduce((sum, x) => sum + x * x, 0);
       scales.fill(Math.sqrt(squares / own.size) || 1, offset, offset + own.size);
     }
     offset += own.size;

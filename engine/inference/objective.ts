@@ -7,7 +7,6 @@ import {
   cast,
   concat,
   data,
-  differentiate,
   literal,
   map,
   mapIn,
@@ -18,13 +17,12 @@ import {
   reshape,
   sizeOf,
   slice,
-  substitute,
   variable,
 } from '../graph/index.ts';
 import { type ComputeOptions, evaluate, type Problem } from '../runtime/index.ts';
-import { intoLoop } from './into-loop.ts';
+import { derive } from './derive.ts';
 import { countOf } from './layout.ts';
-import { spreadOver, type Target } from './target.ts';
+import { sourcesOf, spreadOver, type Target } from './target.ts';
 
 /** The solvers' count of their calls. As a model's `seedOffset`, it makes each call draw anew. */
 export const CALLS = variable([], 'int32');
@@ -41,38 +39,36 @@ export interface Aim {
  */
 export function problemOf(target: Target, { value, observations }: Aim, chains?: number): Problem {
   const { unknowns, members, dtype } = target;
-  const sources = unknowns.map(({ free }) => nodeOf(free));
-  const count = observations ?? spreadOver(0, members, dtype);
-  const derived = differentiate(intoLoop([value, count, ...finiteChecksOf(target, value).values()]), sources);
-  const [cost, counted, ...checks] = derived.outputs;
+  const size = countOf(target);
+  const shape = [size + 1, members.size, ...(chains ? [chains] : [])];
+  const fed = data(allocate(dtype, sizeOf(shape)), shape, dtype);
+  const point = chains ? variable(shape.slice(0, 2), dtype) : fed;
+  let end = 0;
+  const parts = unknowns.map(({ own, free }) => {
+    end += own.size;
+    return reshape(slice(point, 0, end - own.size, own.size), free.shape);
+  });
+  const { outputs, gradients } = derive(
+    [value, observations ?? spreadOver(0, members, dtype), ...finiteChecksOf(target, value).values()],
+    sourcesOf(target),
+    parts,
+    new Map([[CALLS, cast(pick(pick(point, 0, size), 0, 0), 'int32')]]),
+  );
+  const [cost, counted, ...checks] = outputs;
   // A sum skips NaN, so a run that blew up would otherwise look like a good one.
   const checked = checks.reduce((x, holds) => mapIn(dtype)('where', holds, x, NaN), cost);
-  const sizes = [...unknowns.map(({ own }) => own.size), 1, 1];
-  const rows = [...derived.gradients, checked, counted].map((x, i) => reshape(x, [sizes[i], members.size]));
-
-  const size = countOf(target);
-  const point = variable([size + 1, members.size], dtype);
-  let offset = 0;
-  const parts = sources.map((source, i): [Node, Node] => {
-    offset += sizes[i];
-    return [source, reshape(slice(point, 0, offset - sizes[i], sizes[i]), source.shape)];
-  });
-  const calls = cast(pick(pick(point, 0, size), 0, 0), 'int32');
-  const roots = substitute([concat(rows, 0)], new Map([...parts, [CALLS, calls]]));
-  const shape = chains ? [...point.shape, chains] : point.shape;
-  const fed = data(allocate(dtype, sizeOf(shape)), shape, dtype);
-  return { roots: chains ? batch(roots, point, fed) : substitute(roots, new Map([[point, fed]])), unknowns: [fed] };
+  const rows = [...gradients, checked, counted].map((x) => reshape(x, [sizeOf(x.shape) / members.size, members.size]));
+  const roots = [concat(rows, 0)];
+  return { roots: chains ? batch(roots, point, fed) : roots, unknowns: [fed] };
 }
 
 const withoutViews = (node: Node): Node =>
   node.kind === 'view' || node.kind === 'reshape' ? withoutViews(node.inputs[0]) : node;
 
 /** For each history that `value` reads and the unknowns affect, whether it is finite throughout, member by member. */
-function finiteChecksOf({ histories, unknowns, members }: Target, value: Node): Map<string, Node> {
-  const affected = between(
-    unknowns.map(({ free }) => nodeOf(free)),
-    [value],
-  );
+function finiteChecksOf(target: Target, value: Node): Map<string, Node> {
+  const { histories, members } = target;
+  const affected = between(sourcesOf(target), [value]);
   const read = Object.entries(histories).filter(([, history]) => affected.has(withoutViews(nodeOf(history))));
   return new Map(
     read.map(([name, history]) => {
@@ -112,9 +108,12 @@ export function observationsOf({ cost, members, dtype }: Target): Node | undefin
 export async function refuseStart(target: Target, value: Node, what: string, options: ComputeOptions): Promise<never> {
   const { unknowns, dtype } = target;
   const checks = finiteChecksOf(target, value);
-  const sources = unknowns.map(({ free }) => nodeOf(free));
-  const { outputs, gradients } = differentiate(intoLoop([value, ...checks.values()]), sources);
-  const starts = unknowns.map(({ given, free }, i): [Node, Node] => [sources[i], spreadOver(given, free.axes, dtype)]);
+  const { outputs, gradients } = derive(
+    [value, ...checks.values()],
+    sourcesOf(target),
+    unknowns.map(({ given, free }) => spreadOver(given, free.axes, dtype)),
+    new Map([[CALLS, literal(0, 'int32')]]),
+  );
   const [total, ...finite] = outputs;
   const roots = [...finite, ...[total, ...gradients].map((x) => map('isfinite', x))];
   const names = [
@@ -123,10 +122,7 @@ export async function refuseStart(target: Target, value: Node, what: string, opt
     ...unknowns.map(({ name }) => `the derivative by ${quote(name)}`),
   ];
   const { backend, signal } = options;
-  const found = await evaluate(substitute(roots, new Map([...starts, [CALLS, literal(0, 'int32')]])), {
-    backend,
-    signal,
-  });
+  const found = await evaluate(roots, { backend, signal });
   const culprit = names[found.findIndex(({ source }) => source.values?.includes(0))] ?? `the ${what}`;
   throw new ModelError(`At the start, ${culprit} is not finite. Set another start in params.`);
 }

@@ -97,3 +97,5 @@ export function checkNames(what: string, names: readonly string[], known: readon
 export function spreadOver(value: unknown, axes: AxisCollection, dtype: Node['dtype']): Node {
   return broadcast(cast(realNodeOf(alignTo(value, axes), 'Inference'), dtype), axes.shape);
 }
+
+export const sourcesOf = ({ unknowns }: Target): Node[] => unknowns.map(({ free }) => nodeOf(free));

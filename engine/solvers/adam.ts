@@ -1,6 +1,6 @@
 import { clamp, type Descent, distance, type StopReason } from './descent.ts';
 import type { Evaluation, Search } from './search.ts';
-import { dot, largest, plus, type Vector } from './vectors.ts';
+import { dot, largest, plus, zeros } from './vectors.ts';
 
 const MOMENTUM = 0.9;
 /** Shorter than the usual 0.999, so that the steep first steps are forgotten within a fit's few hundred iterations. */
@@ -13,7 +13,7 @@ const WINDOW = 40;
  */
 export function* adam(start: Evaluation, descent: Descent): Search<StopReason> {
   const { rates, tolerance } = descent;
-  const zero: Vector = new Float64Array(rates.length);
+  const zero = zeros(rates.length);
   let [current, means, squares, factor] = [start, zero, zero, 1];
   let [anchor, lastMove] = [start.point, zero];
   for (let count = 1; ; count++) {

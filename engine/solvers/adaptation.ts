@@ -19,8 +19,8 @@ export function diagonalMetric(deviations: Vector): Metric {
 /** The metric whose inverse is the covariance of the draws, unless they never moved. */
 export function metricOf(draws: readonly Vector[]): Metric | undefined {
   if (draws.every((draw) => draw === draws[0])) return undefined;
-  const centred = Array.from(draws[0], (_, i) => {
-    const column = Float64Array.from(draws, (draw) => draw[i]);
+  const centred = draws[0].map((_, i) => {
+    const column = draws.map((draw) => draw[i]);
     const centre = mean(column);
     return column.map((x) => x - centre);
   });
@@ -30,7 +30,7 @@ export function metricOf(draws: readonly Vector[]): Metric | undefined {
     (dot(centred[i], centred[j]) / draws.length) * (i === j ? 1 : trust);
   if (centred.length > MOST_CORRELATED) return diagonalMetric(draws[0].map((_, i) => Math.sqrt(covariance(i, i))));
   const rows = cholesky(centred.map((_, i) => draws[0].map((_, j) => covariance(i, j))));
-  const columns = rows?.map((_, j) => Float64Array.from(rows, (row) => row[j]));
+  const columns = rows?.map((_, j) => rows.map((row) => row[j]));
   const product = (matrix: Vector[]) => (vector: Vector) => vector.map((_, i) => dot(matrix[i], vector));
   return rows && columns && { velocity: product(rows), force: product(columns) };
 }

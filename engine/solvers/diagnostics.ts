@@ -9,11 +9,11 @@ const LONGEST_LAG = 1000;
  */
 export function diagnose(chains: readonly Vector[]): { rHat: number; ess: number } {
   const length = Math.floor(chains[0].length / 2);
-  const halves = chains.flatMap((chain) => [chain.subarray(0, length), chain.subarray(chain.length - length)]);
-  const means = Float64Array.from(halves, mean);
+  const halves = chains.flatMap((chain) => [chain.slice(0, length), chain.slice(chain.length - length)]);
+  const means = halves.map(mean);
   const centred = halves.map((half, i) => half.map((x) => x - means[i]));
   const autocovariance = (lag: number): number =>
-    mean(means.map((_, i) => dot(centred[i].subarray(lag), centred[i]))) / length;
+    mean(means.map((_, i) => dot(centred[i].slice(lag), centred[i]))) / length;
   const centre = mean(means);
   const between = means.reduce((sum, x) => sum + (x - centre) ** 2, 0) / (halves.length - 1);
   const within = (autocovariance(0) * length) / (length - 1);

@@ -5,7 +5,7 @@ import { type Dynamics, findStepSize, transition } from './nuts.ts';
 import { type Random, randomStream } from './random.ts';
 import { type Evaluation, inCoordinates, type Objective, type Problem, type Search, together } from './search.ts';
 import { type Unbounded, unbounded } from './unbounded.ts';
-import type { Vector } from './vectors.ts';
+import { type Vector, zeros } from './vectors.ts';
 
 /** Chains start up to this far from the given point, in unbounded coordinates, so that R-hat can tell them apart. */
 const SCATTER = 0.5;
@@ -20,7 +20,7 @@ export interface SampleSettings extends Problem {
 
 export interface Chain {
   /** One draw after another. */
-  readonly draws: Vector;
+  readonly draws: Float64Array;
   readonly stepSize: number;
   readonly divergences: number;
   readonly saturations: number;
@@ -46,8 +46,8 @@ export async function sample(
   if (!chains.every((chain) => chain !== undefined)) return undefined;
   const { start } = settings.spaces[0];
   const drawsOf = (i: number): Vector[] =>
-    chains.map(({ draws }) => new Float64Array(settings.draws).map((_, draw) => draws[draw * start.length + i]));
-  const found = Array.from(start, (_, i) => diagnose(drawsOf(i)));
+    chains.map(({ draws }) => zeros(settings.draws).map((_, draw) => draws[draw * start.length + i]));
+  const found = start.map((_, i) => diagnose(drawsOf(i)));
   return { chains, rHat: start.map((_, i) => found[i].rHat), ess: start.map((_, i) => found[i].ess) };
 }
 

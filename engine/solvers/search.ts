@@ -1,6 +1,6 @@
 import type { Pause } from '../backends/backend.ts';
 import type { HostArray } from '../graph/index.ts';
-import { mean, type Vector } from './vectors.ts';
+import { mean, type Vector, zeros } from './vectors.ts';
 
 /**
  * Runs the compiled program for all members at once; each array has a column for each member.
@@ -44,7 +44,7 @@ export async function together<Result>(
 ): Promise<Result[]> {
   const [members, size] = [spaces.length, spaces[0].start.length];
   const points = new (dtype === 'float32' ? Float32Array : Float64Array)((size + 1) * members);
-  const fractions = new Float64Array(members);
+  const fractions = zeros(members);
   const searches = spaces.map((space, m) => begin(space, (fraction) => fractions.fill(fraction, m, m + 1), m));
   const asked = searches.map((search) => search.next());
   for (let calls = 0; asked.some(({ done }) => !done); calls++) {

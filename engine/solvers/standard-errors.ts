@@ -1,6 +1,6 @@
 import { type Descent, sizeOf } from './descent.ts';
 import type { Evaluation, Search } from './search.ts';
-import { cholesky, dot, type Vector } from './vectors.ts';
+import { cholesky, dot, type Vector, zeros } from './vectors.ts';
 
 /**
  * From the curvature at a minimum, which central differences of the gradient give. A sum of squares is scaled by its
@@ -16,7 +16,7 @@ export function* standardErrors({ point, value, observations }: Evaluation, desc
     const above = yield point.with(i, point[i] + reaches[i]);
     const below = yield point.with(i, point[i] - reaches[i]);
     const width = above.value + below.value < Infinity ? 2 * reaches[i] : NaN;
-    curvature.push(Float64Array.from(free, (j) => (above.gradient[j] - below.gradient[j]) / width));
+    curvature.push(free.map((j) => (above.gradient[j] - below.gradient[j]) / width));
   }
   const errors = point.map(() => NaN);
   const factor = cholesky(curvature, Math.sqrt(epsilon));
@@ -24,7 +24,7 @@ export function* standardErrors({ point, value, observations }: Evaluation, desc
   const scale = observations > 0 ? (2 * value) / (observations - free.length) : 1;
   free.forEach((coordinate, i) => {
     // A diagonal entry of the inverse is the squared length of a column of the factor's inverse.
-    const column = new Float64Array(free.length);
+    const column = zeros(free.length);
     for (let j = i; j < free.length; j++) column[j] = (+(i === j) - dot(factor[j], column)) / factor[j][j];
     errors[coordinate] = Math.sqrt(scale * dot(column, column));
   });

@@ -29,7 +29,7 @@ export interface Unbounded {
 }
 
 export function unbounded({ start, lower, upper, scales }: Space): Unbounded {
-  const maps = Array.from(start, (_, i) => bijection(lower[i], upper[i], scales[i]));
+  const maps = start.map((_, i) => bijection(lower[i], upper[i], scales[i]));
   return {
     start: start.map((x, i) => maps[i].toLine(x)),
     valuesAt: (point) => point.map((z, i) => maps[i].fromLine(z)[0]),

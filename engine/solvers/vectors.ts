@@ -1,4 +1,7 @@
-export type Vector = Float64Array;
+/** A plain list, since solvers make many short ones and typed arrays are slow to allocate. */
+export type Vector = number[];
+
+export const zeros = (length: number): Vector => new Array(length).fill(0);
 
 export function dot(a: Vector, b: Vector): number {
   let sum = 0;
@@ -22,7 +25,7 @@ export const mean = (a: Vector): number => a.reduce((sum, value) => sum + value,
 export function cholesky(matrix: readonly Vector[], margin = 0): Vector[] | undefined {
   const rows: Vector[] = [];
   for (const [i, entries] of matrix.entries()) {
-    const row = new Float64Array(matrix.length);
+    const row = zeros(matrix.length);
     for (let j = 0; j < i; j++) row[j] = (entries[j] - dot(row, rows[j])) / rows[j][j];
     const pivot = entries[i] - dot(row, row);
     if (!(pivot > margin * Math.abs(entries[i]))) return undefined;

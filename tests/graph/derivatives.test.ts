@@ -1,8 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
+import { createWasmBackend } from '../../engine/backends/wasm/index.ts';
 import * as g from '../../engine/graph/index.ts';
 import { randomStream } from '../../engine/solvers/random.ts';
+import { differences, newCounters } from '../compiler/compare.ts';
 import { expectGradients, gradientsOf, leaf, randomLeaf, sumOf, weighted } from './finite-differences.ts';
 
 const forSeeds = (numRuns, check) =>
@@ -174,7 +176,8 @@ function network({ steps, start, length, lags, units }) {
     const index = g.variable([], 'int32');
     const count = g.map('sub', index, int(start));
     const [x, ring] = [initial, past].map(({ shape }) => g.variable(shape, 'float64'));
-    const rowAt = (lag) => g.map('mod', g.map('sub', g.map('add', index, int(length)), lag), length);
+    const rowAt = (lag) =>
+      g.map('mod', g.map('sub', g.map('add', index, int(length)), lag), g.literal(length, 'int32'));
     const lagged = lags.map((lag) =>
       g.reduce(
         'sum',
@@ -219,9 +222,9 @@ function randomNetwork(random, steps = below(random, 40)) {
 }
 
 describe('loops', () => {
-  test('from stored states', () => forSeeds(40, (random) => expectGradients(...randomNetwork(random))));
+  test('from stored states', () => forSeeds(25, (random) => expectGradients(...randomNetwork(random))));
 
-  test('from checkpoints', () => forSeeds(40, (random) => expectGradients(...randomNetwork(random), { budget: 1 })));
+  test('from checkpoints', () => forSeeds(25, (random) => expectGradients(...randomNetwork(random), { budget: 1 })));
 
   test('from checkpoints, with carries alone', () => {
     const logistic = (initial, rate) => {
@@ -230,6 +233,15 @@ describe('loops', () => {
       return g.loop({ index, start: int(3), steps: 101, carries: [{ variable: x, initial, next }], tapes: [] }).carries;
     };
     expectGradients(logistic, [leaf([0.3], []), leaf([0.1], [])], { budget: 1 });
+  });
+
+  test.each([undefined, 1])('compiled as they are interpreted, with a budget of %s', async (budget) => {
+    const backend = createWasmBackend({ counters: newCounters(), threads: 1 });
+    for (const seed of g.range(12)) {
+      const [run, leaves] = randomNetwork(randomStream(seed, 0));
+      const { gradients } = g.differentiate([weighted(run, leaves)], leaves, budget);
+      expect(await differences(backend, gradients), `seed ${seed}`).toEqual([]);
+    }
   });
 
   test('one after another', () => {

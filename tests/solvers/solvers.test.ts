@@ -17,10 +17,10 @@ const objectiveOf =
   };
 
 const spaceOf = (start, { lower = start.map(() => -Infinity), upper = start.map(() => Infinity) }) => ({
-  start: Float64Array.from(start),
-  lower: Float64Array.from(lower),
-  upper: Float64Array.from(upper),
-  scales: Float64Array.from(start, (x) => Math.abs(x) || 1),
+  start,
+  lower,
+  upper,
+  scales: start.map((x) => Math.abs(x) || 1),
 });
 
 const run = (task, f, starts, settings) =>
@@ -107,7 +107,7 @@ describe('L-BFGS', () => {
     const bowl = ([x, y]) => [x * x + x * y + y * y, 2 * x + y, x + 2 * y];
     expect([...(await minimise(bowl, [3, 1])).errors]).toEqual(near([Math.sqrt(2 / 3), Math.sqrt(2 / 3)], 6));
     const trough = ([x, y]) => [(x * y - 2) ** 2, 2 * y * (x * y - 2), 2 * x * (x * y - 2)];
-    expect(await minimise(trough, [3, 1])).toMatchObject({ converged: true, errors: Float64Array.of(NaN, NaN) });
+    expect(await minimise(trough, [3, 1])).toMatchObject({ converged: true, errors: [NaN, NaN] });
   });
 });
 

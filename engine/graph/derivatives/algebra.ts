@@ -44,9 +44,6 @@ export function sumTo(x: Node, shape: Shape, skipNaN = false): Node {
 export function chain(cotangent: Node, partial: Operand): Node {
   if (partial === 1) return cotangent;
   if (partial === -1) return map('neg', cotangent);
-  const times = mapIn(cotangent.dtype);
-  if (typeof partial === 'number') return times('mul', cotangent, partial);
-  if (partial.dtype === 'bool') return only(partial, cotangent);
-  const isOrdinary = partial.kind === 'scalar' && Number.isFinite(partial.value);
-  return times(isOrdinary ? 'mul' : 'chain', cotangent, partial);
+  if (typeof partial === 'number') return mapIn(cotangent.dtype)('mul', cotangent, partial);
+  return partial.dtype === 'bool' ? only(partial, cotangent) : map('chain', cotangent, partial);
 }

@@ -3,7 +3,7 @@ import { literal } from '../leaves.ts';
 import { broadcast } from '../movement.ts';
 import type { MapNode, Node } from '../node.ts';
 import { rowOf } from '../ops/index.ts';
-import { rewrite } from '../walk.ts';
+import { inOrder, rewrite } from '../walk.ts';
 import { zerosLike } from './algebra.ts';
 import { pullBack } from './pullback.ts';
 
@@ -33,5 +33,5 @@ export function differentiate(outputs: readonly Node[], sources: readonly Node[]
 /** A discrete draw by which `source` affects `output`, if there is one. Its derivative is not zero, but undefined. */
 export function discreteDrawBetween(source: Node, output: Node): MapNode | undefined {
   const isDraw = (node: Node): node is MapNode => node.kind === 'map' && !!rowOf(node.op).isDiscreteDraw;
-  return [...between([source], [output])].find(isDraw);
+  return inOrder([output]).some(isDraw) ? [...between([source], [output])].find(isDraw) : undefined;
 }

@@ -120,7 +120,7 @@ function ringAdjoint(tape: Tape, reads: Node[], { index, start, steps }: LoopBod
 
 const rowsOf = ({ shape }: Node): Node => positionsAlong(shape[0], 0, shape.length);
 
-const constantOf = (node: Node): number => (node.kind === 'literal' || node.kind === 'scalar' ? node.value : NaN);
+const constantOf = (node: Node): number => (node.kind === 'literal' ? node.value : NaN);
 
 /** How far a position moves at each step, modulo `length`; NaN if that isn't plain from the graph. */
 function slopeOf(node: Node, body: LoopBody, length: number): number {
