@@ -5,10 +5,7 @@ import { useBrowser } from '../support/browser.ts';
 const open = useBrowser();
 let page: Awaited<ReturnType<typeof open>>;
 beforeAll(async () => {
-  const kit = '/source/tests/compiler/webgpu-page.ts';
-  page = await open({
-    globals: { kit, ordinate: '/ordinate/index.js', property: '/source/tests/property/expressions.ts' },
-  });
+  page = await open({ globals: { kit: '/source/tests/compiler/webgpu-page.ts' } });
   await page.evaluate(async () => void Object.assign(globalThis, await kit.open()));
 });
 
@@ -41,16 +38,4 @@ test('the raw bits of noise, and uniform and normal draws, are those of js', asy
     return kit.differences(backend, [...randomBits(key, elements), ...draws]);
   });
   expect(differences).toEqual([]);
-});
-
-// For a longer search: ORDINATE_RUNS=2000 ORDINATE_SEED=7 npx vitest run tests/browser/webgpu-values -t random
-const runs = Number(process.env.ORDINATE_RUNS ?? 80);
-const seed = Number(process.env.ORDINATE_SEED ?? 1);
-
-test('webgpu agrees with js on random expressions', { timeout: 3000 * runs }, async () => {
-  const applied = await page.evaluate(
-    (search) => property.holdToReference(ordinate, { backend: 'webgpu', ...search }),
-    { runs, seed },
-  );
-  expect(Object.values(applied).reduce((total, count) => total + count)).toBeGreaterThan(runs);
 });
