@@ -1,5 +1,5 @@
 import { didYouMean, listOf, OrdinateError, quote } from '../errors/index.ts';
-import { dottedName, type Expression, type Formula, formulaError, type Span, showPlace } from '../formula/index.ts';
+import { dottedName, type Expression, type Formula, formulaError, type Span, withPlace } from '../formula/index.ts';
 import { OPS, type OpName } from '../graph/index.ts';
 import * as constants from './constants.ts';
 import { findOperation, intercepting, isPlainObject, isscalar, type LabelledArray, operationNames } from './core.ts';
@@ -21,26 +21,17 @@ export interface Scope {
 
 const CONSTANTS = new Map<string, number>([...Object.entries(constants), ['NaN', NaN], ['Infinity', Infinity]]);
 
-/** The errors that show their place already. */
-const placed = new WeakSet<Error>();
-
 /** Evaluates a formula by calling the library's operations one by one. Plain numbers give a plain number. */
 export function evaluateFormula({ source, root }: Formula, scope: Scope = {}): unknown {
   const fail = (span: Span, message: string): never => {
-    const error = formulaError(source, span, message);
-    placed.add(error);
-    throw error;
+    throw formulaError(source, span, message);
   };
 
   const at = (span: Span, work: () => unknown): unknown => {
     try {
       return work();
     } catch (error) {
-      if (error instanceof OrdinateError && !placed.has(error)) {
-        placed.add(error);
-        if (error.name !== 'FormulaError') appendToMessage(error, showPlace(source, span));
-      }
-      throw error;
+      throw error instanceof OrdinateError ? withPlace(error, source, span) : error;
     }
   };
 
@@ -96,13 +87,6 @@ export function evaluateFormula({ source, root }: Formula, scope: Scope = {}): u
   };
 
   return evaluate(root);
-}
-
-/** V8 copies the message into the stack when an error is made, and Node prints the stack. */
-function appendToMessage(error: Error, text: string): void {
-  const { message, stack } = error;
-  error.message = message + text;
-  error.stack = stack?.replace(message, () => error.message);
 }
 
 /** An element-wise operation on plain values gives a plain value, so that `sqrt(2)` widens no float32 array. */

@@ -1,3 +1,4 @@
 export * from './errors.ts';
 export * from './options.ts';
+export * from './reword.ts';
 export * from './suggest.ts';

@@ -1,4 +1,4 @@
-import { FormulaError } from '../errors/index.ts';
+import { FormulaError, reword } from '../errors/index.ts';
 import type { Span } from './syntax.ts';
 
 const SHOWN_EACH_SIDE = 50;
@@ -15,6 +15,13 @@ export function showPlace(source: string, { start, end }: Span): string {
   return `\nAt ${line}column ${before.length + 1} of the formula:\n  ${(left + right).replaceAll('\t', ' ')}\n  ${mark}`;
 }
 
+/** Makes an error show its place in a formula, and have it as `span`, unless it has one already. */
+export function withPlace<E extends Error>(error: E, source: string, { start, end }: Span): E {
+  if ('span' in error) return error;
+  reword(error, error.message + showPlace(source, { start, end }));
+  return Object.assign(error, { span: { start, end } });
+}
+
 export function formulaError(source: string, span: Span, message: string): FormulaError {
-  return new FormulaError(message + showPlace(source, span));
+  return withPlace(new FormulaError(message), source, span);
 }

@@ -1,5 +1,5 @@
-import { didYouMean, listOf, ModelError, OrdinateError, quote } from '../errors/index.ts';
-import { showPlace } from '../formula/index.ts';
+import { didYouMean, listOf, ModelError, OrdinateError, quote, reword } from '../errors/index.ts';
+import { withPlace } from '../formula/index.ts';
 import type { Term } from './terms.ts';
 
 /** The errors that name their history already. */
@@ -23,17 +23,8 @@ export function atTerm<T>({ place }: Term, work: () => T): T {
   try {
     return work();
   } catch (error) {
-    if (place && error instanceof OrdinateError && !blamed.has(error) && !('span' in error)) {
-      Object.assign(error, { span: { start: place.start, end: place.end } });
-      reword(error, error.message + showPlace(place.source, place));
-    }
-    throw error;
+    throw place && error instanceof OrdinateError && !blamed.has(error) ? withPlace(error, place.source, place) : error;
   }
-}
-
-function reword(error: Error, message: string): void {
-  error.stack = error.stack?.replace(error.message, () => message);
-  error.message = message;
 }
 
 /** The error for a name that the model lacks. `kind` is 'param', 'history' or the like. */

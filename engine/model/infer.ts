@@ -6,6 +6,7 @@ import { addedLast } from './operate.ts';
 import { dtypeOf, initOf, pastAxis, pastOf } from './past.ts';
 import { axesOf, type Context, type Frame, replayIn } from './replay.ts';
 import type { Bindings } from './setting.ts';
+import { termsOf } from './terms.ts';
 
 /** A frame in which each history has had one value for ever. */
 export function steadyFrame(index: Node, valueAt: Frame['valueAt']): Frame {
@@ -31,34 +32,48 @@ export interface Inference {
  * Updates read each other, so they are tried in turns until none brings anything new.
  */
 export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Inference {
-  const names = [...bindings.system.equations.keys()];
-  const axes = new Map(names.map((name) => [name, NO_AXES]));
+  const { equations } = bindings.system;
+  const axes = new Map([...equations.keys()].map((name) => [name, NO_AXES]));
   const context = { ...bindings, axes, seen };
+  const tentative = { ...context, isTentative: true };
   const frame = steadyFrame(variable([], 'int32'), (name) =>
     variable(axesOf(name, context).shape, dtypeOf(name, context)),
   );
+  const contracts = termsOf([...equations.values()].map(({ update }) => update)).some(
+    ({ kind }) => kind === 'contract',
+  );
 
-  const learn = (name: string, withUpdate: boolean): boolean => {
-    const found = axesFrom(name, context, withUpdate ? frame : undefined);
-    const known = axesOf(name, context);
-    axes.set(name, found);
-    return found.length !== known.length || found.list.some((axis, i) => !axis.equals(known.list[i]));
-  };
+  learn(axes, (name) => axesFrom(name, tentative, undefined), 1);
+  const turns = 2 * axes.size + 2;
+  if (contracts) learn(axes, (name) => axesFrom(name, tentative, frame), turns);
+  return { context, failure: learn(axes, (name) => axesFrom(name, context, frame), turns) };
+}
 
+/** Updates `axes` until they stay the same, and gives the first failure of the last turn. */
+function learn(
+  axes: Map<string, AxisCollection>,
+  find: (history: string) => AxisCollection,
+  turns: number,
+): OrdinateError | undefined {
   let failure: OrdinateError | undefined;
-  for (let turn = 0, changed = true; changed && turn <= 2 * names.length + 2; turn++) {
-    [failure, changed] = [undefined, turn === 0];
-    for (const name of names) {
+  for (let turn = 0, changed = true; changed && turn < turns; turn++) {
+    [failure, changed] = [undefined, false];
+    for (const [name, known] of axes) {
       try {
-        changed = learn(name, turn > 0) || changed;
+        const found = find(name);
+        axes.set(name, found);
+        changed ||= !areSameAxes(found, known);
       } catch (error) {
         if (!(error instanceof OrdinateError)) throw error;
         failure ??= error;
       }
     }
   }
-  return { context, failure };
+  return failure;
 }
+
+export const areSameAxes = (a: AxisCollection, b: AxisCollection): boolean =>
+  a.length === b.length && a.list.every((axis, i) => axis.equals(b.list[i]));
 
 function axesFrom(name: string, context: Context, frame: Frame | undefined): AxisCollection {
   const { system } = context;

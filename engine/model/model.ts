@@ -26,13 +26,15 @@ import type {
   ParamValue,
   Prefixed,
   RunOptions,
+  StartOptions,
   Submodels,
   WholeRunOptions,
 } from './types.ts';
 
 const ENTRIES = ['time', 'params', 'histories', 'kernels', 'method'];
-const START_OPTIONS = ['params', 'init', 'record', 'dtype', 'seed', 'checkFinite', ...COMPUTE_OPTIONS];
-const RUN_OPTIONS = [...START_OPTIONS, 'shard'];
+const OPTIONS = ['params', 'init', 'record', 'dtype', 'seed', 'checkFinite', ...COMPUTE_OPTIONS];
+const RUN_OPTIONS = [...OPTIONS, 'shard'];
+const START_OPTIONS = [...OPTIONS, 'resident'];
 
 export let systemOf: (model: Model) => System;
 
@@ -89,7 +91,7 @@ export class Model<Histories extends string = string, Params extends string = st
   }
 
   /** A simulation at index 0, to be advanced step by step. Its `backend` serves every later advance. */
-  async start(options?: RunOptions<Histories, Params>): Promise<Simulation<Histories, Params>> {
+  async start(options?: StartOptions<Histories, Params>): Promise<Simulation<Histories, Params>> {
     const { signal, onProgress, ...given } = checkOptions('start', options, START_OPTIONS);
     const stepper = new Stepper(this.#system, given);
     const computable = this.histories.filter((name) => this.#system.equation(name).update);
@@ -168,10 +170,13 @@ export function modelFromJSON(json: unknown): Model {
 }
 
 /** The simulation that `sim.snapshot()` stored, as text or parsed. It goes on as the original would have. */
-export async function resume(snapshot: unknown, options?: Pick<ComputeOptions, 'backend'>): Promise<Simulation> {
-  const { backend } = checkOptions('resume', options, ['backend']);
+export async function resume(
+  snapshot: unknown,
+  options?: Pick<StartOptions, 'backend' | 'resident'>,
+): Promise<Simulation> {
+  const given = checkOptions('resume', options, ['backend', 'resident']);
   return readStored(snapshot, 'ordinate-snapshot', (stored) => {
-    const stepper = new Stepper(readModel(stored.model, systemFrom), { ...optionsOfSnapshot(stored), backend });
+    const stepper = new Stepper(readModel(stored.model, systemFrom), { ...optionsOfSnapshot(stored), ...given });
     restoreTracks(stepper, stored);
     return new Simulation(stepper);
   });

@@ -49,11 +49,13 @@ export function pastOf(context: Context, history: string, stops: Axis): Labelled
 /** The last `count` stops of the past, as rows of the history. */
 export function pastRows(context: Context, history: string, count: number): Node {
   const stops = pastAxis(count);
-  return context.system.inRule(history, 'past', () => fit(context, history, pastOf(context, history, stops), stops));
+  return context.system.inRule(history, 'past', () =>
+    asStored(context, history, pastOf(context, history, stops), stops),
+  );
 }
 
 /** A value with the axes and dtype of a history, after the axis of `stops` if there is one. */
-export function fit(context: Context, history: string, value: LabelledArray, stops?: Axis): Node {
+export function asStored(context: Context, history: string, value: LabelledArray, stops?: Axis): Node {
   const own = axesOf(history, context);
   const axes = stops ? own.insert(0, stops) : own;
   const node = castContent(alignTo(wrap(nodeOf(value, 'A history'), value.axes), axes), dtypeOf(history, context))

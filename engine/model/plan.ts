@@ -4,7 +4,7 @@ import { type Node, type RealDType, substitute, variable } from '../graph/index.
 import { type Dependency, dependenciesOf, updateOrder } from './dependencies.ts';
 import { inferAxes } from './infer.ts';
 import { powerOfTwoAbove } from './measure.ts';
-import { contextOf, dtypeOf, fit, initOf } from './past.ts';
+import { asStored, contextOf, dtypeOf, initOf } from './past.ts';
 import { toPrecision } from './precision.ts';
 import { axesOf, type Context, type Frame, replayIn } from './replay.ts';
 import { type Bindings, isLeaf, mapLeaves, type Setting } from './setting.ts';
@@ -69,7 +69,7 @@ export class Plan {
   /** Index 0 of a history that has `init`. */
   initial(history: string): Node | undefined {
     const value = initOf(this.context, history);
-    return value && this.context.system.inRule(history, 'init', () => fit(this.context, history, value));
+    return value && this.context.system.inRule(history, 'init', () => asStored(this.context, history, value));
   }
 
   /** Every stop of an input. */
@@ -78,7 +78,7 @@ export class Plan {
     const { data } = system.equation(history);
     if (!data) return undefined;
     const converted = toPrecision(data, contextOf(history, this.context).dtype);
-    return fit(this.context, history, converted, data.axis(0));
+    return asStored(this.context, history, converted, data.axis(0));
   }
 
   /** Each history's value at one step: what is `given`, or else its update. */
@@ -93,7 +93,7 @@ export class Plan {
       const updated = (): Node => {
         const { update } = system.equation(name);
         if (!update) throw cannotCompute(name);
-        return system.inRule(name, 'update', () => fit(this.context, name, replay(update)));
+        return system.inRule(name, 'update', () => asStored(this.context, name, replay(update)));
       };
       values.set(name, given(name) ?? updated());
     }

@@ -22,4 +22,4 @@ export type { Snapshot } from './snapshot.ts';
 export type { StepIndex } from './step-index.ts';
 export type { TimeKey } from './time-key.ts';
 export type { HistoryReader } from './trace.ts';
-export type { HistorySpec, ModelSpec, Overrides, ParamValue, RunOptions } from './types.ts';
+export type { HistorySpec, ModelSpec, Overrides, ParamValue, RunOptions, StartOptions } from './types.ts';

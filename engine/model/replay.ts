@@ -1,7 +1,8 @@
-import { alignOperands, LabelledArray, NO_AXES, nodeOf, toArray, wrap } from '../array/index.ts';
+import { alignOperands, LabelledArray, move, NO_AXES, nodeOf, toArray, wrap } from '../array/index.ts';
 import { Axis, type AxisCollection, broadcastAxes } from '../axes/index.ts';
 import {
   arrange,
+  broadcast,
   cast,
   data,
   draw,
@@ -35,6 +36,8 @@ export interface Context extends Bindings {
   readonly axes: ReadonlyMap<string, AxisCollection>;
   /** Collects the name of every axis that a rule meets. */
   readonly seen?: Set<string | null>;
+  /** While axes are being inferred: a contraction keeps none of its kernel's, as the history may yet gain them. */
+  readonly isTentative?: boolean;
 }
 
 /** The moment for which rules are evaluated, and the histories as they stand then. */
@@ -94,11 +97,16 @@ const MEANINGS: Partial<Record<TermKind, Meaning>> = {
     const delays = Float64Array.from(range(count), (i) => (first + i) * system.clock.step);
     return toPrecision(wrap(data(delays, [count], 'float64'), [new Axis(DELAY_AXIS, count)]), dtype);
   },
-  past: ({ name }, _, context, { stops }) => pastOf(context, name, stops as Axis),
+  past({ name }, _, context, { stops }) {
+    const past = pastOf(context, name, stops as Axis);
+    const { axes, targets } = broadcastAxes([past.axes, axesOf(name, context)]);
+    return move(past, axes, (node) => broadcast(node, axes.shape, targets[0]));
+  },
   tail: (term, [decay], context) => tailOf(context, term, decay),
   contract(_, args, context) {
     const [left, right] = args.map((arg) => toArray(arg).axes.names);
-    const shared = left.filter((name) => name !== null && right.includes(name) && !context.added.includes(name));
+    const isSummed = (name: string | null): boolean => context.isTentative || left.includes(name);
+    const shared = right.filter((name) => name !== null && isSummed(name) && !context.added.includes(name));
     const product = operateUnder(context, 'mul', args);
     return shared.length === 0 ? product : operateUnder(context, 'sum', [product, ...shared, { skipna: false }]);
   },

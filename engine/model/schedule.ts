@@ -56,3 +56,17 @@ export function nextSegment({ plan }: Call, tracks: Tracks, needs: ReadonlyMap<s
   const longest = Math.ceil(Math.min(MOST_VALUES_A_STRETCH / size, MOST_DENSE_VALUES / sparseSize));
   return { start: from + 1, steps: Math.min(Math.min(...ends) - from, longest), computed };
 }
+
+type Progress = (fraction: number) => void;
+
+/** Makes the progress of each segment a part of the progress of them all. */
+export function progressReporter(
+  onProgress: Progress | undefined,
+): (segment: Segment, needs: ReadonlyMap<string, number>) => Progress | undefined {
+  let from = Infinity;
+  return ({ start, steps }, needs) => {
+    from = Math.min(from, start);
+    const total = Math.max(...needs.values()) + 1 - from;
+    return onProgress && ((fraction) => onProgress((start - from + fraction * steps) / total));
+  };
+}

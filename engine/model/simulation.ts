@@ -102,20 +102,27 @@ export class Simulation<Histories extends string = string, Params extends string
     return history;
   }
 
-  /** The current value of each history of the model's `state`. An input's is that at `curIndex`. */
+  /** The current value of each history of the model's `state`. */
   state(): Promise<SessionOf<Record<Histories, LabelledArray>>> {
     const stepper = this.#stepper;
     return stepper.inTurn(async () => {
-      await stepper.reach(new Map());
-      const indexOf = (name: string): number =>
-        stepper.system.equation(name).data ? this.curIndex : stepper.track(name).cursor;
-      return session(stepper.system.state.map((name) => [name, this.#valueAt(name, indexOf(name))] as const)) as never;
+      await stepper.reach(new Map(), {}, { toHost: true });
+      return session(stepper.system.state.map((name) => [name, this.current(name as Histories)] as const)) as never;
     });
   }
 
-  #valueAt(name: string, index: number): LabelledArray {
-    const track = this.#stepper.track(name);
-    return wrap(pick(track.windowAt(index, 1), 0, 0), track.shape.axes);
+  /**
+   * A history's last computed stop, recorded or not, at once; an input's is that at `curIndex`. In a `resident`
+   * simulation its values stay on the device, where they last until the advance after next.
+   */
+  current(name: Histories): LabelledArray {
+    const stepper = this.#stepper;
+    const own = stepper.system.find(name);
+    const track = stepper.track(own);
+    if (!track.padding) stepper.primeNow();
+    const index = stepper.system.equation(own).data ? this.curIndex : track.cursor;
+    const rows = index === track.cursor ? Math.max(1, track.windowRows) : 1;
+    return wrap(pick(track.windowAt(index, rows), 0, rows - 1), track.shape.axes);
   }
 
   /**
@@ -126,15 +133,11 @@ export class Simulation<Histories extends string = string, Params extends string
     const stepper = this.#stepper;
     return stepper.inTurn(async () => {
       const own = stepper.system.find(name);
-      await stepper.reach(new Map([[own, 0]]));
+      await stepper.reach(new Map([[own, 0]]), {}, { toHost: true });
       const track = stepper.track(own);
       const { cursor } = track;
       refuseLocked(track, 'written to');
-      const rows = rowsOf(
-        typeof value === 'function' ? value(this.#valueAt(own, cursor)) : value,
-        track.shape.axes,
-        track,
-      );
+      const rows = rowsOf(typeof value === 'function' ? value(this.current(name)) : value, track.shape.axes, track);
       const [{ source }] = await evaluate([rows], { backend: stepper.options.backend });
       const isStillCurrent = stepper.track(own) === track && track.cursor === cursor;
       if (isStillCurrent) stepper.write(own, cursor, { values: source.values as HostArray, count: 1 });
@@ -170,7 +173,7 @@ export class Simulation<Histories extends string = string, Params extends string
   /** Everything that `resume` needs to go on from here, as plain JSON. */
   snapshot(): Promise<Snapshot> {
     return this.#stepper.inTurn(async () => {
-      await this.#stepper.reach(new Map());
+      await this.#stepper.reach(new Map(), {}, { toHost: true });
       return snapshotOf(this.#stepper);
     });
   }
@@ -183,7 +186,11 @@ export function historyOf(stepper: Stepper, name: string): History {
     time: () => range.unpadded.pad(stepper.paddingOf(name)),
     track: () => stepper.track(name),
     prime: () => stepper.primeNow(),
-    reach: (index, options, then) => stepper.inTurn(() => stepper.reach(new Map([[name, index]]), options).then(then)),
+    reach: (index, options, then) =>
+      stepper.inTurn(() => {
+        const toHost = stepper.track(name).shape.every !== 1;
+        return stepper.reach(new Map([[name, index]]), options, { toHost }).then(then);
+      }),
     write: (first, rows) => stepper.write(name, first, rows),
   });
 }

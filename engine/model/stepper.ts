@@ -1,25 +1,21 @@
-import { ModelError, quote } from '../errors/index.ts';
-import { type DataNode, data, type HostArray, type Node, pick } from '../graph/index.ts';
-import { type ComputeOptions, evaluate, evaluateSync } from '../runtime/index.ts';
-import { hasInit, pastRows, reachOf } from './past.ts';
+import { DeviceLostError, ModelError, quote } from '../errors/index.ts';
+import { data } from '../graph/index.ts';
+import { type ComputeOptions, dispose, evaluate, evaluateSync, persist } from '../runtime/index.ts';
+import { areSameAxes } from './infer.ts';
+import { checkpointing, type Job, priming, stepping } from './jobs.ts';
+import { hasInit, reachOf } from './past.ts';
 import { type Call, prepare } from './plan.ts';
 import { checkMemory, everyOf, type Recorded, recordedOf } from './record.ts';
-import { refuseNonFinite, watchesOf } from './run.ts';
-import { needsOf, nextSegment, type Segment } from './schedule.ts';
+import { Residence } from './residence.ts';
+import { needsOf, nextSegment, progressReporter, type Segment } from './schedule.ts';
 import { type SettingOptions, settle } from './setting.ts';
-import { asRow, stepThrough } from './steps.ts';
 import type { System } from './system.ts';
 import { NO_ROWS, type Rows, Track } from './track.ts';
 
 export interface StepperOptions extends SettingOptions, Pick<ComputeOptions, 'backend'> {
   record?: unknown;
   checkFinite?: boolean;
-}
-
-/** Values to evaluate, and what to do with them. Nothing changes until they are in, so an abort does no harm. */
-interface Job {
-  readonly roots: readonly Node[];
-  commit(values: readonly DataNode[]): void;
+  resident?: boolean;
 }
 
 /** The working part of a simulation: a track for each history, which it takes as far as it is asked to. */
@@ -27,6 +23,7 @@ export class Stepper {
   readonly system: System;
   readonly recorded: Recorded;
   readonly tracks = new Map<string, Track>();
+  readonly residence = new Residence(this.tracks);
   options: StepperOptions;
   call: Call;
   #queue: Promise<unknown> = Promise.resolve();
@@ -63,98 +60,63 @@ export class Stepper {
   }
 
   /** Computes each of the histories up to its target, and the others as far as that needs. */
-  async reach(targets: ReadonlyMap<string, number>, options: ComputeOptions = {}): Promise<void> {
-    let from: number | undefined;
+  async reach(
+    wanted: ReadonlyMap<string, number>,
+    options: ComputeOptions = {},
+    { toHost = false } = {},
+  ): Promise<void> {
+    const targets = new Map(wanted);
+    const progressOver = progressReporter(options.onProgress);
     for (;;) {
       const needs = needsOf(this.call, this.tracks, targets);
       checkMemory(this.call.plan, (name) => {
         const { shape, cursor } = this.track(name);
         return shape.isSparse ? 0 : ((needs.get(name) ?? cursor) + 1) / (shape.every ?? Infinity);
       });
-      const priming = this.#priming();
-      if (priming) await this.#do(priming, { ...options, onProgress: undefined });
-      else if (needs.size === 0) return;
-      else {
-        const segment = nextSegment(this.call, this.tracks, needs);
-        from = Math.min(from ?? Infinity, segment.start);
-        const [done, total] = [segment.start - from, Math.max(...needs.values()) + 1 - from];
-        const onProgress =
-          options.onProgress && ((part: number) => options.onProgress?.((done + part * segment.steps) / total));
-        await this.#do(this.#stepping(segment), { ...options, onProgress });
+      const segment = needs.size > 0 ? nextSegment(this.call, this.tracks, needs) : undefined;
+      const needsHost = segment ? this.residence.isDue || !this.#canGoOnAway(segment) : toHost;
+      const preparing = priming(this) ?? (needsHost ? checkpointing(this) : undefined);
+      try {
+        if (preparing) await this.#do(preparing, { ...options, onProgress: undefined });
+        else if (segment)
+          await this.#do(stepping(this, segment), { ...options, onProgress: progressOver(segment, needs) });
+        else return;
+      } catch (error) {
+        const { away } = this.residence;
+        if (!(error instanceof DeviceLostError) || away.length === 0) throw error;
+        for (const [name, track] of away) {
+          targets.set(name, Math.max(track.cursor, targets.get(name) ?? -1));
+          track.fallBack();
+        }
       }
     }
   }
 
-  async #do({ roots, commit }: Job, options: ComputeOptions): Promise<void> {
+  /** Whether each window that is on the device can enter the loop as it is. */
+  #canGoOnAway({ computed }: Segment): boolean {
+    const { plan } = this.call;
+    return this.residence.away.every(
+      ([name, { windowRows }]) => computed.includes(name) && windowRows === plan.layout(name).rows,
+    );
+  }
+
+  async #do({ roots, staysAway = [], commit }: Job, options: ComputeOptions): Promise<void> {
     const edits = this.#edits;
-    const values = await evaluate(roots, { ...options, backend: options.backend ?? this.options.backend });
+    const computing = { ...options, backend: options.backend ?? this.options.backend };
+    let values = await (staysAway.length > 0 ? persist : evaluate)(roots, computing);
+    const wanted = staysAway.length > 0 ? values.filter((_, i) => !staysAway.includes(i)) : [];
+    if (wanted.length > 0) {
+      const fetched = await evaluate(wanted, { ...computing, onProgress: undefined });
+      values = values.map((value) => fetched[wanted.indexOf(value)] ?? value);
+      wanted.forEach(dispose);
+    }
     if (edits === this.#edits) commit(values);
   }
 
   /** Evaluates what `past` and `init` give on this thread, for a call that can't wait. */
   primeNow(): void {
-    const job = this.#priming();
+    const job = priming(this);
     job?.commit(evaluateSync(job.roots).map((values, i) => data(values, job.roots[i].shape, job.roots[i].dtype)));
-  }
-
-  #priming(): Job | undefined {
-    const { plan, setting } = this.call;
-    const paddingRows = (name: string): number => Math.max(plan.layout(name).rows, this.system.clock.range.padLeft);
-    const names = plan.order.filter((name) => (this.track(name).padding?.count ?? 0) < paddingRows(name));
-    if (names.length === 0) return undefined;
-    const graphs = names.map((name) =>
-      plan.keep(`priming ${name}`, () => {
-        const initial = plan.initial(name);
-        const known = plan.data(name) ?? (initial && asRow(initial));
-        return [pastRows(plan.context, name, paddingRows(name)), ...(known ? [known] : [])];
-      }),
-    );
-    const commit = (values: readonly DataNode[]): void => {
-      const rows = values.map(({ source, shape }): Rows => ({ values: source.values as HostArray, count: shape[0] }));
-      for (const [i, name] of names.entries()) {
-        const track = this.track(name);
-        const [padding, known = NO_ROWS] = rows.splice(0, graphs[i].length);
-        const isNew = !track.padding;
-        track.padding = padding;
-        if (!isNew) continue;
-        if (known.count > 0 && !this.system.equation(name).data) track.origin = known.values;
-        track.cursor = -1;
-        track.write(0, known, plan.layout(name).rows);
-      }
-    };
-    return { roots: plan.bind(setting, graphs.flat()), commit };
-  }
-
-  #stepping({ start, steps, computed }: Segment): Job {
-    const { plan, dependencies } = this.call;
-    for (const { reader, history, least, most } of dependencies) {
-      const last = computed.includes(history) ? start - 1 : start + steps - 1 - least;
-      if (computed.includes(reader)) this.track(history).require(start - most, last);
-    }
-    const { outcomes, bind } = stepThrough(this.call, {
-      start,
-      steps,
-      computed,
-      window: (name) => this.track(name).windowAt(start - 1, plan.layout(name).rows),
-      given: (name) => this.track(name).rows(start, steps),
-      every: (name) => this.track(name).shape.every,
-      checkFinite: this.options.checkFinite,
-    });
-    const graphs = [...outcomes].map(([name, { window, recorded }]) => [
-      // A lone row is asked for as the loop left it, which needs no copy.
-      plan.layout(name).rows === 1 ? pick(window(), 0, 0) : window(),
-      ...(recorded ? [recorded] : []),
-    ]);
-    const watches = watchesOf(outcomes);
-    const commit = (results: readonly DataNode[]): void => {
-      const values = [...results];
-      refuseNonFinite(this.system, [...watches.keys()], values.splice(0, watches.size));
-      for (const [i, name] of computed.entries()) {
-        const [window, recorded] = values.splice(0, graphs[i].length);
-        this.track(name).advance(steps, window, plan.layout(name).rows, recorded);
-      }
-    };
-    return { roots: bind([...watches.values(), ...graphs.flat()]), commit };
   }
 
   /** Gives a history a track that holds only what `past`, `init` and `data` give. */
@@ -166,6 +128,7 @@ export class Stepper {
     const cursor = data ? this.system.clock.last : hasInit(name, setting) ? 0 : -1;
     const track = new Track({ name: owner, axes, dtype, every, isSparse: kind === 'spiketrain' }, cursor);
     track.isLocked = data !== undefined;
+    this.residence.retire(name);
     this.tracks.set(name, track);
     this.#edits++;
   }
@@ -176,9 +139,7 @@ export class Stepper {
     const call = prepare(settle(this.system, options), true);
     const stays = ([, track]: [string, Track]): boolean => track.isLocked || !cleared;
     for (const [name, track] of [...this.tracks].filter(stays)) {
-      const { axes } = call.plan.layout(name);
-      const own = track.shape.axes.list;
-      if (axes.length !== own.length || axes.list.some((axis, i) => !axis.equals(own[i]))) {
+      if (!areSameAxes(call.plan.layout(name).axes, track.shape.axes)) {
         const remedy = track.isLocked ? 'it is locked' : 'clear is false';
         throw new ModelError(`These params change the axes of the history ${quote(track.shape.name)}, but ${remedy}.`);
       }
@@ -186,11 +147,17 @@ export class Stepper {
     }
     this.options = options;
     this.call = call;
+    this.residence.hurry();
     for (const entry of this.tracks) if (!stays(entry)) this.#renew(entry[0]);
   }
 
   /** Throws unless a history could go on after stops were written from `first` on. */
   checkWrite(name: string, first: number, count: number): void {
+    if (this.residence.away.length > 0) {
+      throw new ModelError(
+        `To change ${quote(name)} while the state is on the device, use assign, or await sim.state() first.`,
+      );
+    }
     this.primeNow();
     this.track(name).require(first + count - Math.max(1, this.depthOf(name)), first - 1);
   }

@@ -20,7 +20,7 @@ export interface Rows {
 
 /**
  * All that is known of one history, on the host: its padding, the stops that `record` keeps, and a window of the latest.
- * Since nothing is on a device alone, a lost device loses nothing.
+ * Only a resident simulation leaves the window on a device alone, and then there is a `checkpoint` to go back to.
  */
 export class Track {
   readonly shape: TrackShape;
@@ -37,6 +37,8 @@ export class Track {
   windowRows = 0;
   /** The first index for which the window has a true value. */
   oldest: number;
+  /** While the window is on a device alone, the last one that was on the host. */
+  checkpoint: Pick<Track, 'cursor' | 'window' | 'windowRows' | 'oldest'> | undefined;
 
   constructor(shape: TrackShape, cursor: number) {
     const { axes, dtype, every, isSparse } = shape;
@@ -85,7 +87,8 @@ export class Track {
       this.store.paste(row, rows, into.subarray((row * every - first) * size));
       row += rows;
     }
-    paste({ values: this.window.source.values as HostArray, count: this.windowRows }, this.cursor, this.oldest);
+    const latest = this.window.source.values;
+    if (latest) paste({ values: latest, count: this.windowRows }, this.cursor, this.oldest);
     return into;
   }
 
@@ -101,11 +104,26 @@ export class Track {
 
   /** Takes in the outcome of some steps. `recorded` has the stops that are to be kept. */
   advance(steps: number, window: DataNode, windowRows: number, recorded: DataNode | undefined): void {
+    const { cursor, oldest } = this;
+    this.checkpoint ??= { cursor, oldest, window: this.window, windowRows: this.windowRows };
+    if (window.source.values) this.checkpoint = undefined;
     this.oldest = Math.max(this.knownFrom(this.cursor), this.cursor + steps + 1 - windowRows);
     this.cursor += steps;
     this.window = window;
     this.windowRows = windowRows;
     if (recorded) this.store?.append(recorded.source.values as HostArray, recorded.shape[0]);
+  }
+
+  /** Takes a copy of its window that is on the host. */
+  bringHome(window: DataNode): void {
+    this.window = window;
+    this.checkpoint = undefined;
+  }
+
+  /** Goes back to the checkpoint, after the device was lost. */
+  fallBack(): void {
+    Object.assign(this, this.checkpoint, { checkpoint: undefined });
+    this.store?.truncate(Math.floor(this.cursor / (this.shape.every ?? 1)) + 1);
   }
 
   /** Writes stops from `first` on, and forgets those that follow. With none, it only forgets. */

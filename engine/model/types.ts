@@ -138,3 +138,12 @@ export interface WholeRunOptions<Histories extends string, Params extends string
   /** Runs one part of a sweep. */
   shard?: Shard;
 }
+
+export interface StartOptions<Histories extends string = string, Params extends string = string>
+  extends RunOptions<Histories, Params> {
+  /**
+   * Leaves the state on the device between advances, for `current` to draw from. It is copied to the host when it is
+   * read, and every 2 s as a checkpoint from which to compute again if the device is lost.
+   */
+  resident?: boolean;
+}

@@ -1,0 +1,89 @@
+import { array, axis, binomial, normal, sequence, uniform } from 'ordinate';
+import { expect, test } from 'vitest';
+import { expectClose, modelOf, times, valuesOf } from './helpers.ts';
+
+const axes = [axis('trial=0..49')];
+const walk = modelOf(
+  { x: { axes, init: 0, update: 'x[k-1] + scale * normal()' } },
+  { params: { scale: 1 }, count: 20 },
+);
+
+test('each draw that is written is its own stream, and one that is used twice is one', async () => {
+  const { a, b, twice, apart } = await modelOf({
+    a: { axes, update: 'uniform()' },
+    b: { axes, update: 'uniform()' },
+    twice: { axes, update: () => ((z) => z.sub(z))(normal()) },
+    apart: { axes, update: () => uniform().sub(uniform()) },
+  }).run({ seed: 1 });
+  expect(new Set([...valuesOf(a), ...valuesOf(b)]).size).toBe(600);
+  expect(valuesOf(a).every((value) => value >= 0 && value < 1)).toBe(true);
+  expect(twice.eq(0).all().item()).toBe(true);
+  expect(apart.eq(0).any().item()).toBe(false);
+});
+
+test('counts are whole, and bernoulli is 0 or 1', async () => {
+  const { gate, alive } = await modelOf({
+    gate: { axes, update: 'bernoulli(0.5)' },
+    alive: { axes, init: 30, update: ({ alive, k }) => binomial(alive.at(k.sub(1)), 0.8) },
+  }).run({ seed: 2 });
+  expect(new Set(valuesOf(gate))).toEqual(new Set([0, 1]));
+  expect(valuesOf(alive).every(Number.isInteger)).toBe(true);
+  expect(alive.diff('time').max().item()).toBeLessThanOrEqual(0);
+});
+
+test('init may draw', async () => {
+  const { x } = await modelOf({ x: { axes, init: 'uniform()', update: 'x[k-2]' } }).run({ seed: 3 });
+  expect(new Set(valuesOf(x)).size).toBe(50);
+});
+
+test('with no seed one is picked, and shown', async () => {
+  const [first, second] = [await walk.start(), await walk.start()];
+  expect(first.seed).not.toBe(second.seed);
+  await first.advance({ to: 20 });
+  expect(valuesOf(await first.read('x'))).toEqual(valuesOf((await walk.run({ seed: first.seed })).x));
+});
+
+test('the backends agree, and another history changes nothing', async () => {
+  const { x } = await walk.run({ seed: 4, backend: 'js' });
+  const wider = walk.extend({ histories: { a: { update: 'normal()' } } });
+  expectClose((await wider.run({ seed: 4, backend: 'wasm' })).x, x);
+});
+
+test('reseed changes later steps only, and clear repeats the run', async () => {
+  const sim = await walk.start({ seed: 5 });
+  const whole = valuesOf((await walk.run({ seed: 5 })).x);
+  await sim.advance({ to: 10 });
+  sim.reseed(6);
+  await sim.advance({ to: 20 });
+  const same = valuesOf(await sim.read('x')).map((value, i) => value === whole[i]);
+  expect(same).toEqual(times(21 * 50, (i) => i < 11 * 50));
+  expect(sim.seed).toBe(6);
+
+  sim.clear();
+  sim.reseed(5);
+  await sim.advance({ steps: 20 });
+  expect(valuesOf(await sim.read('x'))).toEqual(whole);
+});
+
+test('the members of a sweep draw apart, and a shard has the draws of the whole', async () => {
+  const params = { scale: sequence('run=0..6', { initial: 1, inc: 0 }).mul(array([1, 1], ['copy=a,b'])) };
+  const options = { params, seed: 7, record: { x: 'last' } };
+  const { x } = await walk.run(options);
+  expect(new Set(valuesOf(x)).size).toBe(700);
+  const labels = [];
+  for (const index of [0, 1, 2]) {
+    const part = (await walk.run({ ...options, shard: { index, count: 3 } })).x;
+    labels.push(...part.axis('run').labels);
+    expectClose(part, x.sel({ run: part.axis('run').labels }));
+  }
+  expect(labels).toEqual(x.axis('run').labels);
+  expectClose((await walk.run({ ...options, shard: { index: 1, count: 2, axis: 'copy' } })).x, x.sel('b'));
+  await expect(walk.run({ ...options, shard: { index: 0, count: 2, axis: 'trial' } })).rejects.toThrow(/'run', 'copy'/);
+  await expect(walk.run({ ...options, shard: { index: 3, count: 3 } })).rejects.toThrow(/counts from 0/);
+});
+
+test('a draw outside an update, or with the wrong arguments, is refused', () => {
+  expect(() => normal()).toThrow(/inside a model's update/);
+  expect(() => modelOf({ x: { update: 'poisson()' } })).toThrow(/poisson\(rate\)/);
+  expect(() => modelOf({ x: { past: 'normal()' } })).toThrow(/past of 'x'/);
+});

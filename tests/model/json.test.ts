@@ -1,0 +1,139 @@
+import { readFileSync } from 'node:fs';
+import fc from 'fast-check';
+import {
+  exponentialKernel,
+  FormatError,
+  kernelFromJSON,
+  modelFromJSON,
+  OrdinateError,
+  resume,
+  sequence,
+} from 'ordinate';
+import { describe, expect, test } from 'vitest';
+import { expectClose, modelOf, sir, valuesOf } from './helpers.ts';
+import { stored, storedOptions } from './stored-model.ts';
+
+const sample = (name) => readFileSync(new URL(`samples/${name}.json`, import.meta.url), 'utf8');
+const expected = await stored.run(storedOptions);
+
+function expectRun(run) {
+  expect(run.keys()).toEqual(expected.keys());
+  for (const name of expected.keys()) expectClose(run.get(name), expected.get(name));
+}
+
+async function expectToFinish(sim) {
+  await sim.advance({ to: 2 });
+  for (const name of expected.keys()) expectClose(await sim.read(name), expected.get(name));
+}
+
+describe('models', () => {
+  test('round-trip as text or parsed, function updates included', async () => {
+    const text = JSON.stringify(stored);
+    for (const json of [text, JSON.parse(text)]) expectRun(await modelFromJSON(json).run(storedOptions));
+    expect(modelFromJSON(text).toJSON()).toEqual(JSON.parse(text));
+  });
+
+  test('NaN and infinities survive', () => {
+    const { params } = modelFromJSON(JSON.stringify(stored));
+    expect([params['cohorts.cap'], ...valuesOf(params['cohorts.gaps'])]).toEqual([Infinity, 1, NaN, -Infinity, 2]);
+  });
+
+  test('formulas stay text', () => {
+    expect(sir.toJSON().histories.R.update).toBe('1 - S[k] - I[k]');
+  });
+
+  test('version 1 loads', async () => {
+    expectRun(await modelFromJSON(sample('model-1')).run(storedOptions));
+  });
+
+  test("a function among an operation's arguments can't be stored", () => {
+    const m = modelOf(
+      { x: { update: ({ a }) => a.setLabels('n', (n) => n + 1) } },
+      { params: { a: sequence('n=0..1') } },
+    );
+    expect(() => JSON.stringify(m)).toThrow(/update of 'x'.*a function/);
+  });
+
+  test.each([
+    [{ version: 2 }, /version 2/],
+    [{ format: 'ordinate-array' }, /ordinate-model/],
+    [{ params: null }, /'params'/],
+    [
+      { histories: { x: { axes: [], update: [{ kind: 'call', name: 'constructor' }] } } },
+      /'x'.*no function 'constructor'/,
+    ],
+    [{ histories: { x: { axes: [], update: [{ kind: 'function', value: 'process.exit()' }] } } }, /'x'.*damaged/],
+    [{ histories: { x: { axes: [], update: [{ kind: 'call', name: 'neg', args: [0] }] } } }, /'x'.*damaged/],
+    [{ histories: { x: { axes: [], update: 'process.exit()' } } }, /'x'.*'process' is unknown/],
+  ])('%j is refused', (change, message) => {
+    const load = () => modelFromJSON({ ...sir.toJSON(), ...change });
+    expect(load).toThrow(FormatError);
+    expect(load).toThrow(message);
+  });
+});
+
+test('kernels round-trip, and version 1 loads', () => {
+  const K = exponentialKernel({ height: 'gain', decay: 2, delay: 0.5 });
+  for (const json of [JSON.stringify(K), sample('kernel-1')]) expect(kernelFromJSON(json).toJSON()).toEqual(K.toJSON());
+  expect(() => kernelFromJSON({ ...K.toJSON(), rule: 3 })).toThrow(FormatError);
+});
+
+describe('snapshots', () => {
+  test('a resumed run equals an unbroken one, while the original moves on', async () => {
+    const sim = await stored.start(storedOptions);
+    await sim.advance({ steps: 9 });
+    const snapshot = await sim.snapshot();
+    const text = JSON.stringify(snapshot);
+    await expectToFinish(sim);
+    expect(JSON.stringify(snapshot)).toBe(text);
+    for (const json of [text, snapshot]) await expectToFinish(await resume(json));
+  });
+
+  test('keep dtype, init, locks and histories that are at different stops', async () => {
+    const sim = await sir.start({ dtype: 'float32', init: { I: 0.2 } });
+    await sim.at('I', { index: 9 });
+    sim.history('R').lock();
+    const again = await resume(JSON.stringify(await sim.snapshot()));
+    expect(['S', 'I', 'R'].map((name) => again.history(name).curIndex)).toEqual([8, 9, 0]);
+    expect([again.seed, again.history('R').isLocked]).toEqual([sim.seed, true]);
+    again.clear();
+    const I = await again.at('I', { index: 30 });
+    expect([I.dtype, I.item()]).toEqual(['float32', (await sim.at('I', { index: 30 })).item()]);
+  });
+
+  test('version 1 loads', async () => {
+    await expectToFinish(await resume(sample('snapshot-1')));
+  });
+
+  test('damage names the history and field', async () => {
+    const snapshot = JSON.parse(sample('snapshot-1'));
+    snapshot.histories['cohorts.people'].recorded.pop();
+    await expect(resume(snapshot)).rejects.toThrow(/'recorded'.*'cohorts.people'/);
+    await expect(resume({ ...snapshot, version: 9 })).rejects.toThrow(/version 9/);
+    await expect(resume('{')).rejects.toThrow(FormatError);
+  });
+});
+
+test('only OrdinateErrors come of damaged JSON', async () => {
+  const placesIn = (json, path = []) =>
+    typeof json === 'object' && json !== null
+      ? Object.entries(json)
+          .slice(0, 60)
+          .flatMap(([key, value]) => [[...path, key], ...placesIn(value, [...path, key])])
+      : [];
+  const text = sample('snapshot-1');
+  const damage = fc.oneof(
+    fc.jsonValue({ maxDepth: 1 }),
+    fc.constantFrom(undefined, -1, 0, 3, 1e9, 'k', 'sum', 'kernel', []),
+  );
+  const property = fc.asyncProperty(fc.constantFrom(...placesIn(JSON.parse(text))), damage, async (path, value) => {
+    const json = JSON.parse(text);
+    path.slice(0, -1).reduce((part, key) => part[key], json)[path.at(-1)] = value;
+    try {
+      await (await resume(json, { backend: 'js' })).advance({ steps: 1 });
+    } catch (error) {
+      if (!(error instanceof OrdinateError)) throw error;
+    }
+  });
+  await fc.assert(property, { seed: 1, numRuns: 150 });
+});

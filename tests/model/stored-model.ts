@@ -1,0 +1,52 @@
+import {
+  array,
+  axis,
+  boxKernel,
+  calc,
+  compressedKernel,
+  convolve,
+  exponentialKernel,
+  kernel,
+  model,
+  poisson,
+  sequence,
+  slice,
+  timeAxis,
+  X,
+} from 'ordinate';
+
+const time = timeAxis({ stop: 2, step: 0.1, unit: 's' });
+const age = axis('age=0..3');
+const weights = array([1, 0.5, 0.25, 2], [age]);
+
+const source = model({ time, method: 'heun', histories: { xi: { init: 0, derivative: '-xi', noise: 0.5 } } });
+
+const cohorts = model({
+  time,
+  params: { lag: 5, cap: Infinity, gaps: array([1, NaN, -Infinity, 2], [age]) },
+  kernels: { K: exponentialKernel({ decay: 0.4, delay: 0.15 }).add(kernel('s * lag', { memory: 0.3 })) },
+  histories: {
+    drive: { past: 0 },
+    input: { data: sequence(time) },
+    births: { kind: 'spiketrain', past: 0, update: ({ input, k }) => poisson(input.at(k).div(20)) },
+    people: {
+      init: weights,
+      past: 'cos(t)',
+      update: ({ people, births, drive, lag, cap, K, k }) => {
+        const before = people.at(k.sub(lag)).minimum(cap);
+        const pooled = convolve(people, compressedKernel(boxKernel({ stop: 0.25 }), { into: weights, out: 0.1 }));
+        const aged = before.set(X.age.lt(1), births.at(k)).add(before.sum(age.sel(slice(2, 3))).mul(0.1));
+        return calc`${aged.set({ age: slice(3, null) }, pooled.mean())} + ${convolve(drive, K)}`;
+      },
+    },
+  },
+});
+
+/** Uses every part of the stored forms. The samples were made from it. */
+export const stored = model({ submodels: { source, cohorts }, connect: { 'cohorts.drive': 'source.xi' } });
+
+export const storedOptions = {
+  seed: 11,
+  params: { 'cohorts.lag': 7 },
+  record: { 'cohorts.people': { every: 2 }, 'cohorts.births': 'all', 'source.xi': 'last' },
+};
