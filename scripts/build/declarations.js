@@ -6,6 +6,8 @@ import path from 'node:path';
 import { ROOT } from './bundle.js';
 
 const RELATIVE_SPECIFIER = /(['"])(\.\.?\/[^'"]+)\.ts\1/g;
+/** Only private declarations name a library's types, and users haven't installed it. */
+const FOREIGN_IMPORT = /^import .* from '[^.]/gm;
 /** Arrays have `[Symbol.dispose]`, which a user's own `lib` may not declare. */
 const HEADER = '/// <reference lib="esnext.disposable" />\n';
 
@@ -22,7 +24,8 @@ export function declarations(entryFiles) {
         modules.add(path.posix.join(module, '..', specifier));
       }
       const header = text.includes('Symbol.dispose') ? HEADER : '';
-      files.set(`types/${module}.d.ts`, header + text.replace(RELATIVE_SPECIFIER, '$1$2.js$1'));
+      const body = text.replace(RELATIVE_SPECIFIER, '$1$2.js$1').replace(FOREIGN_IMPORT, '// @ts-ignore\n$&');
+      files.set(`types/${module}.d.ts`, header + body);
     }
     return files;
   } finally {

@@ -19,7 +19,8 @@ const HANDSHAKE_MS = 15_000;
 
 /** The URL of the worker's script where no bundler has moved it. Written so that bundlers don't copy the file. */
 function unbundledUrl(here = import.meta.url): URL {
-  return new URL('../../../workers/engine.ts', here);
+  // Before version 8, Vite's dev server moves this module away from the package's other files (vitejs/vite#8427).
+  return new URL('../../../workers/engine.ts', here.replace('/.vite/deps/', '/ordinate/dist/'));
 }
 
 /** The ways to start a worker here, best first. */
