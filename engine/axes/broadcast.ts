@@ -56,7 +56,8 @@ export function mismatch(first: Axis, second: Axis): AxisError {
     at < 0
       ? ''
       : ` They first differ at position ${at}: ${quote(first.shownAt(at))} against ${quote(second.shownAt(at))}.`;
-  const [one, other] = [first, second].map((axis) => `[${axis.length}] ${axis.labelsSummary}`);
+  const unitOf = (axis: Axis): string => ('unit' in axis && axis.unit ? ` in ${quote(axis.unit)}` : '');
+  const [one, other] = [first, second].map((axis) => `[${axis.length}] ${axis.labelsSummary}${unitOf(axis)}`);
   return new AxisError(
     `The labels of ${(first.name === null ? second : first).title} don't match: ${one} against ${other}.${difference} ` +
       'Use align or reindex to match them by label, or ignoreLabels to match them by position.',

@@ -156,7 +156,14 @@ export class Group<
 
   /** Each label as a group of its own. */
   *[Symbol.iterator](): IterableIterator<Group<Name>> {
-    for (const position of listPositions(this.positions)) yield (this.axis as Axis<Name>).isel(position);
+    // Yielding itself lets a deep comparison see the cycle, where fresh groups would lead it on for ever.
+    if (this.isScalar) yield this as Group<Name, Axis<Name> | AxisReference<Name>> as Group<Name>;
+    else for (const position of listPositions(this.positions)) yield (this.axis as Axis<Name>).isel(position);
+  }
+
+  /** A group of one label is worth that label, so `year + 1` works while iterating over an axis. */
+  override valueOf(): Label | this {
+    return this.isScalar ? this.labels[0] : this;
   }
 
   toJSON(): GroupJSON {

@@ -1,6 +1,7 @@
 import { ArgumentError, LabelError, quote } from '../errors/index.ts';
 import type { Axis } from './axis.ts';
 import { AxisCollection } from './collection.ts';
+import type { AxisIndex } from './discrete/indices.ts';
 import { type AnyGroup, Group } from './group.ts';
 import type { Label } from './label.ts';
 import { type Positions, type Run, runBetween } from './positions.ts';
@@ -24,7 +25,7 @@ export interface Measure {
 }
 
 /** What names one position of an axis. */
-export type Point = Label | Pointer | Measure | AnyGroup;
+export type Point = Label | AxisIndex | Measure | AnyGroup;
 
 /** One label, a list of them, or a slice. */
 export type SimpleKey = Point | readonly Point[] | Slice;

@@ -48,8 +48,12 @@ class CheckedSession extends Session {
   /** What each field was given, before broadcasting: it is checked again when a field that holds its axis changes. */
   readonly #given = new Map<string, unknown>();
 
-  constructor(declaration: Declaration, items: ItemsLike, meta: Metadata) {
+  /** The undeclared names that were warned of, here or in the session that this one was made from. */
+  readonly #tolerated: Set<string>;
+
+  constructor(declaration: Declaration, items: ItemsLike, meta: Metadata, tolerated?: Set<string>) {
     super();
+    this.#tolerated = new Set(tolerated);
     this.#declaration = declaration;
     const defaults = [...declaration.fields].flatMap(([name, { fallback }]) =>
       fallback ? [[name, fallback.value] as const] : [],
@@ -83,10 +87,13 @@ class CheckedSession extends Session {
     const { fields, isFrozen } = this.#declaration;
     for (const name of items.keys()) this.checkWritable(name);
     const extras = [...items].filter(([name]) => !fields.has(name));
-    const complaints = extras.flatMap(([name]) => (this.has(name) ? [] : undeclared(name, [...fields.keys()])));
+    const complaints = extras.flatMap(([name]) =>
+      this.#tolerated.has(name) ? [] : undeclared(name, [...fields.keys()]),
+    );
     if (isFrozen && complaints.length > 0) throw new ArgumentError(complaints[0]);
     const checked = this.#check(items);
     for (const complaint of complaints) console.warn(complaint);
+    for (const [name] of extras) this.#tolerated.add(name);
     const declared = [...fields.keys()].filter((name) => checked.has(name));
     for (const name of declared) {
       if (checked.get(name) === undefined) super.delete(name);
@@ -126,7 +133,7 @@ class CheckedSession extends Session {
   }
 
   #rebuild(items: ItemsLike, meta: Metadata): this {
-    return Reflect.construct(CheckedSession, [this.#declaration, items, meta], this.constructor);
+    return Reflect.construct(CheckedSession, [this.#declaration, items, meta, this.#tolerated], this.constructor);
   }
 
   protected override result(items: [string, unknown][]): Session {
@@ -135,8 +142,7 @@ class CheckedSession extends Session {
       ([name, value]) => [name, value === this.get(name) ? (this.#given.get(name) ?? value) : value] as const,
     );
     try {
-      const checked = this.#rebuild(given, {});
-      if (items.every(([name, value]) => keeps(value, checked.get(name)))) return checked;
+      if (items.every(([name, value]) => keepsType(value, this.get(name)))) return this.#rebuild(given, {});
     } catch (error) {
       if (!(error instanceof OrdinateError)) throw error;
     }
@@ -145,8 +151,8 @@ class CheckedSession extends Session {
 }
 
 /** A result fits its field only as it is: a comparison must not turn into floats, nor a NaN into an array. */
-function keeps(result: unknown, stored: unknown): boolean {
-  return !(stored instanceof LabelledArray) || (result instanceof LabelledArray && result.dtype === stored.dtype);
+function keepsType(result: unknown, before: unknown): boolean {
+  return !(before instanceof LabelledArray) || (result instanceof LabelledArray && result.dtype === before.dtype);
 }
 
 function undeclared(name: string, fields: string[]): string {

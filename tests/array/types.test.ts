@@ -9,8 +9,8 @@ const [project] = api.createSnapshot({ openProjects: [pathOf('types/tsconfig.jso
 
 afterAll(() => api.close());
 
-test('axis names travel in the types', () => {
-  const fixture = pathOf('types/names.ts');
+test.each(['names.ts', 'axes.ts'])('the types in %s hold', (name) => {
+  const fixture = pathOf(`types/${name}`);
   const text = readFileSync(fixture, 'utf8');
   const problems = [
     ...project.program.getSyntacticDiagnostics(fixture),
@@ -29,6 +29,8 @@ test.each([
   ["population.mean('age', ''", all],
   ["sum(population, ''", all],
   ["population.shift(''", all],
+  ['population.sel({  ', all],
+  ['population.isel({  ', all],
   ["population.rename(''", all],
   ["population.sum('age').axis(''", ['sex', 'time']],
 ])('an editor completes %s', (typed, names) => {

@@ -100,8 +100,10 @@ function assignBlock(array: LabelledArray, picks: readonly FixedPick[], value: C
 function writersOf(positions: Positions, length: number, dim: number, rank: number): Node {
   const run = asRun(positions);
   if (run?.step === 1) {
-    const offset = map('sub', positionsAlong(length, dim, rank), run.start);
-    return map('where', map('lt', offset, run.length), offset, literal(-1, 'int32'));
+    // Literal bounds keep the reads of a slice contiguous; one position is a run-time number, so a loop compiles once.
+    const [start, count] = [run.start, run.length].map((bound) => (run.length > 1 ? literal(bound, 'int32') : bound));
+    const offset = map('sub', positionsAlong(length, dim, rank), start);
+    return map('where', map('lt', offset, count), offset, literal(-1, 'int32'));
   }
   const writers = new Int32Array(length).fill(-1);
   for (let i = 0; i < positions.length; i++) writers[positionAt(positions, i)] = i;

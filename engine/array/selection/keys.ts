@@ -1,22 +1,23 @@
-import type { Deferred, Key, Pointer, PositionKey } from '../../axes/index.ts';
+import type { AxisIndex, Deferred, Key, PositionKey } from '../../axes/index.ts';
 import type { LabelledArray } from '../core.ts';
 
 /** What selects by label along one axis, or with a mask along several. */
 export type SelectionKey = Key | LabelledArray;
 
 /** What selects by position along one axis. */
-export type PositionalKey = PositionKey | readonly boolean[] | Pointer | LabelledArray | Deferred;
+export type PositionalKey = PositionKey | readonly boolean[] | AxisIndex | LabelledArray | Deferred;
 
 /** Keys under the names of their axes. */
 export type KeysByAxis<Names extends string, Value = SelectionKey> = { readonly [Name in Names]?: Value };
 
 /** Makes a key that is not an axis name a compile error, which a generic parameter alone does not. */
-export type OnlyAxes<Keys, Names> = Keys & { readonly [Name in Exclude<keyof Keys, Names>]: never };
+export type OnlyAxes<Keys, Names> = Keys &
+  Readonly<Record<string, unknown>> & { readonly [Name in Exclude<keyof Keys, Names>]: never };
 
 type Compound = `${string}${',' | ':' | '..' | ';'}${string}`;
 
 /** Whether a key is certain to be one label or position. */
-type IsScalar<Value> = [Value] extends [number | boolean | Date | Pointer]
+type IsScalar<Value> = [Value] extends [number | boolean | Date | AxisIndex]
   ? true
   : [Value] extends [string]
     ? string extends Value

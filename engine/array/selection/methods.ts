@@ -28,18 +28,18 @@ declare module '../labelled-array.ts' {
      * axes of an array of labels take the place of the axis that it selects on.
      */
     sel<const Keys extends SelectionKey[]>(...keys: Keys): LabelledArray<Selected<Names, Keys>>;
-    sel<const Keys extends KeysByAxis<string>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
+    sel<const Keys extends KeysByAxis<Names>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
     sel(...keys: LabelKeys<Names>): LabelledArray<Names>;
     /**
      * Selects by position: a key for each axis in order (`null` keeps one whole, `'...'` as many as it can), or an
      * object of them. Negative positions count from the end, and a slice leaves out its stop.
      */
     isel<const Keys extends (PositionalKey | null | '...')[]>(...keys: Keys): LabelledArray<Selected<Names, Keys>>;
-    isel<const Keys extends KeysByAxis<string, PositionalKey>>(
+    isel<const Keys extends KeysByAxis<Names, PositionalKey>>(
       keys: OnlyAxes<Keys, Names>,
     ): LabelledArray<Selected<Names, Keys>>;
     /** The same as `sel` with an object. */
-    filter<const Keys extends KeysByAxis<string>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
+    filter<const Keys extends KeysByAxis<Names>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
     /** As `sel`, but lists are paired up into points, along one new axis such as `region_year`. */
     points(...keys: LabelKeys<Names>): LabelledArray;
     /** As `points`, by position. */

@@ -10,3 +10,5 @@ sum(population, '');
 population.shift('');
 population.rename('', 'year');
 population.sum('age').axis('');
+population.sel({});
+population.isel({});
