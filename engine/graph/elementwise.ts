@@ -11,6 +11,8 @@ export type Operand = Node | number;
 
 /** Up to here, multiplying out a power is as accurate as `pow`, and far quicker. */
 const LARGEST_MULTIPLIED_POWER = 3;
+/** Whole powers up to here are part of a formula's shape, as in a Hill function. Compiled in, they are much quicker. */
+const LARGEST_COMPILED_POWER = 16;
 
 /** What an operation does to numbers of one dtype. */
 export function meaningOf(op: OpName, dtype: RealDType): (...args: number[]) => number {
@@ -32,6 +34,7 @@ export function map(op: OpName, ...operands: Operand[]): Node {
   });
   const power = operands[1];
   if (op === 'pow' && typeof power === 'number' && Number.isInteger(power)) {
+    if (Math.abs(power) <= LARGEST_COMPILED_POWER) inputs[1] = literal(power, dtype);
     if (power >= 1 && power <= LARGEST_MULTIPLIED_POWER) {
       return new Array<Node>(power).fill(inputs[0]).reduce((product, factor) => map('mul', product, factor));
     }

@@ -22,6 +22,7 @@ import type { Target } from '../target.ts';
 import { type Draft, spaceOf } from './kernel.ts';
 import { type Index, Lowering, type Reader } from './lower.ts';
 import { findMembers, type Members } from './members.ts';
+import { flushingSubnormals } from './subnormals.ts';
 
 const STORED_KINDS = new Set<Node['kind']>(['scan', 'scatter', 'argsort', 'loop']);
 const LONGEST_UNROLLED = 16;
@@ -120,7 +121,8 @@ export function timeLoopKernel(
     }),
   );
   const states = carried.map(({ state }) => state);
-  const steps = serialLoop({ counter, from: stepsDone(), to: plus(stepsDone(), stepsToMake()), states, effects });
+  const loop = { counter, from: stepsDone(), to: plus(stepsDone(), stepsToMake()), states, effects };
+  const steps = target.device === 'cpu' ? flushingSubnormals(loop, lowering.at(body.start, [])) : serialLoop(loop);
   const finals = carried.map(({ after, place }, i) => store(after, place, finalValue(steps, i)));
   return { name: 'time loop', counters: space.counters, effects: [steps, ...finals] };
 }

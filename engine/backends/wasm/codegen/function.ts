@@ -11,6 +11,7 @@ import {
 import { type RealDType, range } from '../../../graph/index.ts';
 import { LARGEST_EXACT_INTEGER } from '../../overflow.ts';
 import { Frame, fromLanes, get, i32, scalarTypeOf, set, shapeOf } from './frame.ts';
+import { interleaved } from './interleave.ts';
 import { loadParts, storeCode } from './memory-ops.ts';
 import { type Instructions, instruction, type WasmFunction, type WasmType } from './module.ts';
 import { scalarOp } from './scalar-ops.ts';
@@ -63,7 +64,7 @@ class Emitter {
   }
 
   block(statements: readonly Statement[]): Instructions {
-    return statements.map((statement) => this.#statement(statement));
+    return interleaved(statements).map((statement) => this.#statement(statement));
   }
 
   overflowCheck(): Instructions {

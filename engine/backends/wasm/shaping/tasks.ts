@@ -19,8 +19,9 @@ import {
   type Variable,
 } from '../../../compiler/index.ts';
 import { range, sizeOf } from '../../../graph/index.ts';
+import { inTiles, isTransposed, streamsAlong } from './locality.ts';
 import { segmentsOf } from './segments.ts';
-import { reloadingParams, timeLoopOf } from './time-loops.ts';
+import { reloadingParams, timeLoopsOf } from './time-loops.ts';
 import { BAND, copiesFor, sharesLoads } from './unrolling.ts';
 import { chooseVectorAxis } from './vector-axis.ts';
 import { vectoriseReductions } from './vector-reductions.ts';
@@ -57,14 +58,16 @@ export function shapeIntoTasks(kernel: Kernel): Tasks {
     const shared = outer.findLastIndex((counter) => sharesLoads(effects, counter));
     if (shared >= 0 && copiesFor(effects, { streams: false }) >= BAND)
       [outer[shared], effects] = inBands(effects, outer[shared]);
-    copies = copiesFor(effects, { streams: shared < 0 });
+    copies = copiesFor(effects, { streams: shared < 0 && streamsAlong(kernel, axis) });
     effects = reloadingParams(effects, axis);
   }
   effects = sumInBlocks(effects);
+  const crossing = lanes > 1 ? outer.findLastIndex((counter) => isTransposed(effects, counter, along)) : -1;
+  if (crossing >= 0) [outer[crossing], effects] = inTiles(effects, outer[crossing]);
   for (const counter of counters.slice(position + 1).reverse()) effects = [serialLoop({ counter, effects })];
 
   const rows = sizeOf(outer.map(extentOf));
-  const wanted = timeLoopOf(effects) ? Infinity : Math.ceil(kernel.cost / rows / COST_OF_A_TASK);
+  const wanted = timeLoopsOf(effects).length > 0 ? Infinity : Math.ceil(kernel.cost / rows / COST_OF_A_TASK);
   const tiles = Math.max(1, Math.min(wanted, Math.floor(extentOf(along) / (lanes * copies))));
   const task = newCounter(rows * tiles);
   const index = unflatten(task, [...outer.map(extentOf), tiles]);

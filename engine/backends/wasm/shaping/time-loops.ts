@@ -9,9 +9,9 @@ import {
   type Variable,
 } from '../../../compiler/index.ts';
 
-/** The loop over steps, in a kernel that holds one. */
-export function timeLoopOf(effects: readonly Expr[]): ExprOf<'loop'> | undefined {
-  return allOfKind(effects, 'loop').find((loop) => !isBounded(loop.counter));
+/** The loops over steps and over blocks of steps, innermost first, in a kernel that holds a time loop. */
+export function timeLoopsOf(effects: readonly Expr[]): ExprOf<'loop'>[] {
+  return allOfKind(effects, 'loop').filter((loop) => !isBounded(loop.counter));
 }
 
 /**
@@ -19,10 +19,10 @@ export function timeLoopOf(effects: readonly Expr[]): ExprOf<'loop'> | undefined
  * state, which puts a trip through memory between one step and the next.
  */
 export function reloadingParams(effects: readonly Expr[], members: Variable): readonly Expr[] {
-  const loop = timeLoopOf(effects);
-  if (!loop) return effects;
-  const { states, counter } = loopParts(loop);
-  const initials = new Set(states.map((state) => state.initial));
+  const loops = timeLoopsOf(effects).map(loopParts);
+  if (loops.length === 0) return effects;
+  const [{ counter }] = loops;
+  const initials = new Set(loops.flatMap(({ states }) => states.map((state) => state.initial)));
   return transform(effects, (expr) => {
     const isParam = expr.kind === 'load' && !initials.has(expr) && expr.free.includes(members);
     return isParam ? load(expr.buffer, expr.args[0], counter) : expr;

@@ -1,11 +1,14 @@
 import { allExprs, allOfKind, costOfExpr, type Expr, extentOf, type Variable } from '../../../compiler/index.ts';
 import { isWide } from '../../../graph/index.ts';
+import { timeLoopsOf } from './time-loops.ts';
 
 /** Of the 16 vector registers of x86-64, these may hold a reduction's accumulators, or a loop's state. */
 const ACCUMULATOR_REGISTERS = 8;
 const STATE_REGISTERS = 10;
 /** Reads 512 bytes of each row at a time. The accumulators spill, but shorter runs defeat the prefetcher, which costs more. */
 const STREAMING_ACCUMULATORS = 32;
+const INTERLEAVED_CHAINS = 3;
+const LIGHT_INSTRUCTIONS = 32;
 const MOST_UNROLLED_INSTRUCTIONS = 1200;
 
 /** How many rows of a matrix product are taken at once. */
@@ -19,13 +22,19 @@ export function copiesFor(effects: readonly Expr[], { streams }: { streams: bool
   const exprs = allExprs(effects);
   const registersOf = (values: readonly Expr[]): number =>
     values.reduce((total, x) => total + (isWide(x.dtype) ? 2 : 1), 0);
-  const states = registersOf(exprs.flatMap((expr) => (expr.kind === 'loop' ? expr.variables : [])));
+  const states = Math.max(0, ...allOfKind(effects, 'loop').map((loop) => registersOf(loop.variables)));
   const accumulators = registersOf(exprs.filter((expr) => expr.kind === 'reduce'));
-  const instructions = exprs.reduce((total, expr) => total + costOfExpr(expr), 0);
+  const steps = timeLoopsOf(effects).map((loop) => loop.counter);
+  const copied = exprs.filter((expr) => expr.free.some((variable) => !steps.includes(variable)));
+  const instructions = copied.reduce((total, expr) => total + costOfExpr(expr), 0);
 
-  let wanted = 2 ** Math.floor(Math.log2(Math.min(4, 64 / instructions)));
-  if (states > 0) wanted = Math.min(8, Math.round(STATE_REGISTERS / states));
-  else if (accumulators > 0) wanted = (streams ? STREAMING_ACCUMULATORS : ACCUMULATOR_REGISTERS) / accumulators;
+  // Long chains are interleaved, so each copy needs registers of its own for what it is working on.
+  const isLight = instructions <= LIGHT_INSTRUCTIONS;
+  const chains = Math.floor(INTERLEAVED_CHAINS / (exprs.some((expr) => isWide(expr.dtype)) ? 2 : 1));
+  let wanted = isLight ? 4 : chains;
+  if (states > 0) wanted = Math.min(isLight ? 8 : chains, Math.round(STATE_REGISTERS / states));
+  else if (accumulators > 0 && isLight)
+    wanted = (streams ? STREAMING_ACCUMULATORS : ACCUMULATOR_REGISTERS) / accumulators;
   return Math.max(1, Math.floor(Math.min(wanted, MOST_UNROLLED_INSTRUCTIONS / instructions)));
 }
 

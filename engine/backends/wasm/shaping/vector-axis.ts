@@ -15,10 +15,12 @@ import {
   type Variable,
 } from '../../../compiler/index.ts';
 import { isWide } from '../../../graph/index.ts';
+import { VALUES_IN_A_LINE } from './locality.ts';
 import { segmentsOf } from './segments.ts';
 
-/** Against 1 for a scalar access: lanes are loaded one by one, and from different cache lines. */
-const COST_OF_SCATTERED_ACCESS = 1.6;
+/** Against 1 for a scalar access: lanes are loaded one by one, from one cache line or from several. */
+const COST_OF_STRIDED_ACCESS = 1.2;
+const COST_OF_SCATTERED_ACCESS = 2.5;
 const COST_OF_CROSSING_LANES = 8;
 const TYPICAL_STEPS = 100;
 
@@ -78,8 +80,9 @@ function costOf(effects: readonly Expr[], vectorised: readonly Variable[]): numb
     }
     const counter = countersOf(expr).find((x) => vectorised.includes(x));
     const isAccess = expr.kind === 'load' || expr.kind === 'store';
-    if (counter && isAccess && strideOf(expr.args[0], counter) !== 1) return COST_OF_SCATTERED_ACCESS;
-    return costOfExpr(expr) * shareOf(expr, counter);
+    const stride = counter && isAccess ? strideOf(expr.args[0], counter) : 1;
+    if (stride === 1) return costOfExpr(expr) * shareOf(expr, counter);
+    return Math.abs(stride ?? Infinity) < VALUES_IN_A_LINE ? COST_OF_STRIDED_ACCESS : COST_OF_SCATTERED_ACCESS;
   };
   return exprs.reduce((total, expr) => total + tripsOf(expr) * unitCostOf(expr), 0);
 }

@@ -2,7 +2,7 @@ import type { Language, Routine, Value } from '../language.ts';
 import { clamp, fence, isOdd, keepNaN, like, mulAdd, square } from './basics.ts';
 import { floorDiv, mod } from './division.ts';
 import { expOfPair } from './exponential.ts';
-import { formatOf } from './format.ts';
+import { formatOf, isSingle } from './format.ts';
 import { logAsPair } from './logarithm.ts';
 import { times } from './pair.ts';
 
@@ -11,6 +11,12 @@ const SATURATING_POWER = 2 ** 70;
 
 /** As C99 has it: 1^y and x^0 are 1 even for NaN, and a negative base needs a whole power. */
 export function pow(k: Language, base: Value, power: Value): Value {
+  const known = k.known(power);
+  if (k.target === 'cpu' && isSingle(base) && known && Number.isInteger(known) && Math.abs(known) <= 64) {
+    // float64 has so many bits to spare that the roundings on the way don't show.
+    const product = multipliedOut(k, k.cast(base, 'float64'), Math.abs(known));
+    return k.cast(known > 0 ? product : k.div(1, product), 'float32');
+  }
   const size = k.abs(base);
   const ordinary = expOfPair(k, times(k, logAsPair(k, size), [clamp(k, power, -SATURATING_POWER, SATURATING_POWER)]));
   const isZero = k.eq(size, 0);
@@ -21,6 +27,12 @@ export function pow(k: Language, base: Value, power: Value): Value {
   const isComplex = k.and(k.and(k.lt(base, 0), k.gt(base, -Infinity)), k.lt(k.floor(power), power));
   const isUndefined = k.or(isComplex, k.or(k.isnan(base), k.isnan(power)));
   return k.where(k.or(k.eq(base, 1), k.eq(power, 0)), 1, k.where(isUndefined, NaN, signed));
+}
+
+function multipliedOut(k: Language, base: Value, power: number): Value {
+  if (power === 1) return base;
+  const even = square(k, multipliedOut(k, base, power >> 1));
+  return power % 2 === 0 ? even : k.mul(even, base);
 }
 
 /** A negative power is cut towards zero, which leaves only those of 1 and -1. */
