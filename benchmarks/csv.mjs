@@ -24,10 +24,12 @@ const FILES = [
 // Each run is a new process that reads once, so warming up counts, and the peak memory is that of one read.
 const ORDINATE = `
   const { readCsv } = await import('ordinate/io');
-  const before = process.resourceUsage().maxRSS;
+  const before = process.memoryUsage.rss();
+  let peak = before;
+  const onProgress = () => (peak = Math.max(peak, process.memoryUsage.rss()));
   const start = performance.now();
-  await readCsv(process.argv[1], { wide: process.argv[2] === 'true' });
-  console.log(performance.now() - start, (process.resourceUsage().maxRSS - before) / 1000);`;
+  await readCsv(process.argv[1], { wide: process.argv[2] === 'true', onProgress });
+  console.log(performance.now() - start, (peak - before) / 1e6);`;
 const PANDAS = `
 import sys, time, pandas
 start = time.perf_counter()

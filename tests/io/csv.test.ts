@@ -38,6 +38,7 @@ describe('files as people save them', () => {
       'declared separator': `sep=;\n${SEMICOLONS}`,
       tabs: CLEAN.replaceAll(',', '\t'),
       quotes: CLEAN.replace(/[^,\n]+/g, '"$&"'),
+      'spaces in quotes': CLEAN.replace('2018', '"2018 "'),
       spaces: CLEAN.replaceAll(',', ' , '),
       'thousands commas': CLEAN.replace('1234.5', '"1,234.5"'),
       'thousands points': SEMICOLONS.replace('1234', '1.234'),

@@ -63,6 +63,18 @@ export function readDecimal(
   return !Number.isNaN(value);
 }
 
+/** The whole number of up to nine digits, with no sign or leading zero, that `bytes` spell; or -1. */
+export function readCount(bytes: Uint8Array, start: number, end: number): number {
+  if (end === start || end - start > 9 || (bytes[start] === ZERO && end - start > 1)) return -1;
+  let count = 0;
+  for (let i = start; i < end; i++) {
+    const digit = bytes[i] - ZERO;
+    if (digit >>> 0 > 9) return -1;
+    count = count * 10 + digit;
+  }
+  return count;
+}
+
 function parseExponent(bytes: Uint8Array, start: number, end: number): number {
   const sign = bytes[start + 1];
   const first = sign === MINUS || sign === PLUS ? start + 2 : start + 1;

@@ -1,7 +1,7 @@
 import { FormatError, LimitError } from '../../errors/index.ts';
 import type { Notation } from '../table/notation.ts';
-import type { Rows } from '../table/rows.ts';
-import { readDecimal } from './decimal.ts';
+import type { Key, Rows } from '../table/rows.ts';
+import { readCount, readDecimal } from './decimal.ts';
 import { decodeCell, shortAscii } from './encoding.ts';
 import { unguard } from './formulas.ts';
 
@@ -102,6 +102,12 @@ export class Scanner implements Rows {
     return (
       column < this.length && readDecimal(this.#bytes, bounds[2 * column], bounds[2 * column + 1], notation, into, at)
     );
+  }
+
+  key(column: number): Key {
+    if (column >= this.length) return '';
+    const count = readCount(this.#bytes, this.#bounds[2 * column], this.#bounds[2 * column + 1]);
+    return count >= 0 ? count : this.text(column);
   }
 
   text(column: number): string {

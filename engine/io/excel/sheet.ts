@@ -102,6 +102,10 @@ export class Sheet implements Rows {
     return this.stamp ? cell : cell.trim();
   }
 
+  key(column: number): string {
+    return this.text(column);
+  }
+
   readNumber(column: number, notation: Notation, into: Float64Array, at: number): boolean {
     const cell = this.cells[column];
     if (typeof cell !== 'number') return false;

@@ -7,7 +7,7 @@ import type { Header } from './header.ts';
 import { Lines, Positions } from './list.ts';
 import { otherMark } from './notation.ts';
 import { looksLikeNote } from './notes.ts';
-import { type Rows, textsOf, widthOf } from './rows.ts';
+import { type Key, type Rows, textsOf, widthOf } from './rows.ts';
 import type { Values } from './values.ts';
 
 const CELLS_BETWEEN_PAUSES = 1 << 14;
@@ -20,7 +20,7 @@ const LABELS_COMPARED = 20;
 export class ContraryMark extends Error {}
 
 /** A row that is a note if no data follows it. Otherwise it is a row of missing values, or a fault. */
-type Held = { line: number; labels: string[] } | { fault: FormatError };
+type Held = { line: number; labels: Key[] } | { fault: FormatError };
 
 interface BodyRules {
   maxCells?: number;
@@ -37,7 +37,7 @@ export class Body {
   readonly #rules: BodyRules;
   readonly #blankColumns: number[];
   /** The labels of the current row. */
-  readonly #texts: string[];
+  readonly #keys: Key[];
   #held: Held[] = [];
 
   constructor(rows: Rows, header: Header, values: Values, rules: BodyRules) {
@@ -48,7 +48,7 @@ export class Body {
     this.#header = header;
     this.#rules = rules;
     this.#blankColumns = range(header.width).filter((column) => !used.has(column));
-    this.#texts = header.labelColumns.map(() => '');
+    this.#keys = header.labelColumns.map(() => '');
   }
 
   async read(task: Task): Promise<void> {
@@ -86,17 +86,17 @@ export class Body {
     const rows = this.#rows;
     let hasLabels = true;
     for (let i = 0; i < labelColumns.length; i++) {
-      const text = rows.text(labelColumns[i]);
-      const isMerged = text === '' && rows.isSheet && i < labelColumns.length - 1;
-      if (!isMerged) this.#texts[i] = text;
-      if (this.#texts[i] === '') hasLabels = false;
+      const key = rows.key(labelColumns[i]);
+      const isMerged = key === '' && rows.isSheet && i < labelColumns.length - 1;
+      if (!isMerged) this.#keys[i] = key;
+      if (this.#keys[i] === '') hasLabels = false;
     }
     if ((!hasLabels || labelColumns.length === 0) && widthOf(rows) === 0) return;
     const start = values.real.length;
     const failed = values.addRow(rows, valueColumns);
     const isSound = hasLabels && failed < 0 && this.#strayColumn() < 0 && !this.#isShort();
     if (isSound && values.found > 0 && this.#held.length === 0) {
-      this.#addLabels(this.#texts, rows.line);
+      this.#addLabels(this.#keys, rows.line);
       return;
     }
     values.real.length = start;
@@ -106,8 +106,8 @@ export class Body {
     } else this.#setAside(isSound && labelColumns.length > 0 ? undefined : this.#faultOf(failed));
   }
 
-  #addLabels(texts: readonly string[], line: number): void {
-    for (let i = 0; i < texts.length; i++) this.labels[i].codes.push(this.labels[i].distinct.codeOf(texts[i]));
+  #addLabels(keys: readonly Key[], line: number): void {
+    for (let i = 0; i < keys.length; i++) this.labels[i].codes.push(this.labels[i].distinct.codeOf(keys[i]));
     this.lines.push(line);
   }
 
@@ -116,14 +116,14 @@ export class Body {
     const isNote = this.#isNote(fault !== undefined);
     // Only the first fault is ever reported.
     const hasFault = this.#held.length > 0 && 'fault' in this.#held[this.#held.length - 1];
-    if (!hasFault) this.#held.push(fault ? { fault } : { line: this.#rows.line, labels: [...this.#texts] });
+    if (!hasFault) this.#held.push(fault ? { fault } : { line: this.#rows.line, labels: [...this.#keys] });
     if (!isNote) this.#release();
   }
 
   #isNote(hasFault: boolean): boolean {
     if (this.lines.length === 0 || !this.#rules.mayHaveNotes) return false;
     const texts = textsOf(this.#rows).filter(Boolean);
-    const isLikeTheLabels = this.labels[0]?.distinct.texts.slice(0, LABELS_COMPARED).some(looksLikeNote);
+    const isLikeTheLabels = this.labels[0]?.distinct.keys.slice(0, LABELS_COMPARED).map(String).some(looksLikeNote);
     const isMarked = looksLikeNote(texts[0]) && !isLikeTheLabels;
     if (this.values.found > 0) return isMarked;
     const isSetApart = this.#held.length > 0 || (this.#rows.line > this.lines.last + 1 && !this.lines.hasGaps);
@@ -165,7 +165,7 @@ export class Body {
     if (stray >= 0)
       return at(stray, `${quote(rows.text(stray))} is in a column that has no label in the header, on line ${line}.`);
     if (failed >= 0) return at(failed, this.#whyNoValue(rows.text(failed).trim(), failed));
-    return at(labelColumns[this.#texts.indexOf('')], 'the row has no label.');
+    return at(labelColumns[this.#keys.indexOf('')], 'the row has no label.');
   }
 
   #whyNoValue(text: string, column: number): string {

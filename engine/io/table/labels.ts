@@ -1,4 +1,5 @@
 import type { Label } from '../../axes/index.ts';
+import type { Key } from './rows.ts';
 
 const INTEGER = /^(?:0|-?[1-9]\d*)$/;
 const FLOAT = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:e[-+]\d+)?$/i;
@@ -15,20 +16,18 @@ export interface LabelRules {
  * The labels that the distinct texts of one axis stand for. They become numbers or booleans only if all of them can
  * and nothing is lost by it, so `04` and `4`, or `1.1` and `1.10`, stay text.
  */
-export function parseLabels(texts: readonly string[], { hasDecimalCommas, parseDates }: LabelRules): Label[] {
-  // Distinct texts can't be the same integer, which spares a long axis the check at the end.
-  if (texts.every(isPlainInteger)) return texts.map(Number);
-  const numerals = hasDecimalCommas ? texts.map((text) => text.replace(',', '.')) : texts;
+export function parseLabels(keys: readonly Key[], { hasDecimalCommas, parseDates }: LabelRules): Label[] {
+  if (keys.every((key) => typeof key === 'number')) return [...keys];
+  const texts = keys.map(String);
+  const numerals = texts.map((text) => (hasDecimalCommas ? text.replace(',', '.') : text).trim());
   let labels: Label[] | undefined;
   if (numerals.every(isPlainNumber)) labels = numerals.map(Number);
   else if (texts.every((text) => BOOLEAN.test(text))) labels = texts.map((text) => parseBoolean(text) as boolean);
   else if (texts.some((text) => (parseDates ? ISO_DATE : INSTANT).test(text))) {
     labels = texts.map((text) => (parseDates || INSTANT.test(text) ? (parseDate(text) ?? text) : text));
   }
-  return labels && new Set(labels.map((label) => label.valueOf())).size === texts.length ? labels : [...texts];
+  return labels && new Set(labels.map((label) => label.valueOf())).size === texts.length ? labels : texts;
 }
-
-const isPlainInteger = (text: string): boolean => text.length <= 15 && INTEGER.test(text);
 
 function isPlainNumber(text: string): boolean {
   return INTEGER.test(text) ? Number.isSafeInteger(Number(text)) : FLOAT.test(text) && Number.isFinite(Number(text));

@@ -112,7 +112,7 @@ function axesOf(rows: Rows, header: Header, body: Body, rules: LabelRules, { has
     throw new FormatError(`${rows.where(line)}: two axes have the name ${quote(names[repeatedName])}.`);
   const staysText = hasCodes && body.labels.length > 1;
   const labels: Label[][] = body.labels.map(({ distinct }) =>
-    staysText ? distinct.texts : parseLabels(distinct.texts, rules),
+    staysText ? distinct.texts : parseLabels(distinct.keys, rules),
   );
   if (columnTexts) {
     const repeat = firstRepeat(columnTexts);

@@ -1,5 +1,8 @@
 import type { Notation } from './notation.ts';
 
+/** What tells one label from another before the type of their axis is known. */
+export type Key = string | number;
+
 /** A cursor over the rows of a text file or a sheet. Columns count from 0, lines from 1. */
 export interface Rows {
   /** In a sheet no row is short, and a blank label is part of a merged cell. */
@@ -14,6 +17,8 @@ export interface Rows {
   rewind(): void;
   /** A cell's text; '' for a blank one, or one past the end. */
   text(column: number): string;
+  /** A cell's text, or its value if the format can tell that it is a plain whole number without making a string. */
+  key(column: number): Key;
   /** The quick way: stores a plain number as `into[at]`. False where the cell's text has to be looked at. */
   readNumber(column: number, notation: Notation, into: Float64Array, at: number): boolean;
   /** A position as it opens a message. */
