@@ -29,8 +29,8 @@ test.each([
   ["population.mean('age', ''", all],
   ["sum(population, ''", all],
   ["population.shift(''", all],
-  ['population.sel({  ', all],
-  ['population.isel({  ', all],
+  ['population.sel({}', all],
+  ['population.isel({}', all],
   ["population.rename(''", all],
   ["population.sum('age').axis(''", ['sex', 'time']],
 ])('an editor completes %s', (typed, names) => {
@@ -38,5 +38,5 @@ test.each([
   const position = readFileSync(file, 'utf8').indexOf(typed) + typed.length - 1;
   const { entries } = project.languageService.getCompletionsAtPosition(file, position);
   // Where any string fits, the one typed so far is offered too.
-  expect(entries.flatMap(({ name }) => name || []).sort()).toEqual(names);
+  expect(entries.flatMap(({ name }) => name.replace('?', '') || []).sort()).toEqual(names);
 });

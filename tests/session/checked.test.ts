@@ -1,4 +1,4 @@
-import { afterEach, beforeEach, describe, expect, test, vi } from 'vitest';
+import { afterEach, beforeEach, describe, expect, type MockInstance, test, vi } from 'vitest';
 import { z } from 'zod';
 import {
   ArgumentError,
@@ -27,7 +27,7 @@ const Demography = checkedSession({
 });
 const make = () => Demography({ time, variant: 'base', population: ndtest(time) });
 
-let warn;
+let warn: MockInstance;
 beforeEach(() => {
   warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
 });

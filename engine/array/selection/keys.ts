@@ -10,9 +10,12 @@ export type PositionalKey = PositionKey | readonly boolean[] | AxisIndex | Label
 /** Keys under the names of their axes. */
 export type KeysByAxis<Names extends string, Value = SelectionKey> = { readonly [Name in Names]?: Value };
 
+/** The same with any other names too, so that a misspelt one is inferred and reaches `OnlyAxes`. */
+export type OpenKeys<Names extends string, Value = SelectionKey> = KeysByAxis<Names, Value> &
+  Readonly<Record<string, unknown>>;
+
 /** Makes a key that is not an axis name a compile error, which a generic parameter alone does not. */
-export type OnlyAxes<Keys, Names> = Keys &
-  Readonly<Record<string, unknown>> & { readonly [Name in Exclude<keyof Keys, Names>]: never };
+export type OnlyAxes<Keys, Names> = Keys & { readonly [Name in Exclude<keyof Keys, Names>]: never };
 
 type Compound = `${string}${',' | ':' | '..' | ';'}${string}`;
 

@@ -3,7 +3,7 @@ import { ArgumentError, checkOptions } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import { defineMethods, expectArray, type LabelledArray, type Operand, operation } from '../core.ts';
 import { assign } from './assign.ts';
-import type { KeysByAxis, OnlyAxes, PositionalKey, Selected, SelectionKey } from './keys.ts';
+import type { KeysByAxis, OnlyAxes, OpenKeys, PositionalKey, Selected, SelectionKey } from './keys.ts';
 import { truePositions } from './masks.ts';
 import {
   Coordinates,
@@ -28,18 +28,18 @@ declare module '../labelled-array.ts' {
      * axes of an array of labels take the place of the axis that it selects on.
      */
     sel<const Keys extends SelectionKey[]>(...keys: Keys): LabelledArray<Selected<Names, Keys>>;
-    sel<const Keys extends KeysByAxis<Names>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
+    sel<const Keys extends OpenKeys<Names>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
     sel(...keys: LabelKeys<Names>): LabelledArray<Names>;
     /**
      * Selects by position: a key for each axis in order (`null` keeps one whole, `'...'` as many as it can), or an
      * object of them. Negative positions count from the end, and a slice leaves out its stop.
      */
     isel<const Keys extends (PositionalKey | null | '...')[]>(...keys: Keys): LabelledArray<Selected<Names, Keys>>;
-    isel<const Keys extends KeysByAxis<Names, PositionalKey>>(
+    isel<const Keys extends OpenKeys<Names, PositionalKey>>(
       keys: OnlyAxes<Keys, Names>,
     ): LabelledArray<Selected<Names, Keys>>;
     /** The same as `sel` with an object. */
-    filter<const Keys extends KeysByAxis<Names>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
+    filter<const Keys extends OpenKeys<Names>>(keys: OnlyAxes<Keys, Names>): LabelledArray<Selected<Names, Keys>>;
     /** As `sel`, but lists are paired up into points, along one new axis such as `region_year`. */
     points(...keys: LabelKeys<Names>): LabelledArray;
     /** As `points`, by position. */
