@@ -1,7 +1,9 @@
 import { invariant } from './check.ts';
+import type { RealDType } from './dtype.ts';
 import { literal } from './leaves.ts';
+import { broadcast } from './movement.ts';
 import type { LoopNode, Node, VariableNode } from './node.ts';
-import { range, sameShape } from './shape.ts';
+import { range, type Shape, sameShape } from './shape.ts';
 
 /** A value handed from each step to the next. All three nodes have one shape and dtype. */
 export interface Carry {
@@ -35,6 +37,14 @@ export interface Loop {
   readonly steps: number;
   readonly carries: readonly Carry[];
   readonly tapes: readonly Tape[];
+}
+
+/**
+ * The `initial` of a tape whose rows are each written before anything reads them. It is never filled, so a loop that
+ * differs only in its length compiles nothing.
+ */
+export function unwritten(shape: Shape, dtype: RealDType): Node {
+  return broadcast({ kind: 'literal', dtype, shape: [], inputs: [], value: 0, isUnread: true }, shape);
 }
 
 export interface LoopResults {

@@ -47,6 +47,8 @@ export interface ScalarNode extends Base<'scalar'> {
 /** A number compiled into kernels. For the library's own constants, never for a user's. */
 export interface LiteralNode extends Base<'literal'> {
   readonly value: number;
+  /** Nothing reads the value, so a backend need not write it anywhere. */
+  readonly isUnread?: boolean;
 }
 
 /** 0, 1, 2... as int32, along one axis. */

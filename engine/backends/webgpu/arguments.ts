@@ -1,4 +1,4 @@
-import type { Buffer, Kernel } from '../../compiler/index.ts';
+import { allExprs, type Buffer, isBounded, type Kernel } from '../../compiler/index.ts';
 
 /**
  * A dispatch's uniform is a row of int32: these, then where each packed buffer starts, then the kernel's scalars.
@@ -10,13 +10,21 @@ export const HEADER = ['step', 'count', 'first', 'zero'];
 export interface Bindings {
   readonly bound: readonly Buffer[];
   readonly packed: readonly Buffer[];
+  /**
+   * Those whose length is written in the shader, which makes the browser's check of each access cheaper. A buffer that
+   * is indexed by the step is left out, or a run of another length would compile again.
+   */
+  readonly sized: ReadonlySet<Buffer>;
 }
 
 /** Packed buffers are copied in and out around each launch, so the smallest are the ones to pack. */
-export function bindingsOf({ buffers }: Kernel, most: number): Bindings {
+export function bindingsOf({ buffers, effects }: Kernel, most: number): Bindings {
   const smallestFirst = buffers.toSorted((a, b) => a.length - b.length);
   const packed = new Set(buffers.length <= most ? [] : smallestFirst.slice(0, buffers.length - most + 1));
+  const sized = new Set(buffers);
+  for (const expr of allExprs(effects)) if ('buffer' in expr && !isBounded(expr.args[0])) sized.delete(expr.buffer);
   return {
+    sized,
     bound: buffers.filter((buffer) => !packed.has(buffer)),
     packed: buffers.filter((buffer) => packed.has(buffer)),
   };

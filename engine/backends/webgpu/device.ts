@@ -13,6 +13,7 @@ export interface Tuning extends Target {
   readonly width: number;
   /** A thread takes four values only where that leaves at least this many threads. */
   readonly leastThreads: number;
+  readonly largestGroup: number;
 }
 
 /** Hardware wants very many threads, with neighbours reading neighbours. */
@@ -23,6 +24,7 @@ const HARDWARE = {
   interleavesChunks: true,
   width: 4096,
   leastThreads: 16_384,
+  largestGroup: 64,
 };
 /** A software adapter is a few CPU cores, for which each thread should do much, and read in order. */
 const SOFTWARE = {
@@ -32,6 +34,7 @@ const SOFTWARE = {
   interleavesChunks: false,
   width: 64,
   leastThreads: 16,
+  largestGroup: 256,
 };
 
 /** A device, behind calls that turn WebGPU's silent failures into errors. */

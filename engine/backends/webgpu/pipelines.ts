@@ -14,6 +14,7 @@ export interface Pipeline {
   readonly layout: GPUBindGroupLayout;
   readonly source: string;
   readonly threadCount: number;
+  readonly groupSize: number;
   readonly uniformBytes: number;
   /** By the buffers bound. Pooled buffers come round again, so a warm run makes none. */
   readonly groups: RecentlyUsed<string, GPUBindGroup>;
@@ -32,7 +33,8 @@ export class Pipelines {
 
   get(kernel: Kernel, bindings: Bindings): Promise<Pipeline> {
     const packed = bindings.packed.map((buffer) => kernel.buffers.indexOf(buffer));
-    return this.#compiled.getOrMake(`${this.#gpu.epoch} ${packed} ${kernel.key}`, () =>
+    const lengths = [...bindings.sized].map((buffer) => buffer.length);
+    return this.#compiled.getOrMake(`${this.#gpu.epoch} ${packed} ${lengths} ${kernel.key}`, () =>
       this.#compile(kernel, bindings),
     );
   }
@@ -60,6 +62,7 @@ export class Pipelines {
       layout,
       source,
       threadCount: threads.count,
+      groupSize: threads.groupSize,
       uniformBytes: 16 * uniformQuads(kernel, bindings),
       groups: new RecentlyUsed(MOST_GROUPS_PER_PIPELINE),
     };

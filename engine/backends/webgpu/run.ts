@@ -7,7 +7,6 @@ import type { BufferPool, Pooled } from './buffers.ts';
 import type { Commands } from './commands.ts';
 import type { Gpu } from './device.ts';
 import type { Pipeline } from './pipelines.ts';
-import { workgroupSizeFor } from './wgsl.ts';
 import { bitsOfFloat } from './wgsl-ops.ts';
 
 /** A launch is cut into several dispatches only past this many slices' work, which is still well inside the watchdog. */
@@ -124,7 +123,7 @@ export class Run {
     const { gpu, commands } = this.#machine;
     const { pipeline, bindings } = this.#readyOf(kernel);
     const { slice } = this.#compiled;
-    const size = workgroupSizeFor(pipeline.threadCount);
+    const size = pipeline.groupSize;
     const groups = Math.ceil(pipeline.threadCount / size);
     const widest = gpu.device.limits.maxComputeWorkgroupsPerDimension;
     const costOfGroup = (this.#costOf(kernel) * count) / groups;

@@ -32,6 +32,7 @@ const MOST_UNROLLED_INSTRUCTIONS = 800;
 /** What one thread does, given its number as argument `thread`. */
 export interface Threads {
   readonly count: number;
+  readonly groupSize: number;
   readonly effects: readonly Expr[];
   /** The buffers that are only ever read or written in aligned fours. */
   readonly inQuads: ReadonlySet<Buffer>;
@@ -56,7 +57,13 @@ export function shapeIntoThreads(kernel: Kernel, tuning: Tuning): Threads {
     sumInBlocks(effects),
     counters.map((counter, i) => [counter, index[i]]),
   );
-  return { count, effects, inQuads: buffersInQuads(effects) };
+  return { count, groupSize: groupSizeFor(count, tuning), effects, inQuads: buffersInQuads(effects) };
+}
+
+/** As large as suits the adapter, while there are still enough groups to share among its cores. */
+function groupSizeFor(threads: number, { largestGroup }: Tuning): number {
+  if (threads >= 32 * largestGroup) return largestGroup;
+  return threads >= 256 ? 64 : Math.min(32, threads);
 }
 
 const fourFrom = (quad: Variable): Expr[] => range(QUAD).map((i) => linear([[quad, QUAD]], i));

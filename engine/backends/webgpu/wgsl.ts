@@ -23,13 +23,10 @@ const nameOf = (register: Register): string => `v${register.id}`;
 const word = (slot: number): string => `words[${slot >> 2}].${COMPONENTS[slot & 3]}`;
 const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
-/** Two groups at least for a device that has few threads to give; else a size that suits all hardware. */
-export const workgroupSizeFor = (threads: number): number => (threads >= 256 ? 64 : Math.min(32, threads));
-
 /** A kernel's shader. It holds numbers and generated names alone: no text of the user's reaches it. */
 export function printShader(kernel: Kernel, threads: Threads, bindings: Bindings): string {
   const printer = new Printer(kernel, threads, bindings);
-  const size = workgroupSizeFor(threads.count);
+  const size = threads.groupSize;
   const code = linearise({
     effects: threads.effects,
     addressOf(buffer, index) {
@@ -69,13 +66,14 @@ class Printer {
   }
 
   declarations(): string[] {
-    const { bound, packed } = this.#bindings;
+    const { bound, packed, sized } = this.#bindings;
     const declarations = [`var<uniform> words: array<vec4i, ${uniformQuads(this.#kernel, this.#bindings)}>`];
     bound.forEach((buffer, i) => {
       const element = buffer.dtype === 'float32' ? 'f32' : 'i32';
+      const length = sized.has(buffer) ? `, ${Math.ceil(buffer.length / (this.isInQuads(buffer) ? QUAD : 1))}` : '';
       const access = this.#kernel.written.has(buffer) ? 'read_write' : 'read';
       declarations.push(
-        `var<storage, ${access}> b${i}: array<${this.isInQuads(buffer) ? `vec4<${element}>` : element}>`,
+        `var<storage, ${access}> b${i}: array<${this.isInQuads(buffer) ? `vec4<${element}>` : element}${length}>`,
       );
     });
     if (packed.length > 0) declarations.push('var<storage, read_write> pack: array<i32>');

@@ -73,7 +73,7 @@ export class Planner {
     const region: Region = { order, stored, inputsOf, target: this.#target };
     storeSharedWork(region);
     return groupIntoKernels(region).flatMap((nodes) => {
-      const steps = hasOwnSteps(nodes[0]) ? this.#ownSteps(nodes[0]) : this.#fusedSteps(nodes);
+      const steps = hasOwnSteps(nodes[0]) ? this.#ownSteps(nodes[0]) : this.#fusedSteps(nodes.filter(isWorthWriting));
       for (const node of nodes) this.#ready.add(node);
       return steps;
     });
@@ -127,9 +127,8 @@ export class Planner {
   }
 
   #fusedSteps(nodes: readonly Node[]): Step[] {
-    const [{ shape }] = nodes;
-    if (sizeOf(shape) === 0) return [];
-    const { counters, index } = spaceOf(shape);
+    if (nodes.length === 0) return [];
+    const { counters, index } = spaceOf(nodes[0].shape);
     const lowering = new Lowering(this.#target.device, this.#read);
     const effects = nodes.map((node) => this.#storeOf(node, index, lowering));
     const name = nodes.map(describe).join(', ');
@@ -204,6 +203,11 @@ export class Planner {
     }
     return { body: [...this.#launches(prologue), ...planner.steps()], swaps };
   }
+}
+
+function isWorthWriting(node: Node): boolean {
+  const [source] = node.kind === 'cast' && node.inputs[0].kind === 'view' ? node.inputs[0].inputs : [];
+  return sizeOf(node.shape) > 0 && !(source?.kind === 'literal' && source.isUnread);
 }
 
 function describe(node: Node): string {
