@@ -43,7 +43,7 @@ async function project(populationFile, mortalityFile, years, scenarios) {
   const factors = Array.from({ length: scenarios }, (_, i) => Number((0.5 + i / scenarios).toPrecision(6)));
   const { people } = await ageing(population, mortality, axis(`year=${first}..${first + years}`)).run({
     params: { factor: sequence(axis('mortality factor', factors), { initial: 0.5, inc: 1 / scenarios }) },
-    record: { people: { every: years % 5 === 0 ? 5 : 1 } },
+    record: { people: { every: [10, 5].find((every) => years > every && years % every === 0) ?? 1 } },
   });
   return people
     .sel({ age: slice(65, null) })

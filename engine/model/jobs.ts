@@ -1,5 +1,6 @@
 /** The three kinds of work that a simulation hands to the runtime. */
 import { type DataNode, type HostArray, type Node, pick } from '../graph/index.ts';
+import { checkLag } from './measure.ts';
 import { pastRows } from './past.ts';
 import { refuseNonFinite, watchesOf } from './run.ts';
 import type { Segment } from './schedule.ts';
@@ -19,7 +20,8 @@ export interface Job {
 export function priming(stepper: Stepper): Job | undefined {
   const { plan, setting } = stepper.call;
   const { system } = stepper;
-  const paddingRows = (name: string): number => Math.max(plan.layout(name).rows, system.clock.range.padLeft);
+  const paddingRows = (name: string): number =>
+    Math.max(plan.layout(name).rows, checkLag(name, system.clock.range.padLeft));
   const names = plan.order.filter((name) => (stepper.track(name).padding?.count ?? 0) < paddingRows(name));
   if (names.length === 0) return undefined;
   const graphs = names.map((name) =>
@@ -52,7 +54,7 @@ export function stepping(stepper: Stepper, { start, steps, computed }: Segment):
     const last = computed.includes(history) ? start - 1 : start + steps - 1 - least;
     if (computed.includes(reader)) stepper.track(history).require(start - most, last);
   }
-  const { outcomes, bind } = stepThrough(call, {
+  const { outcomes, replacements } = stepThrough(call, {
     start,
     steps,
     computed,
@@ -73,7 +75,8 @@ export function stepping(stepper: Stepper, { start, steps, computed }: Segment):
       stepper.track(name).advance(steps, results[i], rowsOf(name), recordings[i] && rest.shift());
     }
   };
-  const roots = bind([...windows, ...watches.values(), ...recordings.filter((rows) => rows !== undefined)]);
+  const graphs = [...windows, ...watches.values(), ...recordings.filter((rows) => rows !== undefined)];
+  const roots = call.plan.bind(call.setting, graphs, replacements);
   return { roots, staysAway: options.resident ? windows.map((_, i) => i) : [], commit };
 }
 

@@ -47,10 +47,13 @@ export function measure(
     system.inRule(name, 'update', () => {
       for (const read of reads) {
         if (read.kind !== 'read') continue;
-        atTerm(read, () => {
-          refuseVarying(read.args[0], system, given, free);
-          lags.set(read.args[0], lagOf(read, ...valuesOf(read.args[0])));
-        });
+        const fixed = numberIn(read.args[0]) ?? NaN;
+        if (Number.isInteger(fixed) && fixed <= LONGEST_LAG) lags.set(read.args[0], { least: fixed, most: fixed });
+        else
+          atTerm(read, () => {
+            refuseVarying(read.args[0], system, given, free);
+            lags.set(read.args[0], lagOf(read, ...valuesOf(read.args[0])));
+          });
       }
       const { init } = system.equation(name);
       if (init?.kind !== 'tail') return;
@@ -63,7 +66,6 @@ export function measure(
 }
 
 function refuseVarying(lag: Term, system: System, given: ReadonlyMap<string, unknown>, free: readonly string[]): void {
-  if (lag.kind === 'constant') return;
   for (const { kind, name } of termsOf([lag])) {
     if (kind !== 'name') continue;
     if (free.includes(name)) throw new ModelError(`The param ${quote(name)} sets a lag, which has no derivative.`);

@@ -15,7 +15,7 @@ import { evaluateRun, graphOfRun } from './run.ts';
 import { isLeaf, settle } from './setting.ts';
 import { Simulation } from './simulation.ts';
 import { optionsOfSnapshot, restoreTracks } from './snapshot.ts';
-import { findStationary } from './stationary.ts';
+
 import { Stepper } from './stepper.ts';
 import { System } from './system.ts';
 import { traceFunctions } from './trace.ts';
@@ -103,10 +103,11 @@ export class Model<Histories extends string = string, Params extends string = st
    * The state that the updates leave unchanged, with draws at their means and inputs held at index 0. It is sought from
    * `init`, need not be stable, and is fit to be the `init` of a run. It throws if it finds none.
    */
-  async stationary(
+  async stationary<Names extends Histories = Histories>(
     options?: Pick<RunOptions<Histories, Params>, 'params' | 'init' | 'seed' | keyof ComputeOptions>,
-  ): Promise<SessionOf<Record<Histories, LabelledArray>>> {
+  ): Promise<SessionOf<Record<Names, LabelledArray>>> {
     const given = checkOptions('stationary', options, ['params', 'init', 'seed', 'dtype', ...COMPUTE_OPTIONS]);
+    const { findStationary } = await import('./stationary.ts');
     return session(await findStationary(this.#system, given)) as never;
   }
 

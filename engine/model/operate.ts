@@ -1,6 +1,6 @@
-import { findOperation, intercepting, LabelledArray, move, sparingAxes } from '../array/index.ts';
-import { type Axis, AxisCollection, broadcastAxes } from '../axes/index.ts';
-import { isPlainObject } from '../errors/index.ts';
+import { contentOf, findOperation, intercepting, LabelledArray, move, sparingAxes, wrap } from '../array/index.ts';
+import { Axis, AxisCollection, broadcastAxes, Labels } from '../axes/index.ts';
+import { isPlainObject, LabelError } from '../errors/index.ts';
 import { broadcast, transpose } from '../graph/index.ts';
 import { isWideArray, narrowed, type Precision, toPrecision } from './precision.ts';
 
@@ -36,10 +36,28 @@ export function operateUnder(rules: Rules, name: string, given: readonly unknown
     }),
   );
   if (WRITES.test(name)) args[0] = sweptLike(args[0] as LabelledArray, operands, rules);
-  const result = sparingAxes(rules.added, () => operate(name, ...args));
+  const result = sparingAxes(rules.added, () => operateBlindly(name, args, rules));
   const narrows =
     rules.dtype === 'float32' && name !== 'astype' && !operands.some((x) => native.has(x) && isWideArray(x));
   return mapArrays(result, (array) => adopt(withAddedLast(narrows ? narrowed(array, operands) : array, rules)));
+}
+
+/** A bare label, as in `x.sel(3)`, is not made ambiguous by a sweep whose axis has that label too. */
+function operateBlindly(name: string, args: readonly unknown[], { added }: Rules): unknown {
+  try {
+    return operate(name, ...args);
+  } catch (error) {
+    if (!(error instanceof LabelError) || added.length === 0) throw error;
+    const swept = new Map<string | null, Axis>();
+    const withAxes = (value: unknown, change: (axis: Axis) => Axis): unknown =>
+      mapArrays(value, (array) => wrap(contentOf(array), array.axes.list.map(change)));
+    const hidden = withAxes(args, (axis) => {
+      if (!added.includes(axis.name as string)) return axis;
+      swept.set(axis.name, axis);
+      return new Axis(axis.name, new Labels(axis.length, (position) => `(${position})`));
+    });
+    return withAxes(operate(name, ...(hidden as unknown[])), (axis) => swept.get(axis.name) ?? axis);
+  }
 }
 
 /** Calls a function of a run's arrays, such as a cost, with a model's rules on every operation that it uses. */

@@ -1,13 +1,14 @@
+import { nodeOf } from '../array/index.ts';
 import { Axis, type AxisCollection } from '../axes/index.ts';
 import { ModelError, quote } from '../errors/index.ts';
-import { type Node, type RealDType, substitute, variable } from '../graph/index.ts';
+import { type Node, type RealDType, substitute } from '../graph/index.ts';
 import { type Dependency, dependenciesOf, updateOrder } from './dependencies.ts';
 import { inferAxes } from './infer.ts';
 import { powerOfTwoAbove } from './measure.ts';
 import { asStored, contextOf, dtypeOf, initOf } from './past.ts';
 import { toPrecision } from './precision.ts';
 import { axesOf, type Context, type Frame, replayIn } from './replay.ts';
-import { type Bindings, isLeaf, mapLeaves, type Setting } from './setting.ts';
+import { type Bindings, isLeaf, leavesOf, type Setting, symbolic } from './setting.ts';
 import type { System } from './system.ts';
 
 /** Up to this fixed lag, a history's values are handed from carry to carry, which keeps them in registers. */
@@ -17,6 +18,7 @@ const LONGEST_CARRIED = 4;
 const ROOMY_RING = 2 ** 12;
 
 const PLANS_KEPT = 8;
+const GRAPHS_KEPT = 64;
 
 /** The latest stops of a history, which are all that later steps read of it. */
 interface WindowSize {
@@ -36,16 +38,12 @@ export class Plan {
   readonly context: Context;
   readonly order: readonly string[];
   readonly #layouts = new Map<string, Layout>();
-  readonly #leaves: Node[] = [];
+
   readonly #kept = new Map<string, unknown>();
 
   constructor(setting: Setting, dependencies: readonly Dependency[], isLive = false, seen?: Set<string | null>) {
     this.order = updateOrder(setting.system, dependencies);
-    const symbolic = mapLeaves(setting, ({ shape, dtype }) => {
-      this.#leaves.push(variable(shape, dtype));
-      return this.#leaves.at(-1) as Node;
-    });
-    const { context, failure } = inferAxes(symbolic, seen);
+    const { context, failure } = inferAxes(symbolic(setting), seen);
     if (failure) throw failure;
     this.context = context;
     for (const name of this.order) {
@@ -62,6 +60,7 @@ export class Plan {
 
   /** Builds a part of the plan's graph the first time that it is asked for. */
   keep<T>(key: string, build: () => T): T {
+    if (this.#kept.size > this.order.length + GRAPHS_KEPT) this.#kept.clear();
     if (!this.#kept.has(key)) this.#kept.set(key, build());
     return this.#kept.get(key) as T;
   }
@@ -102,12 +101,10 @@ export class Plan {
 
   /** The plan's graphs with a call's values for its variables, and with any `others` replaced too. */
   bind(bindings: Bindings, roots: readonly Node[], others: Iterable<[Node, Node]> = []): Node[] {
+    const nodesOf = (of: Bindings): Node[] => [...of.seedWords, ...leavesOf(of).map((leaf) => nodeOf(leaf))];
+    const values = nodesOf(bindings);
     const replacements = new Map(others);
-    let position = 0;
-    mapLeaves(bindings, (node) => {
-      replacements.set(this.#leaves[position++], node);
-      return node;
-    });
+    for (const [i, leaf] of nodesOf(this.context).entries()) replacements.set(leaf, values[i]);
     return substitute(roots, replacements);
   }
 }
@@ -152,10 +149,7 @@ function signatureOf(setting: Setting, dependencies: readonly Dependency[]): unk
   const { dtype, part, params, init, horizons } = setting;
   const signature: unknown[] = [dtype, part?.whole, part?.start, ...init.keys(), ...horizons.values()];
   for (const value of params.values()) signature.push(isLeaf(value) || value);
-  mapLeaves(setting, (node, axes) => {
-    signature.push(node.dtype, ...axes);
-    return node;
-  });
+  for (const leaf of leavesOf(setting)) signature.push(leaf.dtype, ...leaf.axes.list);
   for (const { least, most } of dependencies) signature.push(least === 0, powerOfTwoAbove(most));
   return signature;
 }

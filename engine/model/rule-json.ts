@@ -22,6 +22,10 @@ import { constant, objectOf, Term, type TermKind, termsOf } from './terms.ts';
 
 const DEEPEST_VALUE = 200;
 
+/** These kinds are walked as trees, so a few steps that each use the one before twice could stand for billions. */
+const NESTING: readonly TermKind[] = ['list', 'object', 'kernel'];
+const LARGEST_NESTED = 10_000;
+
 interface Codec {
   test(value: unknown): boolean;
   parts(value: never): unknown[];
@@ -138,6 +142,7 @@ export function ruleFromJSON(json: unknown): Term {
   if (typeof json === 'string') return new Term('formula', '', [], json);
   if (!Array.isArray(json)) return constant(valueFromJSON(json));
   const terms: Term[] = [];
+  const sizes: number[] = [];
   for (const step of json) {
     const { kind, name = '', args = [], value } = isPlainObject(step) ? step : ({} as Record<string, unknown>);
     const isEarlier = (at: unknown): boolean => Number.isInteger(at) && terms[at as number] !== undefined;
@@ -146,6 +151,8 @@ export function ruleFromJSON(json: unknown): Term {
     const term = new Term(kind as TermKind, name, inputs, value === undefined ? undefined : valueFromJSON(value));
     if (typeof kind !== 'string' || !Object.hasOwn(SHAPES, kind) || !SHAPES[term.kind]?.(term)) throw damaged();
     terms.push(term);
+    sizes.push(NESTING.includes(term.kind) ? args.reduce((size, at) => size + sizes[at], 1) : 1);
+    if (sizes[sizes.length - 1] > LARGEST_NESTED) throw damaged();
   }
   if (terms.length === 0) throw damaged();
   return terms[terms.length - 1];

@@ -1,5 +1,6 @@
 /** A whole run as one graph: index 0, then one loop over the other stops. */
 import { type LabelledArray, nodeOf, wrap } from '../array/index.ts';
+import type { AxisCollection } from '../axes/index.ts';
 import { ModelError, quote } from '../errors/index.ts';
 import { concat, type DataNode, map, type Node, pick, slice } from '../graph/index.ts';
 import { type ComputeOptions, evaluate } from '../runtime/index.ts';
@@ -38,12 +39,30 @@ export interface RunGraph {
 }
 
 export function graphOfRun(call: Call, recorded: Recorded, checkFinite = false): RunGraph {
+  const { plan, setting } = call;
+  const key = `run ${checkFinite} ${JSON.stringify([...recorded.values()])}`;
+  const { kept, axes, watches, replacements } = plan.keep(key, () => unboundRun(call, recorded, checkFinite));
+  const roots = plan.bind(setting, [...kept, ...watches.values()], replacements);
+  return {
+    arrays: axes.map((own, i) => wrap(roots[i], own)),
+    watches: new Map([...watches.keys()].map((name, i) => [name, roots[kept.length + i]])),
+  };
+}
+
+interface UnboundRun {
+  readonly kept: Node[];
+  readonly axes: AxisCollection[];
+  readonly watches: Map<string, Node>;
+  readonly replacements: [Node, Node][];
+}
+
+function unboundRun(call: Call, recorded: Recorded, checkFinite: boolean): UnboundRun {
   const { plan } = call;
   const { system } = plan.context;
   const { last } = system.clock;
   const origin = plan.keep('origin', () => originOf(plan));
   const dataOf = (name: string): Node => plan.data(name) as Node;
-  const { outcomes, bind } = stepThrough(call, {
+  const { outcomes, replacements } = stepThrough(call, {
     start: 1,
     steps: last,
     computed: plan.order.filter((name) => !system.equation(name).data),
@@ -60,15 +79,11 @@ export function graphOfRun(call: Call, recorded: Recorded, checkFinite = false):
     if (outcome) return every ? (outcome.recorded as Node) : outcome.last;
     return every ? slice(dataOf(history), 0, 0, Math.floor(last / every) + 1, every) : pick(dataOf(history), 0, last);
   });
-  const watched = watchesOf(outcomes);
-  const roots = bind([...kept, ...watched.values()]);
-  return {
-    arrays: wanted.map(({ history, every }, i) => {
-      const { axes } = plan.layout(history);
-      return wrap(roots[i], every ? [keptAxis(system.clock, last, every), ...axes] : axes);
-    }),
-    watches: new Map([...watched.keys()].map((name, i) => [name, roots[kept.length + i]])),
-  };
+  const axes = wanted.map(({ history, every }) => {
+    const own = plan.layout(history).axes;
+    return every ? own.insert(0, keptAxis(system.clock, last, every)) : own;
+  });
+  return { kept, axes, watches: watchesOf(outcomes), replacements };
 }
 
 export const watchesOf = (outcomes: ReadonlyMap<string, Outcome>): Map<string, Node> =>

@@ -1,7 +1,7 @@
 import { LabelledArray, move, NO_AXES, nodeOf, wrap } from '../array/index.ts';
-import type { Axis } from '../axes/index.ts';
+import { type Axis, mismatch } from '../axes/index.ts';
 import { ArgumentError, checkChoice, checkInteger, checkOptions, listOf, quote } from '../errors/index.ts';
-import { map, type Node, scalar, seedWords, slice, type Words } from '../graph/index.ts';
+import { map, type Node, scalar, seedWords, slice, variable, type Words } from '../graph/index.ts';
 import { inField } from './blame.ts';
 import { type Lag, measure } from './measure.ts';
 import { type Rules, withAddedLast } from './operate.ts';
@@ -114,8 +114,10 @@ function addedAxesOf({ ownAxes, clock }: System, values: readonly unknown[]): Ax
   const added = new Map<string, Axis>();
   for (const axis of values.flatMap((value) => (value instanceof LabelledArray ? value.axes.list : []))) {
     const { name } = axis;
-    if (ownAxes && name !== null && name !== clock.name && !ownAxes.has(name) && !added.has(name))
-      added.set(name, axis);
+    if (!ownAxes || name === null || name === clock.name || ownAxes.has(name)) continue;
+    const first = added.get(name) ?? axis;
+    if (!first.iscompatible(axis)) throw mismatch(first, axis);
+    added.set(name, first);
   }
   return [...added.values()];
 }
@@ -139,7 +141,7 @@ function within(array: LabelledArray, part: Part | undefined): LabelledArray {
   const at = part ? array.axes.find(part.whole.name) : -1;
   if (!part || at < 0) return array;
   const { whole, start, length } = part;
-  if (!whole.iscompatible(array.axis(at))) throw new ArgumentError(`The params disagree on the ${whole.title}.`);
+
   const axes = array.axes.list.with(at, whole.subaxis({ start, length, step: 1 }));
   return move(array, axes, (node) => slice(node, at, start, length));
 }
@@ -148,17 +150,22 @@ function within(array: LabelledArray, part: Part | undefined): LabelledArray {
 export const isLeaf = (value: unknown): value is LabelledArray =>
   value instanceof LabelledArray && value.dtype !== 'label';
 
-/** The bindings with each value that a run takes as input replaced, always in the same order. */
-export function mapLeaves(bindings: Bindings, change: (node: Node, axes: readonly Axis[]) => Node): Bindings {
+/** The values that a run takes as input, always in the same order. */
+export function leavesOf({ params, init, lags }: Bindings): LabelledArray[] {
+  return [...params.values(), ...init.values(), ...[...lags.values()].map(({ steps }) => steps)].filter(isLeaf);
+}
+
+/** The same bindings over variables. */
+export function symbolic(bindings: Bindings): Bindings {
   const leaf = <T>(value: T): T =>
-    isLeaf(value) ? (wrap(change(nodeOf(value), value.axes.list), value.axes) as T) : value;
+    isLeaf(value) ? (wrap(variable(value.shape, nodeOf(value).dtype), value.axes) as T) : value;
   const each = <K, V>(values: ReadonlyMap<K, V>, make: (value: V) => V): Map<K, V> =>
     new Map([...values].map(([key, value]) => [key, make(value)]));
   return {
     ...bindings,
     params: each(bindings.params, leaf),
     init: each(bindings.init, leaf),
-    seedWords: [change(bindings.seedWords[0], []), change(bindings.seedWords[1], [])],
+    seedWords: [variable([], 'int32'), variable([], 'int32')],
     lags: each(bindings.lags, (lag) => ({ ...lag, steps: leaf(lag.steps) })),
   };
 }

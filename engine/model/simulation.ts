@@ -103,7 +103,7 @@ export class Simulation<Histories extends string = string, Params extends string
   }
 
   /** The current value of each history of the model's `state`. */
-  state(): Promise<SessionOf<Record<Histories, LabelledArray>>> {
+  state<Names extends Histories = Histories>(): Promise<SessionOf<Record<Names, LabelledArray>>> {
     const stepper = this.#stepper;
     return stepper.inTurn(async () => {
       await stepper.reach(new Map(), {}, { toHost: true });

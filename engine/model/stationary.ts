@@ -6,7 +6,6 @@ import {
   cast,
   concat,
   data,
-  filled,
   loop,
   map,
   type Node,
@@ -16,6 +15,7 @@ import {
   scalar,
   slice,
   substitute,
+  unwritten,
   variable,
 } from '../graph/index.ts';
 import { type ComputeOptions, read } from '../runtime/index.ts';
@@ -87,7 +87,7 @@ function withEachNudged(step: (from: Node) => Node, point: Node, nudges: Node): 
   const isNudged = map('eq', positionsAlong(steps, 0, 2), index);
   const value = step(map('add', point, map('where', isNudged, nudges, scalar(0, 'float64'))));
   const shape = [steps, ...point.shape];
-  const tapes = [{ variable: variable(shape, 'float64'), initial: filled(shape, 0, 'float64'), row: index, value }];
+  const tapes = [{ variable: variable(shape, 'float64'), initial: unwritten(shape, 'float64'), row: index, value }];
   return loop({ index, start: ORIGIN, steps, carries: [], tapes }).tapes[0];
 }
 

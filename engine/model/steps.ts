@@ -17,6 +17,7 @@ import {
   scalar,
   type Tape,
   take,
+  unwritten,
   type VariableNode,
   variable,
 } from '../graph/index.ts';
@@ -106,13 +107,11 @@ function bodyOf(plan: Plan, computed: readonly string[]): Body {
   return { index, start, taken, slots, values };
 }
 
-/**
- * Builds the loop. Its outcomes are graphs of the plan; `bind` makes any of them ready to evaluate.
- */
+/** Builds the loop. Its outcomes are graphs of the plan, to be bound together with the `replacements`. */
 export function stepThrough(
-  { plan, setting, dependencies }: Call,
+  { plan, dependencies }: Call,
   stretch: Stretch,
-): { outcomes: Map<string, Outcome>; bind(roots: readonly Node[]): Node[] } {
+): { outcomes: Map<string, Outcome>; replacements: [Node, Node][] } {
   const { computed, steps } = stretch;
   const body = plan.keep(`body ${JSON.stringify(computed)}`, () => bodyOf(plan, computed));
   const start = scalar(stretch.start, 'int32');
@@ -139,7 +138,7 @@ export function stepThrough(
     ...tapes.map((tape, i): [Carry | Tape, Node] => [tape, ends.tapes[i]]),
   ]);
   const outcomes = new Map([...finishers].map(([name, finish]) => [name, finish(results)]));
-  return { outcomes, bind: (roots) => plan.bind(setting, roots, replacements) };
+  return { outcomes, replacements };
 }
 
 type Results = ReadonlyMap<Carry | Tape | undefined, Node>;
@@ -199,7 +198,7 @@ class LoopParts {
     return {
       variable: variable(shape, value.dtype),
       // Every row but the first is overwritten, which saves joining index 0 to a copy of the rest.
-      initial: recordsOrigin ? repeated(before, rows) : filled(shape, 0, value.dtype),
+      initial: recordsOrigin ? repeated(before, rows) : unwritten(shape, value.dtype),
       row: recordsOrigin ? row : map('sub', row, first),
       value,
       when: every === 1 ? undefined : map('eq', map('mod', index, every), literal(0, 'int32')),

@@ -38,6 +38,12 @@ describe('models', () => {
     expect([params['cohorts.cap'], ...valuesOf(params['cohorts.gaps'])]).toEqual([Infinity, 1, NaN, -Infinity, 2]);
   });
 
+  test('a rule that doubles at each step is refused', () => {
+    const doubling = Array.from({ length: 80 }, (_, i) => ({ kind: 'list', args: [i, i] }));
+    const update = [{ kind: 'name', name: 't' }, ...doubling, { kind: 'call', name: 'neg', args: [80] }];
+    expect(() => modelFromJSON({ ...sir.toJSON(), histories: { x: { axes: [], update } } })).toThrow(FormatError);
+  });
+
   test('formulas stay text', () => {
     expect(sir.toJSON().histories.R.update).toBe('1 - S[k] - I[k]');
   });

@@ -117,6 +117,9 @@ describe('advance', () => {
     await sim.advance({ steps: 1e5 });
     expect(await costOf(300)).toEqual(early);
     expect(early[0]).toBe(0);
+    const { compiles } = await stats();
+    for (const steps of [7, 31, 64]) await sim.advance({ steps });
+    expect((await stats()).compiles).toBe(compiles);
   });
 });
 

@@ -337,6 +337,15 @@ describe('sweeps', () => {
       expectClose(x.sel({ run }), (await m.run({ params: { a: i + 1 } })).x);
   });
 
+  test("a bare label means the model's own axis, though a sweep has it too", async () => {
+    const m = modelOf(
+      { x: { update: 'sel(a * w, 1)' } },
+      { params: { a: 1, w: array([5, 7], ['age=0..1']) }, count: 0 },
+    );
+    const { x } = await m.run({ params: { a: sequence('run=0..2') } });
+    expect([x.toNested(), x.axis('run').labels]).toEqual([[[0, 7, 14]], [0, 1, 2]]);
+  });
+
   test("an axis of the model's own is no sweep", async () => {
     const m = modelOf({ x: { update: 'sum(a * w)' } }, { params: { a: 1, w: array([1, 2], ['pop=e,i']) }, count: 0 });
     expect((await m.run({ params: { a: array([10, 100], ['pop=e,i']) } })).x.item()).toBe(210);
