@@ -26,6 +26,10 @@ describe.each(Object.keys(SETTINGS))('webgpu agrees with js, %s', (settings) => 
     expect(await page.evaluate((name) => kit.differences(backend, kit.GRAPHS[name]('float32')), name)).toEqual([]);
     expect(await page.evaluate(() => counters.deviceBytes)).toBe(0);
   });
+
+  test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10])('random loop %i', async (seed) => {
+    expect(await page.evaluate((seed) => kit.differences(backend, kit.randomLoop(seed, 'float32')), seed)).toEqual([]);
+  });
 });
 
 describe('webgpu refuses', () => {

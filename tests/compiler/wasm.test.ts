@@ -1,7 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { Heap } from '../../engine/backends/wasm/heap.ts';
 import { createWasmBackend } from '../../engine/backends/wasm/index.ts';
-import { differences, newCounters } from './compare.ts';
-import { GRAPHS } from './graphs.ts';
+import { LimitError } from '../../engine/errors/index.ts';
+import * as g from '../../engine/graph/index.ts';
+import { differences, newCounters, runOn } from './compare.ts';
+import { GRAPHS, sample, steps } from './graphs.ts';
+import { randomLoop } from './random-loops.ts';
 
 const counters = newCounters();
 const backend = createWasmBackend({ counters, threads: 1, spawnThread: () => Promise.reject() });
@@ -11,4 +15,66 @@ describe.each(['float32', 'float64'])('wasm agrees with js in %s', (dtype) => {
     expect(await differences(backend, GRAPHS[name](dtype))).toEqual([]);
     expect(counters.deviceBytes).toBe(0);
   });
+
+  test('arrays past the caches, which are tiled and streamed', async () => {
+    const x = sample([709, 811], dtype);
+    const roots = [g.map('add', g.transpose(x, [1, 0]), 1), g.reduce('sum', x, [0])];
+    expect(await differences(backend, roots)).toEqual([]);
+  });
+
+  // For a longer search: ORDINATE_RUNS=5000 npx vitest run tests/compiler/wasm -t random
+  const runs = Number(process.env.ORDINATE_RUNS ?? 120);
+  test('random loops', { timeout: 1000 * runs }, async () => {
+    for (let seed = 1; seed <= runs; seed++) {
+      expect(await differences(backend, randomLoop(seed, dtype)), `seed ${seed}`).toEqual([]);
+    }
+  });
+});
+
+test('a float32 sum is accurate along every axis', async () => {
+  const tenths = (shape) => g.data(new Float32Array(g.sizeOf(shape)).fill(0.1), shape, 'float32');
+  const sums = [g.reduce('sum', tenths([2 ** 20, 5]), [0]), g.reduce('sum', tenths([5, 2 ** 20]), [1])];
+  for (const values of await runOn(backend, sums)) expect(values[4] / 2 ** 20).toBeCloseTo(0.1, 6);
+});
+
+test.each([[1], [7], [64]])('an int64 that passes 2^53 on the way is an error, among %i values', async (length) => {
+  const values = new Float64Array(length).fill(3).with(length - 1, 2 ** 52);
+  const shrunk = g.map('floorDiv', g.map('mul', g.data(values, [length], 'int64'), 1024), 2048);
+  await expect(runOn(backend, [shrunk])).rejects.toThrow(LimitError);
+  expect(counters.deviceBytes).toBe(0);
+});
+
+test('a decay ends at zero, not among the subnormals, wherever the run is cut', async () => {
+  const decay = (from, count, start) =>
+    steps(count, [from], [], (_, [x]) => ({ next: [g.map('mul', x, 0.9)] }), g.scalar(start, 'int32'))[0];
+  const one = g.filled([5], 1, 'float32');
+  const [whole, cut, ended] = await runOn(backend, [
+    decay(one, 900, 0),
+    decay(decay(one, 850, 0), 50, 850),
+    decay(one, 1024, 0),
+  ]);
+  expect(whole[0]).toBeGreaterThan(0);
+  expect(cut).toEqual(whole);
+  expect([...ended]).toEqual([0, 0, 0, 0, 0]);
+});
+
+test('a run that is stopped frees its memory', async () => {
+  const endless = steps(2 ** 30, [sample([100], 'float32')], [], (_, [x]) => ({ next: [g.roll(x, 0, 1)] }));
+  await expect(runOn(backend, endless, () => Promise.reject(new Error('stopped')))).rejects.toThrow('stopped');
+  expect(counters.deviceBytes).toBe(0);
+});
+
+test('the heap never overlaps blocks, and joins freed ones', () => {
+  const heap = new Heap();
+  const blocks = g.range(200).map((i) => ({ bytes: 1 + ((i * 7919) % 9000), address: 0 }));
+  for (const block of blocks) block.address = heap.allocate(block.bytes);
+  const first = blocks[0].address;
+  const thirds = blocks.filter((_, i) => i % 3 !== 0);
+  for (const { address, bytes } of thirds) heap.free(address, bytes);
+  for (const block of thirds.reverse()) block.address = heap.allocate(block.bytes);
+
+  const inOrder = blocks.toSorted((a, b) => a.address - b.address);
+  expect(inOrder.slice(1).every((block, i) => block.address >= inOrder[i].address + inOrder[i].bytes)).toBe(true);
+  for (const { address, bytes } of blocks) heap.free(address, bytes);
+  expect(heap.allocate(2 ** 20)).toBe(first);
 });

@@ -7,6 +7,7 @@ import { newCounters } from './compare.ts';
 export * as graph from '../../engine/graph/index.ts';
 export * from './compare.ts';
 export * from './graphs.ts';
+export * from './random-loops.ts';
 
 export async function open({ isSoftware = true, limits = {}, tuning = {}, trustsNaN = true } = {}) {
   const device = await (await navigator.gpu.requestAdapter()).requestDevice();

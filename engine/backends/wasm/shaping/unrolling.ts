@@ -19,12 +19,13 @@ export const BAND = 4;
  * to stay in registers. With `streams`, its reductions walk across rows, each of which is read once.
  */
 export function copiesFor(effects: readonly Expr[], { streams }: { streams: boolean }): number {
-  const exprs = allExprs(effects);
+  const timeLoops = timeLoopsOf(effects);
+  const exprs = allExprs(timeLoops[0]?.args ?? effects);
   const registersOf = (values: readonly Expr[]): number =>
     values.reduce((total, x) => total + (isWide(x.dtype) ? 2 : 1), 0);
   const states = Math.max(0, ...allOfKind(effects, 'loop').map((loop) => registersOf(loop.variables)));
   const accumulators = registersOf(exprs.filter((expr) => expr.kind === 'reduce'));
-  const steps = timeLoopsOf(effects).map((loop) => loop.counter);
+  const steps = timeLoops.map((loop) => loop.counter);
   const copied = exprs.filter((expr) => expr.free.some((variable) => !steps.includes(variable)));
   const instructions = copied.reduce((total, expr) => total + costOfExpr(expr), 0);
 
