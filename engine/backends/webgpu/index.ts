@@ -1,15 +1,17 @@
 import { type Kernel, kernelsOf, type Plan, planProgram } from '../../compiler/index.ts';
 import { BackendError } from '../../errors/index.ts';
-import { allocate, type HostArray, inOrder, isWide, type Program } from '../../graph/index.ts';
-import type { Backend, Counters, DeviceBuffer, Executable } from '../backend.ts';
+import { allocate, type HostArray, type Program } from '../../graph/index.ts';
+import type { Backend, Counters, DeviceBuffer, Executable, Picture } from '../backend.ts';
 import type { Allocator } from '../plan-memory.ts';
+import { refusalOfNumbers } from '../shading.ts';
 import { SliceSizer } from '../slices.ts';
 import { bindingsOf } from './arguments.ts';
 import { BufferPool } from './buffers.ts';
 import { Commands } from './commands.ts';
 import { Gpu } from './device.ts';
+import { Painter } from './draw.ts';
 import { Pipelines } from './pipelines.ts';
-import { dependsOnNaN, honoursNaN } from './probe.ts';
+import { honoursNaN } from './probe.ts';
 import { floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
 
 /** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
@@ -29,6 +31,7 @@ export class WebgpuBackend implements Backend {
   readonly #counters: Counters;
   readonly #honoursNaN: boolean;
   readonly #plans = new WeakMap<Program, Plan>();
+  #painter: Painter | undefined;
 
   constructor(gpu: Gpu, counters: Counters, honoursNaN: boolean) {
     const { STORAGE, COPY_SRC, COPY_DST, MAP_READ } = GPUBufferUsage;
@@ -45,10 +48,8 @@ export class WebgpuBackend implements Backend {
   }
 
   refusal(program: Program): string | undefined {
-    const wide = inOrder(program.roots).find((node) => isWide(node.dtype));
-    if (wide) return `the work is in ${wide.dtype}, and GPUs have no 64-bit numbers; use float32 or int32`;
-    if (!this.#honoursNaN && dependsOnNaN(program))
-      return "the work tests for NaN, which this GPU's shaders don't honour";
+    const refusal = refusalOfNumbers(program, this.#honoursNaN);
+    if (refusal) return refusal;
 
     const { largestBuffer, tuning } = this.#machine.gpu;
     const { inputs, stages } = this.#planOf(program);
@@ -121,6 +122,12 @@ export class WebgpuBackend implements Backend {
       handle.unmap();
       this.#staging.giveBack(staging as Storage['pooled']);
     }
+  }
+
+  async draw(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap> {
+    this.#painter ??= new Painter(this.#machine.gpu);
+    this.#counters.submits++;
+    return this.#painter.draw((levels as Storage).pooled.handle, picture);
   }
 
   release(buffer: DeviceBuffer): void {

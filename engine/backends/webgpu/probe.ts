@@ -1,9 +1,6 @@
 import PRELUDE from '../../../shaders/prelude.wgsl?raw';
 import PROBE from '../../../shaders/probe.wgsl?raw';
-import { inOrder, type Node, type Program } from '../../graph/index.ts';
 import type { Gpu } from './device.ts';
-
-const TESTS_FOR_NAN = new Set(['isnan', 'isinf', 'isfinite', 'minimum', 'maximum', 'min', 'max']);
 
 /** Whether NaN and infinity work on this device. Shader compilers are allowed to assume that they never occur. */
 export async function honoursNaN(gpu: Gpu): Promise<boolean> {
@@ -33,10 +30,4 @@ export async function honoursNaN(gpu: Gpu): Promise<boolean> {
   buffer.destroy();
   staging.destroy();
   return verdict === 1;
-}
-
-export function dependsOnNaN({ roots }: Program): boolean {
-  const tests = (node: Node): boolean =>
-    node.kind === 'argsort' || (node.kind === 'reduce' && node.skipNaN) || ('op' in node && TESTS_FOR_NAN.has(node.op));
-  return inOrder(roots).some((node) => node.inputs[0]?.dtype === 'float32' && tests(node));
 }

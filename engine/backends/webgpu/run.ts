@@ -1,13 +1,13 @@
 import { allOfKind, type Kernel, type Plan, type Repeat, type Step } from '../../compiler/index.ts';
 import type { DeviceBuffer, Pause } from '../backend.ts';
 import { type Allocator, PlanMemory } from '../plan-memory.ts';
+import { bitsOfFloat } from '../shading.ts';
 import type { Sliced, SliceSizer } from '../slices.ts';
 import { type Bindings, HEADER, packedSlot, scalarSlot } from './arguments.ts';
 import type { BufferPool, Pooled } from './buffers.ts';
 import type { Commands } from './commands.ts';
 import type { Gpu } from './device.ts';
 import type { Pipeline } from './pipelines.ts';
-import { bitsOfFloat } from './wgsl-ops.ts';
 
 /** A launch is cut into several dispatches only past this many slices' work, which is still well inside the watchdog. */
 const MOST_SLICES_PER_DISPATCH = 8;

@@ -1,37 +1,13 @@
 import type { Operation } from '../../compiler/index.ts';
 import type { RealDType } from '../../graph/index.ts';
+import { bitsOfFloat, builtIn, COMMON_RULES, infix, type Rules } from '../shading.ts';
 
 export const wgslType = (dtype: RealDType): string => (dtype === 'float32' ? 'f32' : dtype === 'bool' ? 'bool' : 'i32');
 
-type Rule = (...operands: string[]) => string;
-type Rules = { readonly [Op in Operation]?: Rule };
-
-const infix =
-  (sign: string): Rule =>
-  (a, b) =>
-    `${a} ${sign} ${b}`;
-const builtIn =
-  (name: string): Rule =>
-  (...operands) =>
-    `${name}(${operands.join(', ')})`;
-
 /** An operation that is in no table is a function of its own name: WGSL's, or one in prelude.wgsl. */
-const COMMON: Rules = {
-  add: infix('+'),
-  sub: infix('-'),
-  mul: infix('*'),
-  div: infix('/'),
-  neg: (x) => `-${x}`,
+const ANY_DTYPE: Rules = {
+  ...COMMON_RULES,
   rint: builtIn('round'),
-  atLeast: builtIn('max'),
-  atMost: builtIn('min'),
-  eq: infix('=='),
-  // `!=` is false for NaN on some devices.
-  ne: (a, b) => `!(${a} == ${b})`,
-  lt: infix('<'),
-  le: infix('<='),
-  and: infix('&'),
-  or: infix('|'),
   where: (condition, a, b) => `select(${b}, ${a}, ${condition})`,
 };
 
@@ -39,11 +15,8 @@ const BY_DTYPE: { readonly [D in RealDType]?: Rules } = {
   int32: {
     minimum: builtIn('min'),
     maximum: builtIn('max'),
-    xor: infix('^'),
-    not: (x) => `~${x}`,
     shiftLeft: (x, count) => `${x} << u32(${count})`,
     shiftRight: (x, count) => `i32(u32(${x}) >> u32(${count}))`,
-    quotient: infix('/'),
     // Signed % is wrong on some NVIDIA drivers (wgpu#8191).
     remainder: (x, n) => `i32(u32(${x}) % u32(${n}))`,
     wrap: (x, n) => `i32(min(u32(${x}), u32(${x} - ${n})))`,
@@ -61,10 +34,8 @@ const BY_DTYPE: { readonly [D in RealDType]?: Rules } = {
 /** An operation on named values of dtype `from`. */
 export function printOp(op: Operation, operands: readonly string[], from: RealDType, to: RealDType): string {
   if (op === 'cast') return builtIn(from === 'float32' ? 'toInteger' : wgslType(to))(...operands);
-  return (BY_DTYPE[from]?.[op] ?? COMMON[op] ?? builtIn(op))(...operands);
+  return (BY_DTYPE[from]?.[op] ?? ANY_DTYPE[op] ?? builtIn(op))(...operands);
 }
-
-export const bitsOfFloat = (value: number): number => new Int32Array(Float32Array.of(value).buffer)[0];
 
 /** `zero` must be a run-time 0: WGSL has no literal for NaN or infinity, and compilers fold 0 * x and 0 / x to 0. */
 export function printConstant(value: number, dtype: RealDType, zero: string): string {

@@ -12,6 +12,7 @@ import {
   termsOf,
 } from '../../compiler/index.ts';
 import { invariant } from '../../graph/index.ts';
+import { indent, nameOf } from '../shading.ts';
 import { type Bindings, HEADER, packedSlot, scalarSlot, uniformQuads } from './arguments.ts';
 import { QUAD, type Threads } from './threads.ts';
 import { printConstant, printOp, wgslType } from './wgsl-ops.ts';
@@ -19,9 +20,7 @@ import { printConstant, printOp, wgslType } from './wgsl-ops.ts';
 type Store = Extract<Statement, { kind: 'store' }>;
 
 const COMPONENTS = 'xyzw';
-const nameOf = (register: Register): string => `v${register.id}`;
 const word = (slot: number): string => `words[${slot >> 2}].${COMPONENTS[slot & 3]}`;
-const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
 /** A kernel's shader. It holds numbers and generated names alone: no text of the user's reaches it. */
 export function printShader(kernel: Kernel, threads: Threads, bindings: Bindings): string {
