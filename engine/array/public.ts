@@ -4,6 +4,7 @@ export * from './constants.ts';
 export * from './creation/public.ts';
 export type { DType } from './dtype.ts';
 export * from './elementwise/public.ts';
+export * from './image.ts';
 export * from './iteration.ts';
 export { type ArrayJSON, arrayFromJSON } from './json.ts';
 export { LabelledArray, type Metadata } from './labelled-array.ts';

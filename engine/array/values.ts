@@ -23,7 +23,7 @@ import {
 
 /** Up to this many values, `data()` also leaves a copy in the array. Past it, the copy costs more than it saves. */
 const MOST_VALUES_KEPT = 2 ** 16;
-const COMPUTE_KEYS = ['backend', 'signal', 'onProgress'];
+export const COMPUTE_KEYS = ['backend', 'signal', 'onProgress'];
 
 /** Options of `data()`. */
 export interface DataOptions<Values> extends runtime.ComputeOptions {

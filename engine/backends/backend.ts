@@ -36,6 +36,14 @@ export interface Executable {
   run(inputs: readonly DeviceBuffer[], scalars: Float64Array, pause: Pause): Promise<DeviceBuffer[]>;
 }
 
+/** How a matrix of levels from 0 to 1 becomes an image. */
+export interface Picture {
+  readonly width: number;
+  readonly height: number;
+  /** Packed RGBA pixels, from level 0 to level 1. */
+  readonly colours: Uint32Array;
+}
+
 /** Runs label-free programs on one kind of device. */
 export interface Backend {
   readonly name: BackendName;
@@ -48,6 +56,8 @@ export interface Backend {
   download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray>;
   /** The buffer's own memory, where it is shared between threads: the caller's thread can copy straight from it. */
   share?(buffer: DeviceBuffer): HostArray | undefined;
+  /** Colours float32 levels without reading them back. NaN is transparent. */
+  draw?(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap>;
   release(buffer: DeviceBuffer): void;
   /** Frees the device and any threads. */
   close(): void;

@@ -1,4 +1,5 @@
 export { dispose } from './client/residency.ts';
 export { evaluate, evaluateSync, explain, persist, read } from './compute.ts';
+export { draw } from './draw.ts';
 export * from './public.ts';
 export { type Problem, solve } from './solve.ts';

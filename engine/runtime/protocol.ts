@@ -1,4 +1,4 @@
-import type { BackendName, Counters, KernelSource } from '../backends/backend.ts';
+import type { BackendName, Counters, KernelSource, Picture } from '../backends/backend.ts';
 import type { HostArray, ProgramText } from '../graph/index.ts';
 
 /** A backend by name, or `'auto'` to let Ordinate choose and fall back. */
@@ -63,6 +63,7 @@ export interface Engine {
   run(job: Job, delivery: Delivery): Promise<Reply<HostArray[]>>;
   explain(job: Job): Promise<Reply<Explanation>>;
   solve(job: Job, task: Task): Promise<Reply<unknown>>;
+  draw(job: Job, picture: Picture): Promise<Reply<ImageBitmap>>;
   abort(job: Id): void;
   release(ids: readonly Id[]): void;
   stats(): Promise<Counters>;

@@ -70,8 +70,8 @@ export class Connection {
         thread.hold(this.#pending.size > 0);
         expose(this.#host(spawn), thread.endpoint);
         // Comlink makes a proxy at each property access, so they are taken once.
-        const { run, explain, solve, abort, release, stats, serveThread } = wrap<Engine>(thread.endpoint);
-        return { run, explain, solve, abort, release, stats, serveThread } as Engine;
+        const { run, explain, solve, draw, abort, release, stats, serveThread } = wrap<Engine>(thread.endpoint);
+        return { run, explain, solve, draw, abort, release, stats, serveThread } as Engine;
       } catch (error) {
         failure ??= `no worker could be started (${revive(error).message})`;
       }

@@ -84,7 +84,8 @@ async function objectionTo(name: BackendName, situation: Situation): Promise<str
 
 function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): boolean {
   if (staging?.main.program.roots.every((root) => root.kind === 'data') && staging.before) return false;
-  const onCpu = cost.operations / CPU_OPERATIONS_PER_MS + movingMs(program.inputs.filter((_, i) => isOnGpu[i]));
+  const fetching = isOnGpu.includes(true) ? GPU_CALL_MS + movingMs(program.inputs.filter((_, i) => isOnGpu[i])) : 0;
+  const onCpu = cost.operations / CPU_OPERATIONS_PER_MS + fetching;
   const moving = movingMs([...program.inputs.filter((_, i) => !isOnGpu[i]), ...program.roots]);
   return GPU_CALL_MS + moving + cost.steps * GPU_STEP_MS + cost.operations / GPU_OPERATIONS_PER_MS < onCpu;
 }

@@ -1,4 +1,4 @@
-import type { Backend, Counters, DeviceBuffer, Executable, Pause } from '../../backends/backend.ts';
+import type { Backend, Counters, DeviceBuffer, Executable, Pause, Picture } from '../../backends/backend.ts';
 import { DeviceLostError } from '../../errors/index.ts';
 import type { HostArray, Program, RealDType } from '../../graph/index.ts';
 import { revive } from '../revive.ts';
@@ -35,6 +35,10 @@ export class Device {
 
   download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray> {
     return this.#guard(() => this.backend.download(buffer, into));
+  }
+
+  draw(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap | undefined> {
+    return this.#guard(async () => this.backend.draw?.(levels, picture));
   }
 
   release(buffer: DeviceBuffer): void {

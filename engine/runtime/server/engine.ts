@@ -1,5 +1,5 @@
 import { transfer } from 'comlink';
-import type { Counters } from '../../backends/backend.ts';
+import type { Counters, Picture } from '../../backends/backend.ts';
 import { serveThread } from '../../backends/wasm/index.ts';
 import { BackendError, DeviceLostError, type OrdinateError } from '../../errors/index.ts';
 import type { HostArray } from '../../graph/index.ts';
@@ -18,6 +18,7 @@ import { revive } from '../revive.ts';
 import { isGpu } from './backends.ts';
 import { choose, clause, type Route } from './choose.ts';
 import { Devices } from './devices.ts';
+import { drawResult } from './draw.ts';
 import { type Execution, execute } from './execute.ts';
 import { Helpers } from './helpers.ts';
 import { createPause } from './pause.ts';
@@ -70,6 +71,11 @@ class LocalEngine implements Engine {
 
   solve(job: Job, task: Task): Promise<Reply<unknown>> {
     return this.#attempt(job, (execution) => runTask(task, execution), {});
+  }
+
+  async draw(job: Job, picture: Picture): Promise<Reply<ImageBitmap>> {
+    const reply = await this.#attempt(job, (execution) => drawResult(picture, execution), {});
+    return transfer(reply, 'value' in reply ? [reply.value] : []);
   }
 
   abort(job: Id): void {
