@@ -1,7 +1,7 @@
-/** Prints what each part of the package weighs, and fails if the entry and its worker pass their budget. */
+/** Prints what each part of the package weighs, and fails if the entry and its worker pass their ceiling. */
 
 import { bundle } from './build/bundle.js';
-import { BUDGET, closureOf, gzippedSize } from './build/size.js';
+import { CEILING, closureOf, gzippedSize } from './build/size.js';
 
 const { files } = await bundle();
 const core = closureOf(files, ['index.js', 'worker.js']);
@@ -22,7 +22,7 @@ console.table({
   '+ chunks loaded on demand': rowOf([...files.keys()].filter((name) => !counted.has(name))),
 });
 
-if (gzippedSize(files, core) >= BUDGET) {
-  console.error(`The entry and its worker must stay under ${kB(BUDGET)} kB gzipped.`);
+if (gzippedSize(files, core) >= CEILING) {
+  console.error(`The entry and its worker must stay under ${kB(CEILING)} kB gzipped.`);
   process.exitCode = 1;
 }

@@ -1,6 +1,5 @@
 /** Bundles the package with esbuild. Vite's library mode would rewrite the worker's URL to a form that breaks. */
 
-import { existsSync } from 'node:fs';
 import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { build } from 'esbuild';
@@ -87,21 +86,18 @@ function withPublishedUrls(code) {
     .replaceAll(WORKER_IN_SOURCE, './worker.js');
 }
 
-export const written = (entries) =>
-  Object.fromEntries(Object.entries(entries).filter(([, file]) => existsSync(path.resolve(ROOT, file))));
-
 /** Gives each built file's text by its name, and the source files that went in. */
 export async function bundle({ entries = ENTRIES, minify = true } = {}) {
   const lazyParts = {};
   const options = { ...BASE_OPTIONS, outdir: 'dist' };
   const shared = await build({
     ...options,
-    entryPoints: written(entries),
+    entryPoints: entries,
     splitting: true,
     chunkNames: 'chunk-[hash]',
     plugins: [rawText, leaveOutLazyParts(lazyParts)],
   });
-  const results = [shared, await build({ ...options, entryPoints: written(lazyParts) })];
+  const results = [shared, await build({ ...options, entryPoints: lazyParts })];
   const files = results
     .flatMap((result) => result.outputFiles)
     .map(({ path: file, text }) => {

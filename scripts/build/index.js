@@ -2,12 +2,12 @@
 
 import { existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import path from 'node:path';
-import { bundle, ENTRIES, ROOT, written } from './bundle.js';
+import { bundle, ENTRIES, ROOT } from './bundle.js';
 import { declarations } from './declarations.js';
 import { licenceNotices } from './licences.js';
 import { writeFiles } from './write.js';
 
-const { cli: _cli, ...importable } = written(ENTRIES);
+const { cli: _cli, ...importable } = ENTRIES;
 const { files, sources } = await bundle();
 const types = declarations(Object.values(importable));
 
