@@ -138,6 +138,10 @@ export const GRAPHS = {
       g.take(g.reduce('sum', x, [1]), 0, positions([], 13)),
     ];
   },
+  'a position whose terms overflow': (t) => {
+    const far = g.scalar(2 ** 29 + 2, 'int32');
+    return [g.take(sample([5, 300], t), 0, map('sub', far, int(2 ** 29)))];
+  },
   scatters: (t) => [
     g.scatter(sample([17, 6], t), 0, positions([17, 1], 5), 5),
     g.scatter(sample([3, 40], t), 1, positions([3, 40], 9), 9),

@@ -1,7 +1,9 @@
 import PRELUDE from '../../../shaders/prelude.wgsl?raw';
 import {
+  apply,
   type Buffer,
   type Definition,
+  isBounded,
   type Kernel,
   linear,
   linearise,
@@ -30,6 +32,8 @@ export function printShader(kernel: Kernel, threads: Threads, bindings: Bindings
     effects: threads.effects,
     addressOf(buffer, index) {
       if (!printer.isInQuads(buffer)) return index;
+      // An index without bounds may have wrapped round in its terms, which then don't divide one by one.
+      if (!isBounded(index)) return apply('shiftRight', index, Math.log2(QUAD));
       const { terms, offset } = termsOf(index);
       return linear(
         terms.map(([term, factor]) => [term, factor / QUAD]),
