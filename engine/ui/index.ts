@@ -1,0 +1,36 @@
+import { PlotElement } from './plot/plot.ts';
+import { SimulationElement } from './simulation/simulation.ts';
+import { CompareElement } from './viewer/compare.ts';
+import { ViewerElement } from './viewer/viewer.ts';
+
+export * from './functions.ts';
+export type { PlotKind, PlotMark, PlotOptions } from './plot/options.ts';
+export type { SimulationFrame } from './simulation/simulation.ts';
+export type { SliderSpec } from './simulation/sliders.ts';
+export type { SimulationPlot } from './simulation/views.ts';
+export type { Viewable } from './viewer/items.ts';
+export type { NumberFormat } from './viewer/numbers.ts';
+export type { Files } from './viewer/viewer.ts';
+export { CompareElement, PlotElement, SimulationElement, ViewerElement };
+
+declare global {
+  interface HTMLElementTagNameMap {
+    'ordinate-plot': PlotElement;
+    'ordinate-viewer': ViewerElement;
+    'ordinate-compare': CompareElement;
+    'ordinate-simulation': SimulationElement;
+  }
+}
+
+/** The plot comes first, since the others hold plots. */
+const ELEMENTS = {
+  'ordinate-plot': PlotElement,
+  'ordinate-viewer': ViewerElement,
+  'ordinate-compare': CompareElement,
+  'ordinate-simulation': SimulationElement,
+};
+
+// A server has no registry, and a blog may load this script once for each post.
+for (const [tag, element] of Object.entries(ELEMENTS)) {
+  if (globalThis.customElements && !customElements.get(tag)) customElements.define(tag, element);
+}

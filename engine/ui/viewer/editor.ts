@@ -1,0 +1,205 @@
+import { ArgumentError, type Scalar } from '../../index.ts';
+import { h, iconButton } from '../base/dom.ts';
+import type { OrdinateElement } from '../base/element.ts';
+import { counted } from '../base/text.ts';
+import type { Cells } from './cells.ts';
+import { checkRegion, onClipboard } from './clipboard.ts';
+import { hasCommandKey } from './navigation.ts';
+import { exactly, parseValue } from './numbers.ts';
+import type { Pane } from './pane.ts';
+import { type Region, regionOf } from './selection.ts';
+import { fromTsv } from './tsv.ts';
+
+/** Edits of some cells of one array, where `undefined` stands for the original value. */
+interface Change {
+  readonly cells: Cells;
+  readonly values: ReadonlyMap<number, Scalar | undefined>;
+}
+
+/** The keys that end typing, and how many rows and columns each moves on by. */
+const EXITS = new Map([
+  ['Enter', [1, 0]],
+  ['Tab', [0, 1]],
+  ['ArrowDown', [1, 0]],
+  ['ArrowUp', [-1, 0]],
+]);
+
+export interface EditorHost {
+  readonly element: OrdinateElement;
+  canEdit(): boolean;
+  onEdit(cells: Cells): void;
+}
+
+/** Typing, pasting, undo and redo in a pane. */
+export class Editor {
+  readonly #undo = iconButton('undo', 'Undo', () => this.undo());
+  readonly #redo = iconButton('redo', 'Redo', () => this.redo());
+  readonly buttons = h('div', { class: 'bar', hidden: true }, this.#undo, this.#redo);
+  readonly #input = h('input', { class: 'typing', 'aria-label': 'Value', autocomplete: 'off', hidden: true });
+  readonly #pane: Pane;
+  readonly #host: EditorHost;
+  #done: Change[] = [];
+  #undone: Change[] = [];
+  /** The cell that is being typed in, which the selection may have left by the time the text is taken. */
+  #target: Pane['selected'];
+
+  constructor(pane: Pane, host: EditorHost) {
+    this.#pane = pane;
+    this.#host = host;
+    pane.tools.prepend(this.buttons);
+    pane.frame.append(this.#input);
+    const { element } = pane.grid;
+    element.addEventListener('keydown', (event) => this.#onGridKey(event));
+    element.addEventListener('dblclick', () => this.#startTyping());
+    element.addEventListener('wheel', () => this.#input.blur(), { passive: true });
+    onClipboard(element, 'paste', (clipboard) => this.#paste(clipboard.getData('text/plain')));
+    this.#input.addEventListener('keydown', (event) => this.#onInputKey(event));
+    this.#input.addEventListener('blur', () => {
+      this.#takeTyped();
+      this.#stopTyping();
+    });
+    this.forget();
+  }
+
+  forget(): void {
+    this.#stopTyping();
+    this.#done = [];
+    this.#undone = [];
+    this.#showDepth();
+  }
+
+  undo(): void {
+    this.#replay(this.#done, this.#undone);
+  }
+
+  redo(): void {
+    this.#replay(this.#undone, this.#done);
+  }
+
+  /** Makes the latest change of one list, and puts its inverse on the other. */
+  #replay(from: Change[], to: Change[]): void {
+    const change = from.pop();
+    if (!change) return;
+    const { cells, values } = change;
+    to.push({ cells, values: new Map([...values.keys()].map((place) => [place, cells.editAt(place)])) });
+    for (const [place, value] of values) cells.edit(place, value);
+    this.#showDepth();
+    this.#pane.grid.render();
+    this.#host.onEdit(cells);
+  }
+
+  #showDepth(): void {
+    this.#undo.disabled = this.#done.length === 0;
+    this.#redo.disabled = this.#undone.length === 0;
+  }
+
+  /** Writes texts over a region, repeating them to fill it. If one is no value, nothing is written. */
+  #write({ cells, table, region }: NonNullable<Pane['selected']>, texts: string[][]): void {
+    const parsed = texts.map((row) => row.map((text) => parseValue(text, cells.original.dtype)));
+    const values = new Map<number, Scalar>();
+    for (const [r, places] of table.placesIn(checkRegion(region, 'written')).entries()) {
+      const row = parsed[r % parsed.length];
+      for (const [c, place] of places.entries()) {
+        if (!Object.is(cells.at(place), row[c % row.length])) values.set(place, row[c % row.length]);
+      }
+    }
+    this.#host.element.clearError();
+    if (values.size === 0) return;
+    this.#undone = [];
+    this.#replay([{ cells, values }], this.#done);
+  }
+
+  #paste(text: string): void {
+    const { selected, grid } = this.#pane;
+    if (!selected || !this.#host.canEdit() || text === '') return;
+    this.#host.element.attempt(() => {
+      const texts = fromTsv(text);
+      const region = regionFor(texts, selected.region, selected.table.whole);
+      this.#write({ ...selected, region }, texts);
+      const { rows, columns } = region;
+      const far = { row: rows.first + rows.count - 1, column: columns.first + columns.count - 1 };
+      grid.select({ row: rows.first, column: columns.first }, far, null);
+    });
+  }
+
+  #onGridKey(event: KeyboardEvent): void {
+    const { selected } = this.#pane;
+    if (!this.#host.canEdit()) return;
+    const command = hasCommandKey(event) ? event.key.toLowerCase() : undefined;
+    if (command === 'y' || (command === 'z' && event.shiftKey)) this.redo();
+    else if (command === 'z') this.undo();
+    else if (command || !selected) return;
+    else if (event.key === 'Enter' || event.key === 'F2') this.#startTyping();
+    else if (event.key === 'Delete' || event.key === 'Backspace')
+      this.#host.element.attempt(() => this.#write(selected, [['']]));
+    else if (event.key.length === 1) this.#startTyping(event.key);
+    else return;
+    event.preventDefault();
+  }
+
+  #startTyping(text?: string): void {
+    const { grid, selected, frame } = this.#pane;
+    if (!selected || !this.#host.canEdit()) return;
+    grid.select(grid.selection.active);
+    const { cells, table } = selected;
+    const region = regionOf(grid.selection);
+    const [box, outer] = [grid.activeElement?.getBoundingClientRect(), frame.getBoundingClientRect()];
+    const value = cells.at(table.placesIn(region)[0][0]);
+    if (!box || value === undefined) return;
+    const [left, top, width] = [box.left - outer.left, box.top - outer.top, box.width].map((size) => `${size}px`);
+    Object.assign(this.#input.style, { left, top, width });
+    Object.assign(this.#input, {
+      value: text ?? exactly(value, cells.original.dtype),
+      hidden: false,
+      ariaInvalid: null,
+    });
+    this.#target = { cells, table, region };
+    this.#input.focus();
+    if (text === undefined) this.#input.select();
+  }
+
+  #onInputKey(event: KeyboardEvent): void {
+    const exit = EXITS.get(event.key);
+    if (event.isComposing || (!exit && event.key !== 'Escape')) return;
+    event.preventDefault();
+    if (exit && !this.#takeTyped()) return;
+    const { grid } = this.#pane;
+    this.#target = undefined;
+    grid.element.focus();
+    const { row, column } = grid.selection.active;
+    const sign = event.shiftKey ? -1 : 1;
+    if (exit) grid.select({ row: row + sign * exit[0], column: column + sign * exit[1] });
+  }
+
+  /** Tells whether the text was a value. */
+  #takeTyped(): boolean {
+    const target = this.#target;
+    if (!target) return true;
+    this.#host.element.attempt(() => {
+      this.#write(target, [[this.#input.value]]);
+      this.#target = undefined;
+    });
+    this.#input.ariaInvalid = String(this.#target !== undefined);
+    return !this.#target;
+  }
+
+  #stopTyping(): void {
+    this.#target = undefined;
+    this.#input.hidden = true;
+  }
+}
+
+/** A block fills the selection if it goes into it evenly. Otherwise it starts at the selection's corner. */
+function regionFor(texts: string[][], selected: Region, whole: Region): Region {
+  const [height, width] = [texts.length, texts[0].length];
+  if (texts.some((row) => row.length !== width)) throw new ArgumentError('The pasted rows differ in length.');
+  const { rows, columns } = selected;
+  if (rows.count % height === 0 && columns.count % width === 0) return selected;
+  const room = [whole.rows.count - rows.first, whole.columns.count - columns.first];
+  if (height <= room[0] && width <= room[1])
+    return { rows: { first: rows.first, count: height }, columns: { first: columns.first, count: width } };
+  const block = ([down, across]: number[]): string => `${counted(down, 'row')} of ${counted(across, 'cell')}`;
+  throw new ArgumentError(
+    `The clipboard has ${block([height, width])}, and from here there is room for ${block(room)}.`,
+  );
+}

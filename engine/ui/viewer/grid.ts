@@ -1,0 +1,215 @@
+import { childrenOf, clamp, h, setAttribute } from '../base/dom.ts';
+import { cornerOf, headersOf, type Look, paintLabel, paintValue } from './paint.ts';
+import { Scroll } from './scroll.ts';
+import { type Cell, includes, ORIGIN, type Region, regionOf, type Selection, type Span } from './selection.ts';
+import type { Side, Table } from './table.ts';
+
+const ROW_HEIGHT = 28;
+const CHARACTER_WIDTH = 7.8;
+const CELL_PADDING = 22;
+const LABELS_SAMPLED = 50;
+
+export interface Content {
+  readonly table: Table;
+  /** How many characters the longest value takes. */
+  readonly characters: number;
+  /** `undefined` where the value is not at hand yet. */
+  lookAt(place: number): Look | undefined;
+}
+
+export interface GridListener {
+  onSelect(): void;
+  /** Some cells in sight have no value yet. */
+  onMissing(places: number[]): void;
+}
+
+const widthFor = (characters: number): number => Math.ceil(clamp(characters, 4, 28) * CHARACTER_WIDTH + CELL_PADDING);
+
+/** For each axis of a side, the length of its longest label among some spread over the side. */
+function longestLabels(side: Side): number[] {
+  const count = Math.min(side.length, LABELS_SAMPLED);
+  const sample = Array.from({ length: count }, (_, i) =>
+    side.labelsAt(Math.round((i * (side.length - 1)) / Math.max(1, count - 1))),
+  );
+  return side.levels.map((_, level) => Math.max(0, ...sample.map((labels) => labels[level].length)));
+}
+
+function spanInSight(offset: number, view: number, size: number, length: number): Span {
+  const first = Math.floor(offset / size);
+  return { first, count: clamp(Math.ceil(view / size) + 1, 0, length - first) };
+}
+
+/** A table of any size, of which only the cells in sight are elements. */
+export class Grid {
+  readonly element: HTMLElement;
+  selection: Selection = { active: ORIGIN, far: ORIGIN };
+  #content: Content | undefined;
+  readonly #listener: GridListener;
+  readonly #window = h('div', { class: 'window', role: 'rowgroup' });
+  readonly #extent = h('div', { role: 'presentation' }, this.#window);
+  readonly #down = new Scroll();
+  readonly #across = new Scroll();
+  #headerWidths: number[] = [];
+  #columnWidth = 1;
+  /** The room for values, beside and under the labels. */
+  #view = { left: 0, top: 0, width: 0, height: 0 };
+
+  constructor(listener: GridListener) {
+    this.#listener = listener;
+    const events = { onscroll: () => this.#follow(), onscrollend: () => this.#settle() };
+    const roles = { role: 'grid', 'aria-label': 'Values', 'aria-multiselectable': 'true' };
+    this.element = h('div', { class: 'grid', part: 'grid', tabindex: 0, ...roles, ...events }, this.#extent);
+    // Measuring resizes the content, which may bring a scroll bar: that must not happen while sizes are being reported.
+    new ResizeObserver(() => requestAnimationFrame(() => this.#measure())).observe(this.element);
+  }
+
+  get table(): Table | undefined {
+    return this.#content?.table;
+  }
+
+  get region(): Region {
+    return regionOf(this.selection);
+  }
+
+  get rowsInSight(): number {
+    return Math.max(1, Math.floor(this.#view.height / ROW_HEIGHT));
+  }
+
+  /** The element of the active cell, if it is in sight. */
+  get activeElement(): HTMLElement | null {
+    return this.#window.querySelector('.active');
+  }
+
+  /** A new table starts at its top left corner. */
+  show(content: Content): void {
+    if (content.table !== this.table) {
+      this.selection = { active: ORIGIN, far: ORIGIN };
+      this.#down.offset = 0;
+      this.#across.offset = 0;
+    }
+    this.#content = content;
+    this.#measure();
+  }
+
+  /** Selects from one cell to another, both held inside the table, and scrolls to `revealed`. */
+  select(active: Cell, far = active, revealed: Cell | null = far): void {
+    const { table } = this;
+    if (!table || table.isEmpty) return;
+    const inside = ({ row, column }: Cell): Cell => ({
+      row: clamp(row, 0, table.rows.length - 1),
+      column: clamp(column, 0, table.columns.length - 1),
+    });
+    this.selection = { active: inside(active), far: inside(far) };
+    if (revealed) {
+      const { row, column } = inside(revealed);
+      this.#down.reveal(row * ROW_HEIGHT, ROW_HEIGHT, this.#view.height);
+      this.#across.reveal(column * this.#columnWidth, this.#columnWidth, this.#view.width);
+      this.#settle();
+    }
+    this.render();
+    this.#listener.onSelect();
+  }
+
+  /** The cell at a point of the screen, which may lie outside the table, and whether labels cover it. */
+  cellAt({ clientX, clientY }: MouseEvent): Cell & { isLeft: boolean; isAbove: boolean } {
+    const box = this.#window.getBoundingClientRect();
+    const [x, y] = [clientX - box.left - this.#view.left, clientY - box.top - this.#view.top];
+    const row = Math.floor((y + this.#down.offset) / ROW_HEIGHT);
+    return { row, column: Math.floor((x + this.#across.offset) / this.#columnWidth), isLeft: x < 0, isAbove: y < 0 };
+  }
+
+  #follow(): void {
+    this.#down.follow(this.element.scrollTop);
+    this.#across.follow(this.element.scrollLeft);
+    this.render();
+  }
+
+  #settle(): void {
+    this.element.scrollTo({ top: this.#down.settle(), left: this.#across.settle(), behavior: 'instant' });
+  }
+
+  #measure(): void {
+    if (!this.#content) return;
+    const { table, characters } = this.#content;
+    const { clientWidth, clientHeight } = this.element;
+    const longest = longestLabels(table.rows);
+    const wishes = cornerOf(table).map((title, i) => widthFor(Math.max(title.length, longest[i] ?? 0)));
+    const squeeze = Math.min(1, (0.55 * clientWidth) / wishes.reduce((a, b) => a + b));
+    this.#headerWidths = wishes.map((width) => Math.floor(width * squeeze));
+    const left = this.#headerWidths.reduce((a, b) => a + b);
+    const top = ROW_HEIGHT * Math.max(1, table.columns.levels.length);
+    this.#view = { left, top, width: clientWidth - left, height: clientHeight - top };
+    const least = widthFor(Math.max(characters, ...longestLabels(table.columns)));
+    this.#columnWidth = clamp(Math.floor(this.#view.width / table.columns.length), least, 1.75 * least);
+    this.#down.resize(table.rows.length * ROW_HEIGHT, this.#view.height);
+    this.#across.resize(table.columns.length * this.#columnWidth, this.#view.width);
+
+    const sized = (width: number, height: number) => ({ width: `${width}px`, height: `${height}px` });
+    Object.assign(this.#window.style, sized(clientWidth, clientHeight));
+    Object.assign(this.#extent.style, sized(clientWidth + this.#across.barRange, clientHeight + this.#down.barRange));
+    this.#window.style.setProperty('--column', `${this.#columnWidth}px`);
+    setAttribute(this.element, 'aria-rowcount', table.rows.length + top / ROW_HEIGHT);
+    setAttribute(this.element, 'aria-colcount', table.columns.length + wishes.length);
+    this.#settle();
+    this.render();
+  }
+
+  render(): void {
+    if (!this.#content) return;
+    const { table, lookAt } = this.#content;
+    const rows = spanInSight(this.#down.offset, this.#view.height, ROW_HEIGHT, table.rows.length);
+    const columns = spanInSight(this.#across.offset, this.#view.width, this.#columnWidth, table.columns.length);
+    const headings = this.#view.top / ROW_HEIGHT;
+    const lines = childrenOf(this.#window, headings + rows.count, () => h('div', { role: 'row' }));
+    const [columnLabels, rowLabels] = [headersOf(table.columns, columns), headersOf(table.rows, rows)];
+    const places = table.placesIn({ rows, columns });
+    const missing: number[] = [];
+    const { region, selection } = this;
+
+    for (const [level, line] of lines.slice(0, headings).entries()) {
+      const { headers, cells } = this.#arrange(line, level, columns, 'heading');
+      const titles =
+        level === headings - 1 ? cornerOf(table) : [...headers.slice(1).map(() => ''), table.columns.titles[level]];
+      for (const [i, cell] of headers.entries()) paintLabel(cell, 'corner', { text: titles[i] }, false);
+      for (const [i, cell] of cells.entries())
+        paintLabel(
+          cell,
+          'top',
+          columnLabels[i][level] ?? { text: 'value' },
+          includes(region.columns, columns.first + i),
+        );
+    }
+    for (const [r, line] of lines.slice(headings).entries()) {
+      const row = rows.first + r;
+      const { headers, cells } = this.#arrange(line, headings + row, columns, '');
+      if (r === 0) line.style.marginTop = `${-(this.#down.offset % ROW_HEIGHT)}px`;
+      const isRowSelected = includes(region.rows, row);
+      for (const [i, cell] of headers.entries())
+        paintLabel(cell, 'side', rowLabels[r][i] ?? { text: '' }, isRowSelected);
+      for (const [c, cell] of cells.entries()) {
+        const column = columns.first + c;
+        const look = lookAt(places[r][c]);
+        if (!look) missing.push(places[r][c]);
+        const isActive = row === selection.active.row && column === selection.active.column;
+        paintValue(cell, look, isRowSelected && includes(region.columns, column), isActive && `cell-${row}-${column}`);
+      }
+    }
+    setAttribute(this.element, 'aria-activedescendant', this.activeElement?.id);
+    if (missing.length > 0) this.#listener.onMissing(missing);
+  }
+
+  /** Gives a row its cells: those that stay at the left, and those that slide under them. */
+  #arrange(line: HTMLElement, index: number, columns: Span, kind: string) {
+    const fixed = this.#headerWidths.length;
+    const all = childrenOf(line, fixed + columns.count, () => h('div'));
+    setAttribute(line, 'aria-rowindex', index + 1);
+    setAttribute(line, 'class', kind);
+    line.style.marginTop = '';
+    for (const [i, cell] of all.entries()) {
+      setAttribute(cell, 'aria-colindex', i + 1 + (i < fixed ? 0 : columns.first));
+      cell.style.width = i < fixed ? `${this.#headerWidths[i]}px` : '';
+      cell.style.marginLeft = i === fixed ? `${-(this.#across.offset % this.#columnWidth)}px` : '';
+    }
+    return { headers: all.slice(0, fixed), cells: all.slice(fixed) };
+  }
+}
