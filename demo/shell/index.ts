@@ -1,4 +1,5 @@
 /** What every page has round its `<main>`: the header, the gallery's tabs and the footer. */
+import './console.ts';
 import { element, find } from './dom.ts';
 import { GALLERY, type Page, SECTIONS } from './pages.ts';
 import { themeSwitch } from './theme.ts';
@@ -35,6 +36,7 @@ main.before(
     skip,
     element('a', { className: 'brand', href: root.href }, 'Ordinate'),
     navigation('Sections', SECTIONS, isInGallery ? '' : here),
+    element('p', { className: 'note tagline' }, 'Labelled arrays and simulations, compiled to WebGPU and WebAssembly'),
     themeSwitch(),
   ),
 );

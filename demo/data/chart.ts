@@ -1,0 +1,24 @@
+import type { LabelledArray } from 'ordinate';
+import type { PlotOptions } from 'ordinate/ui';
+import { draw } from '../shell/charts.ts';
+import { find, show } from '../shell/dom.ts';
+import { axisNamesOf, offer } from './choices.ts';
+
+/** Plots an array along the chosen axis and by another, summed over the rest. */
+export async function showChart(array: LabelledArray | undefined): Promise<void> {
+  const canPlot = array !== undefined && array.ndim > 0 && !/label|complex/.test(array.dtype);
+  for (const part of ['#plot', '#plot-choices']) find(part).hidden = !canPlot;
+  if (!canPlot) return show({ 'plot-note': 'Choose an array of real numbers, with at least one axis, to plot it.' });
+
+  const names = axisNamesOf(array);
+  const x = names[offer('#along', names, names.length - 1)];
+  const others = names.filter((name) => name !== x);
+  const by: string | undefined = others[offer('#by', others)];
+  const rest = others.filter((name) => name !== by);
+  const named = array.setAxes(array.axes.list.map((axis, i) => axis.rename(names[i])));
+  const summed = rest.length > 0 ? named.sum(...rest.map((name) => named.axis(name))) : named;
+
+  const kind = find<HTMLSelectElement>('#kind').value as PlotOptions['kind'];
+  draw('#plot', await summed.compute(), { kind, x, y: kind === 'heatmap' ? by : undefined, height: 300 });
+  show({ 'plot-note': rest.length > 0 ? `Summed over ${rest.join(', ')}.` : '' });
+}
