@@ -2,22 +2,16 @@ import { beforeAll, describe } from 'vitest';
 import { suites, testFor, titleOf } from '../conformance/suites.ts';
 import { useBrowser } from '../support/browser.ts';
 
-/** The topics whose `gpu` cases each backend must pass. */
-const COVERS = {
-  webgpu: () => true,
-  webgl: (topic: string) => ['broadcasting', 'aggregation', 'stepping'].includes(topic),
-};
-
 const open = useBrowser();
 
-for (const [backend, covers] of Object.entries(COVERS)) {
+for (const backend of ['webgpu', 'webgl']) {
   describe(backend, () => {
     let page: Awaited<ReturnType<typeof open>>;
     beforeAll(async () => {
       page = await open({ globals: { ordinate: '/ordinate/index.js', runner: '/source/tests/conformance/runner.ts' } });
     });
 
-    for (const { cases, ...suite } of suites.filter(({ topic, cases }) => covers(topic) && cases.some((c) => c.gpu))) {
+    for (const { cases, ...suite } of suites.filter(({ cases }) => cases.some((c) => c.gpu))) {
       describe(suite.topic, () => {
         beforeAll(() =>
           page.evaluate(

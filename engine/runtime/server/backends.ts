@@ -1,7 +1,6 @@
 import type { Backend, BackendName } from '../../backends/backend.ts';
 import { createJsBackend } from '../../backends/js/index.ts';
 import { createWasmBackend, type WasmOptions } from '../../backends/wasm/index.ts';
-import { BackendError } from '../../errors/index.ts';
 import { whyNoWasm, whyNoWebgl, whyNoWebglHardware, whyNoWebgpu, whyNoWebgpuHardware } from './probes.ts';
 
 interface Row {
@@ -10,10 +9,6 @@ interface Row {
   whyNoHardware?(): string | undefined | Promise<string | undefined>;
   start(options: WasmOptions): Backend | Promise<Backend>;
 }
-
-const unwritten = (): never => {
-  throw new BackendError('it is not part of this build');
-};
 
 /** In the order that `auto` prefers them. The build makes each dynamic import here a file of its own. */
 export const BACKENDS: Record<BackendName, Row> = {
@@ -25,7 +20,7 @@ export const BACKENDS: Record<BackendName, Row> = {
   webgl: {
     whyAbsent: whyNoWebgl,
     whyNoHardware: whyNoWebglHardware,
-    start: unwritten,
+    start: async (options) => (await import('../../backends/webgl/index.ts')).createWebglBackend(options),
   },
   wasm: { whyAbsent: whyNoWasm, start: createWasmBackend },
   js: { whyAbsent: () => undefined, start: ({ counters }) => createJsBackend(counters) },
