@@ -21,6 +21,7 @@ import {
   type Label,
   listPositions,
   type PositionKey,
+  Printable,
   resolveKeyOn,
   toAxes,
 } from '../axes/index.ts';
@@ -29,7 +30,7 @@ import { broadcast, concat, filled } from '../graph/index.ts';
 import { asRow } from './steps.ts';
 
 /** An array whose slices along one axis are filled when they are asked for, each once. Made by `dynArray`. */
-export abstract class DynArray<Names extends string = string, SliceKey = never> {
+export abstract class DynArray<Names extends string = string, SliceKey = never> extends Printable {
   /** The axes, with the one that is filled along first. */
   abstract readonly axes: AxisCollection<Names>;
 
@@ -41,6 +42,10 @@ export abstract class DynArray<Names extends string = string, SliceKey = never> 
 
   /** All that is filled so far. */
   abstract read(): Promise<LabelledArray<Names>>;
+
+  toString(): string {
+    return `lazily filled array with the axes ${this.axes.displayNames.join(', ')}`;
+  }
 }
 
 /** Labels of the axis, bare or as `{ age: 10 }`; or positions, as `{ index: 3 }`. */

@@ -11,7 +11,7 @@ import {
   slice,
   unravel,
 } from '../axes/index.ts';
-import { checkInteger, checkOptions, ModelError, quote } from '../errors/index.ts';
+import { ArgumentError, checkInteger, checkOptions, describeValue, ModelError, quote } from '../errors/index.ts';
 import { allocate, broadcast, data, type Node } from '../graph/index.ts';
 import { type ComputeOptions, evaluateSync } from '../runtime/index.ts';
 import { DynArray } from './dyn-array.ts';
@@ -204,9 +204,14 @@ export class History<Names extends string = string> extends DynArray<Names, Time
 
   /** `interpolate` at the stops of another history that lie within this one's range. */
   alignTo(other: History): History<Names> {
+    if (!(other instanceof History)) throw new ArgumentError(`alignTo takes a history, not ${describeValue(other)}.`);
     const [theirs, { x0, xn }] = [other.time.unpadded, this.time];
     const { positions } = theirs.sel(slice(theirs.valueFrom(this.time, x0), theirs.valueFrom(this.time, xn)));
     return this.interpolate(theirs.subaxis(positions));
+  }
+
+  override toString(): string {
+    return `${this.kind} ${quote(this.name)}, computed up to index ${this.curIndex}`;
   }
 
   /** The recorded events of a spike train, in order of time. */
@@ -240,7 +245,7 @@ export function indexAfter(after: number | AxisIndex, time: DiscreteAxis): numbe
 }
 
 /** A history that belongs to no simulation. It can get further only by `fetching` more. */
-function detached<Names extends string>(
+export function detached<Names extends string>(
   track: Track,
   axis: Axis,
   time: DiscreteAxis,

@@ -1,6 +1,6 @@
 import { type LabelledArray, nodeOf } from '../array/index.ts';
-import { type Axis, readStored } from '../axes/index.ts';
-import { ArgumentError, checkOptions, describeValue, quote } from '../errors/index.ts';
+import { type Axis, Printable, readStored } from '../axes/index.ts';
+import { ArgumentError, checkOptions, describeValue, listOf, quote } from '../errors/index.ts';
 import { type ComputeOptions, type Explanation, explain } from '../runtime/index.ts';
 import { type SessionOf, session } from '../session/index.ts';
 import { Clock } from './clock.ts';
@@ -39,7 +39,7 @@ const START_OPTIONS = [...OPTIONS, 'resident'];
 export let systemOf: (model: Model) => System;
 
 /** Histories, and the rules by which they follow from params and from each other. Made by `model`; it never changes. */
-export class Model<Histories extends string = string, Params extends string = string> {
+export class Model<Histories extends string = string, Params extends string = string> extends Printable {
   readonly #system: System;
 
   static {
@@ -48,6 +48,7 @@ export class Model<Histories extends string = string, Params extends string = st
 
   /** @internal */
   constructor(system: System) {
+    super();
     this.#system = system;
   }
 
@@ -125,6 +126,10 @@ export class Model<Histories extends string = string, Params extends string = st
   /** What `JSON.stringify` stores and `modelFromJSON` reads. The checks of `checkedParameters` are code, and stay behind. */
   toJSON(): ModelJSON {
     return definitionToJSON(this.#system.definition);
+  }
+
+  toString(): string {
+    return `model of ${listOf(this.histories)} with the params ${listOf(Object.keys(this.params))} over ${this.time}`;
   }
 }
 

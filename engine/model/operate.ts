@@ -36,28 +36,45 @@ export function operateUnder(rules: Rules, name: string, given: readonly unknown
     }),
   );
   if (WRITES.test(name)) args[0] = sweptLike(args[0] as LabelledArray, operands, rules);
-  const result = sparingAxes(rules.added, () => operateBlindly(name, args, rules));
+  const isSwept = operands.some(({ axes }) => rules.added.some((added) => axes.has(added)));
+  const result = isSwept
+    ? sparingAxes(rules.added, () => operateSwept(name, args, operands, rules))
+    : operate(name, ...args);
   const narrows =
     rules.dtype === 'float32' && name !== 'astype' && !operands.some((x) => native.has(x) && isWideArray(x));
   return mapArrays(result, (array) => adopt(withAddedLast(narrows ? narrowed(array, operands) : array, rules)));
 }
 
-/** A bare label, as in `x.sel(3)`, is not made ambiguous by a sweep whose axis has that label too. */
-function operateBlindly(name: string, args: readonly unknown[], { added }: Rules): unknown {
+/** Keeps a sweep's axes from being taken for anonymous ones, or for the axis of a bare label as in `x.sel(3)`. */
+function operateSwept(name: string, args: unknown[], operands: readonly LabelledArray[], { added }: Rules): unknown {
+  const isAdded = (axis: Axis): boolean => added.includes(axis.name as string);
+  const own = operands.flatMap(({ axes }) => axes.list.filter((axis) => !isAdded(axis)));
+  if (operands.length > 1 && own.length > 0 && own.every((axis) => axis.name === null)) {
+    return operateDisguised(name, args, (axis, position) => (isAdded(axis) ? axis : axis.rename(`{${position}}`)));
+  }
   try {
     return operate(name, ...args);
   } catch (error) {
-    if (!(error instanceof LabelError) || added.length === 0) throw error;
-    const swept = new Map<string | null, Axis>();
-    const withAxes = (value: unknown, change: (axis: Axis) => Axis): unknown =>
-      mapArrays(value, (array) => wrap(contentOf(array), array.axes.list.map(change)));
-    const hidden = withAxes(args, (axis) => {
-      if (!added.includes(axis.name as string)) return axis;
-      swept.set(axis.name, axis);
-      return new Axis(axis.name, new Labels(axis.length, (position) => `(${position})`));
-    });
-    return withAxes(operate(name, ...(hidden as unknown[])), (axis) => swept.get(axis.name) ?? axis);
+    if (!(error instanceof LabelError)) throw error;
+    const unlabelled = ({ name, length }: Axis): Axis => new Axis(name, new Labels(length, (at) => `(${at})`));
+    return operateDisguised(name, args, (axis) => (isAdded(axis) ? unlabelled(axis) : axis));
   }
+}
+
+/** Calls an operation with other axes in the place of some, and gives the result the real ones. */
+function operateDisguised(name: string, args: unknown[], disguise: (axis: Axis, position: number) => Axis): unknown {
+  const real = new Map<string | null, Axis>();
+  const withAxes = (value: unknown, change: typeof disguise): unknown =>
+    mapArrays(value, (array) => wrap(contentOf(array), array.axes.list.map(change)));
+  const disguised = withAxes(args, (axis, position) => {
+    const other = disguise(axis, position);
+    if (other !== axis) real.set(other.name, axis);
+    return other;
+  });
+  return withAxes(operate(name, ...(disguised as unknown[])), (axis) => {
+    const original = real.get(axis.name);
+    return original?.length === axis.length ? original : original ? axis.rename(original.name) : axis;
+  });
 }
 
 /** Calls a function of a run's arrays, such as a cost, with a model's rules on every operation that it uses. */

@@ -1,14 +1,17 @@
-import type { Axis } from '../axes/index.ts';
-import { checkOptions } from '../errors/index.ts';
+import { LabelledArray } from '../array/index.ts';
+import { type Axis, DiscreteAxis, slice, toAxes } from '../axes/index.ts';
+import { checkChoice, checkOptions } from '../errors/index.ts';
 import { childrenOf, dottedName, type Expression, parseFormula } from '../formula/index.ts';
+import { REAL_DTYPES } from '../graph/index.ts';
 import { Clock } from './clock.ts';
-import { emptyDefinition, HISTORY_FIELDS, withEntries } from './definition.ts';
-import type { History } from './history.ts';
+import { emptyDefinition, HISTORY_FIELDS, RULE_FIELDS, withEntries } from './definition.ts';
+import { detached, type History } from './history.ts';
 import type { Kernel } from './kernels.ts';
 import { systemFrom } from './model.ts';
 import { itemsOf } from './params.ts';
 import { historyOf } from './simulation.ts';
 import { Stepper } from './stepper.ts';
+import { Track } from './track.ts';
 import type { HistorySpec, Overrides, RunOptions } from './types.ts';
 
 export interface SeriesSpec extends Omit<HistorySpec, 'kind'>, Pick<RunOptions, 'seed' | 'backend'> {
@@ -32,6 +35,13 @@ export function spiketrain(spec: SeriesSpec): History {
 function loneHistory(kind: 'series' | 'spiketrain', spec: SeriesSpec): History {
   const known = ['time', 'name', 'params', 'kernels', 'seed', 'backend', ...HISTORY_FIELDS];
   const { time, name: given, params, kernels, seed, backend, ...fields } = checkOptions(kind, spec, known);
+  if (
+    time instanceof DiscreteAxis &&
+    !time.source.isEven &&
+    RULE_FIELDS.every((field) => fields[field] === undefined)
+  ) {
+    return unevenHistory(kind, given ?? 'x', time.unpadded, fields);
+  }
   const others = [...itemsOf('params', params), ...itemsOf('kernels', kernels)].map(([other]) => other);
   const readNames = typeof fields.update === 'string' ? namesReadBy(parseFormula(fields.update).root) : [];
   const name = given ?? [...readNames, 'x', 'history'].find((candidate) => !others.includes(candidate)) ?? '';
@@ -43,6 +53,23 @@ function loneHistory(kind: 'series' | 'spiketrain', spec: SeriesSpec): History {
   const dtype = fields.dtype === 'float32' ? 'float32' : 'float64';
   const system = systemFrom(definition, given === undefined ? name : undefined);
   return historyOf(new Stepper(system, { seed, backend, dtype }), name);
+}
+
+/** Stops that aren't evenly spaced can't be stepped through, but they can hold data, or be written to. */
+function unevenHistory(
+  kind: string,
+  name: string,
+  time: DiscreteAxis,
+  { data, axes = [], dtype }: HistorySpec,
+): History {
+  const own = data instanceof LabelledArray ? data.axes.without(time) : toAxes(axes);
+  const stored = checkChoice('dtype', dtype ?? 'float64', REAL_DTYPES);
+  const track = new Track({ name, axes: own, dtype: stored, every: 1, isSparse: kind === 'spiketrain' }, -1);
+  const history = detached(track, time, time);
+  if (data === undefined) return history;
+  history.set({ index: slice() }, data);
+  history.lock();
+  return history;
 }
 
 function namesReadBy(expression: Expression): string[] {

@@ -1,6 +1,6 @@
 import { type LabelledArray, type Operand, wrap } from '../array/index.ts';
-import type { Amount, AxisIndex } from '../axes/index.ts';
-import { ArgumentError, checkInteger, checkOptions, ModelError, quote } from '../errors/index.ts';
+import { type Amount, AxisIndex, Printable } from '../axes/index.ts';
+import { ArgumentError, checkInteger, checkOptions, listOf, ModelError, quote } from '../errors/index.ts';
 import { type HostArray, pick } from '../graph/index.ts';
 import { type ComputeOptions, evaluate } from '../runtime/index.ts';
 import { type SessionOf, session } from '../session/index.ts';
@@ -8,7 +8,7 @@ import { COMPUTE_OPTIONS, History, indexAfter, rowsOf } from './history.ts';
 import { itemsOf } from './params.ts';
 import { type Snapshot, snapshotOf } from './snapshot.ts';
 import type { Stepper } from './stepper.ts';
-import { stopsOf, type TimeKey } from './time-key.ts';
+import type { TimeKey } from './time-key.ts';
 import { NO_ROWS, refuseLocked } from './track.ts';
 import type { Overrides } from './types.ts';
 
@@ -20,12 +20,13 @@ export interface AdvanceOptions extends ComputeOptions {
 }
 
 /** A run of a model that goes on as it is asked to. Made by `model.start` and `resume`. */
-export class Simulation<Histories extends string = string, Params extends string = string> {
+export class Simulation<Histories extends string = string, Params extends string = string> extends Printable {
   readonly #stepper: Stepper;
   readonly #histories = new Map<string, History>();
 
   /** @internal */
   constructor(stepper: Stepper) {
+    super();
     this.#stepper = stepper;
   }
 
@@ -65,7 +66,8 @@ export class Simulation<Histories extends string = string, Params extends string
     if ((to === undefined) === (steps === undefined))
       throw new ArgumentError('advance takes either { to } or { steps }.');
     const { range, last, name } = this.#stepper.system.clock;
-    const until = to === undefined ? undefined : stopsOf({ time: to }, range, last).start;
+    const until =
+      to === undefined ? undefined : (to instanceof AxisIndex ? to.convert(range) : range.indexAt(to)).plain;
     const count = checkInteger('steps', steps ?? 0, 0);
     await this.#stepper.inTurn(() => {
       const unlocked = this.#computable.filter((history) => this.#unlocked.includes(history));
@@ -176,6 +178,10 @@ export class Simulation<Histories extends string = string, Params extends string
       await this.#stepper.reach(new Map(), {}, { toHost: true });
       return snapshotOf(this.#stepper);
     });
+  }
+
+  toString(): string {
+    return `simulation of ${listOf(this.#stepper.system.names)} at index ${this.curIndex}`;
   }
 }
 

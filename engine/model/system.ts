@@ -32,6 +32,8 @@ export class System {
   constructor(definition: Definition) {
     this.definition = definition;
     this.clock = definition.clock;
+    for (const [name, kernel] of definition.kernels)
+      inField(name, 'definition', () => resolveRule(kernel, 'kernel', definition));
     const histories = new Map([...definition.histories].map(([name, history]) => [name, this.#resolve(name, history)]));
     for (const [name, history] of histories) {
       this.equations.set(name, { ...history, field: history.derivative ? 'derivative' : 'update' });

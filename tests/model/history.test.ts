@@ -257,3 +257,17 @@ test('a series of data is complete and locked', async () => {
   const h = series({ time: steps(3), data: sequence(steps(3)) });
   expect([h.curIndex, h.isLocked, valuesOf(await h.read())]).toEqual([3, true, [0, 1, 2, 3]]);
 });
+
+test('stops that are not evenly spaced can hold data, but no update', async () => {
+  const uneven = arrayAxis('time', [0, 1, 4]);
+  const h = series({ time: uneven, data: array([0, 1, 7], [uneven]) });
+  expectClose(await h.interpolate([0.5, 2]).read(), [0.5, 3]);
+  expect(() => series({ time: uneven, update: '1' })).toThrow(/evenly spaced/);
+});
+
+test('models, simulations and histories print what they are', async () => {
+  const sim = await sir.start();
+  expect(`${sir}`).toMatch(/^model of 'S', 'I', 'R' with the params 'beta', 'gamma' over rangeAxis/);
+  expect(`${sim}`).toBe("simulation of 'S', 'I', 'R' at index 0");
+  expect(`${sim.history('I')}`).toBe("series 'I', computed up to index 0");
+});

@@ -346,6 +346,13 @@ describe('sweeps', () => {
     expect([x.toNested(), x.axis('run').labels]).toEqual([[[0, 7, 14]], [0, 1, 2]]);
   });
 
+  test('an anonymous axis is not taken for an added one, or for the past', async () => {
+    const w = array([1, 10, 100]);
+    const m = modelOf({ x: { past: 't * w', update: 'a * x[k-2]' } }, { params: { a: 1, w }, count: 0 });
+    const { x } = await m.run({ params: { a: scales } });
+    expect(x.isel({ time: 0 }).toNested()).toEqual([1, 10, 100].map((w) => [-2 * w, -4 * w, -6 * w]));
+  });
+
   test("an axis of the model's own is no sweep", async () => {
     const m = modelOf({ x: { update: 'sum(a * w)' } }, { params: { a: 1, w: array([1, 2], ['pop=e,i']) }, count: 0 });
     expect((await m.run({ params: { a: array([10, 100], ['pop=e,i']) } })).x.item()).toBe(210);
