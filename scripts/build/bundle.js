@@ -28,7 +28,10 @@ const rawText = {
     builder.onLoad({ filter: /./ }, async ({ path: file, suffix }) => {
       if (suffix !== '?raw') return undefined;
       const text = await readFile(file, 'utf8');
-      return { loader: 'text', contents: file.endsWith('.wgsl') ? text.replace(/^[ \t]*(\/\/.*\n)?/gm, '') : text };
+      return {
+        loader: 'text',
+        contents: /\.(wgsl|glsl)$/.test(file) ? text.replace(/^[ \t]*(\/\/.*\n)?/gm, '') : text,
+      };
     });
   },
 };

@@ -1,0 +1,36 @@
+import { cpSync, readdirSync } from 'node:fs';
+import path from 'node:path';
+import { pathToFileURL } from 'node:url';
+import { ROOT } from '../../scripts/build/bundle.js';
+import { writeFiles } from '../../scripts/build/write.js';
+import { run } from '../support/package.ts';
+
+const NOT_IN_A_CLONE = /^(\.git|\.build-.*|node_modules|dist|site)$/;
+
+/** Packs the checkout into `folder`, and gives the tarball's path. */
+export async function packTarball(folder: string) {
+  await run('npm', ['pack', '--pack-destination', folder], { cwd: ROOT });
+  return path.join(folder, readdirSync(folder).find((name) => name.endsWith('.tgz')) as string);
+}
+
+/** Commits the checkout as it stands to a new repository in `folder`, and gives its URL. */
+export async function commitToRepository(folder: string) {
+  cpSync(ROOT, folder, { recursive: true, filter: (file) => !NOT_IN_A_CLONE.test(path.relative(ROOT, file)) });
+  const git = (...args: string[]) =>
+    run('git', ['-c', 'user.name=test', '-c', 'user.email=test@localhost', ...args], { cwd: folder });
+  await git('init', '--quiet');
+  await git('add', '--all');
+  await git('commit', '--quiet', '--no-gpg-sign', '--message', 'The checkout');
+  return `git+${pathToFileURL(folder)}`;
+}
+
+/** Makes an app in `folder` that depends on Ordinate from `origin`. */
+export async function createApp(folder: string, origin: string) {
+  cpSync(path.join(import.meta.dirname, 'app'), folder, { recursive: true });
+  cpSync(path.join(ROOT, 'tests/support/sir.js'), path.join(folder, 'sir.js'));
+  writeFiles(folder, [
+    ['package.json', '{ "private": true, "type": "module" }'],
+    ['index.html', '<!doctype html><script type="module" src="/page.js"></script>'],
+  ]);
+  await run('npm', ['install', '--prefer-offline', '--no-audit', '--no-fund', origin], { cwd: folder });
+}
