@@ -26,9 +26,9 @@ function roundDown(k: Language, [quotient, rest]: Division, b: Value): Division 
 function divideInt32(k: Language, a: Value, b: Value): Division {
   const divisor = k.known(b) ?? 0;
   if (divisor > 0 && (divisor & (divisor - 1)) === 0) {
-    // The shift fills with zeros, so the numbers are moved up by 2^31 first.
-    const shift = 31 - Math.clz32(divisor);
-    return [k.sub(k.shiftRight(k.xor(a, 1 << 31), shift), (2 ** 31 / divisor) | 0), k.and(a, divisor - 1)];
+    // The shift fills with zeros, so negative numbers are inverted round it. A bias would overflow in an address.
+    const sign = k.neg(k.shiftRight(a, 31));
+    return [k.xor(k.shiftRight(k.xor(a, sign), 31 - Math.clz32(divisor)), sign), k.and(a, divisor - 1)];
   }
   const traps = k.or(k.eq(b, 0), k.eq(b, -1));
   const safe = divisor > 0 ? b : k.where(traps, 1, b);
