@@ -52,6 +52,15 @@ describe('webgl agrees with js', () => {
     expect(draws).toBeLessThan(20);
   });
 
+  test('on a join of many like parts, which share one shader', async () => {
+    const [differences, compiles] = await page.evaluate(async () => {
+      const before = counters.compiles;
+      const parts = kit.graph.range(30).map((i) => kit.sample([7, 3], 'float32', i));
+      return [await kit.differences(backend, [kit.graph.concat(parts, 1)]), counters.compiles - before];
+    });
+    expect([differences, compiles]).toEqual([[], 1]);
+  });
+
   const webgl = (op, dtype, columns) => page.evaluate((args) => kit.mapColumns(backend, ...args), [op, dtype, columns]);
   testFloatOps(webgl, 'float32', { onGpu: true });
   testIntegerOps(webgl, 'int32');
@@ -102,4 +111,15 @@ describe('webgl refuses', () => {
     expect(await refusal('reductions of everything')).toMatch(/NaN/);
     expect(await refusal('a field')).toBeUndefined();
   });
+});
+
+test('webgl agrees with js on random expressions', async () => {
+  const page = await open({
+    globals: { ordinate: '/ordinate/index.js', property: '/source/tests/property/expressions.ts' },
+  });
+  const dispatches = await page.evaluate(async () => {
+    await property.holdToReference(ordinate, { backend: 'webgl', runs: 60 });
+    return (await ordinate.stats()).dispatches;
+  });
+  expect(dispatches).toBeGreaterThan(15);
 });

@@ -43,6 +43,6 @@ export function checked<T>(gl: WebGL2RenderingContext, calls: () => T): T {
     // Errors stay until they are read, and would be blamed on later work.
     while (gl.getError() !== gl.NO_ERROR);
     if (gl.isContextLost()) throw new DeviceLostError('The WebGL context was lost.');
-    throw new BackendError(`WebGL failed: ${(error as Error).message}`);
+    throw error instanceof BackendError ? error : new BackendError(`WebGL failed: ${(error as Error).message}`);
   }
 }

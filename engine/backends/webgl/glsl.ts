@@ -15,7 +15,7 @@ import { buffersReadBy, type Pass, scalarsReadBy } from './passes.ts';
 import { rowShiftFor } from './textures.ts';
 
 /** The integers that every draw is given. It covers the items from `first` up to `end`. */
-const HEADER = ['step', 'count', 'first', 'end', 'zero'] as const;
+const HEADER = ['step', 'count', 'offset', 'first', 'end', 'zero'] as const;
 export type Header = Record<(typeof HEADER)[number], number>;
 export const wordsOf = (header: Header): number[] => HEADER.map((name) => header[name]);
 
@@ -43,7 +43,7 @@ export function printShaders(pass: Pass): Shaders {
     return printer.lines;
   };
   const shift = rowShiftFor(pass.buffer.length);
-  const [first, end] = [uniform('first'), uniform('end')];
+  const [offset, first, end] = ['offset', 'first', 'end'].map(uniform);
 
   // Covers only the rows that hold the items, so that writing one row of a long recording costs no more than the row.
   const vertex = [
@@ -55,7 +55,7 @@ export function printShaders(pass: Pass): Shaders {
     PRELUDE,
     ...functions('start', 'when'),
     'void main() {',
-    `  ivec2 ends = start() + ivec2(${first}, ${end} - 1);`,
+    `  ivec2 ends = start() + ${offset} + ivec2(${first}, ${end} - 1);`,
     `  ivec2 rows = ends >> ${shift};`,
     `  ivec2 columns = rows.x == rows.y ? ends & ${2 ** shift - 1} : ivec2(0, ${2 ** shift - 1});`,
     '  ivec2 corner = ivec2(aPos.x < 0.0 ? columns.x : columns.y + 1, aPos.y < 0.0 ? rows.x : rows.y + 1);',
@@ -68,7 +68,7 @@ export function printShaders(pass: Pass): Shaders {
     'int item;',
     ...functions('start', 'isStored', 'value'),
     'vec4 texel() {',
-    `  item = (int(gl_FragCoord.y) << ${shift}) + int(gl_FragCoord.x) - start();`,
+    `  item = (int(gl_FragCoord.y) << ${shift}) + int(gl_FragCoord.x) - start() - ${offset};`,
     `  if (item < ${first} || item >= ${end} || !isStored()) discard;`,
     `  return texelOf(${toBits('value()', pass.value.dtype)});`,
     '}',

@@ -32,12 +32,14 @@ const LONGEST_REPLAY = 512;
 
 /**
  * One draw. A fragment can write only its own texel, so where a kernel's item says which place it stores to, a pass
- * asks of each place which item stores there. `item` counts the places from `start`.
+ * asks of each place which item stores there. `item` counts the places from the first.
  */
 export interface Pass {
   readonly buffer: Buffer;
-  /** The first place, and whether anything is stored at all. Neither depends on `item`. */
+  /** The first place is `start + offset`. The offset comes with each draw, so that a join's parts share a shader. */
   readonly start: Expr;
+  readonly offset: number;
+  /** Whether anything is stored at all. Like `start`, it doesn't depend on `item`. */
   readonly when: Expr;
   /** How many places lie from the first to the last. */
   readonly span: number;
@@ -81,10 +83,7 @@ export function passesOf(kernel: Kernel): Passes | string {
 function passOf({ buffer, adds, args: [place, value, when] }: Store, outer: readonly Variable[], loop?: Loop): Pass {
   const counters = loop ? [...outer, loop.counter] : outer;
   const { terms, offset } = termsOf(place);
-  const start = linear(
-    terms.filter(([term]) => !counters.includes(term as Variable)),
-    offset,
-  );
+  const start = linear(terms.filter(([term]) => !counters.includes(term as Variable)));
   const strides = terms.filter(([term]) => counters.includes(term as Variable)) as [Variable, number][];
   invariant(!adds && start.free.length + when.free.length === 0, 'a store moves evenly with its counters');
   const lastPlace = strides.reduce((last, [counter, stride]) => last + counter.max * stride, 0);
@@ -98,7 +97,7 @@ function passOf({ buffer, adds, args: [place, value, when] }: Store, outer: read
     [own.isReached, own.value],
     outer.map((counter) => [counter, digitOf(counter)]),
   );
-  return { buffer, start, when, span, isStored: apply('and', fits, isReached), value: stored };
+  return { buffer, start, offset, when, span, isStored: apply('and', fits, isReached), value: stored };
 }
 
 const itemOf = (span: number): Expr => argument('item', [0, span - 1]);
@@ -139,7 +138,7 @@ function withoutFeedback(passes: readonly Pass[]): Passes | string {
     else {
       const buffer = newBuffer(pass.buffer.dtype, pass.span);
       scratch.push(buffer);
-      first.push({ ...pass, buffer, start: int(0) });
+      first.push({ ...pass, buffer, start: int(0), offset: 0 });
       last.push({ ...pass, value: load(buffer, itemOf(pass.span)) });
     }
   }

@@ -6,15 +6,21 @@ export async function honoursNaN(backend: Backend): Promise<boolean> {
   const values = [Number.NaN, Infinity, 1].map((value) => Float32Array.of(value));
   const leaves = values.map((value) => data(value, [1], 'float32'));
   const [nan, infinity, one] = leaves;
-  const isNaN = (x: Node): Node => map('isnan', x);
+  const testsNaN = (x: Node): Node => map('isnan', x);
   const spreads = [
     map('add', nan, one),
     map('mul', nan, one),
     map('sub', infinity, infinity),
     map('maximum', one, nan),
   ];
-  const untrue = [map('lt', nan, one), map('le', nan, one), map('lt', one, nan), map('eq', nan, one), isNaN(infinity)];
-  const truths = [...spreads.map(isNaN), ...untrue.map((x) => map('not', x)), map('lt', one, infinity)];
+  const untrue = [
+    map('lt', nan, one),
+    map('le', nan, one),
+    map('lt', one, nan),
+    map('eq', nan, one),
+    testsNaN(infinity),
+  ];
+  const truths = [...spreads.map(testsNaN), ...untrue.map((x) => map('not', x)), map('lt', one, infinity)];
 
   const call = toCall([truths.reduce((all, truth) => map('and', all, truth))]);
   const executable = await backend.compile(parseProgram(call.text));

@@ -22,7 +22,7 @@ export interface Machine {
   readonly counters: Counters;
 }
 
-export interface ReadyPass extends Pick<Pass, 'buffer' | 'span'> {
+export interface ReadyPass extends Pick<Pass, 'buffer' | 'offset' | 'span'> {
   readonly drawing: Drawing;
   readonly sources: readonly Buffer[];
   readonly scalars: readonly ExprOf<'scalar'>[];
@@ -116,11 +116,11 @@ export class Run {
     const cost = costOfTexel * count;
     try {
       for (const buffer of scratch) held.set(buffer, textures.allocate(buffer));
-      for (const [i, { drawing, buffer, span, sources, scalars }] of passes.entries()) {
+      for (const [i, { drawing, buffer, offset, span, sources, scalars }] of passes.entries()) {
         const bits = scalars.map((scalar) => this.#bitsOf(scalar));
         for (let first = 0, end = 0; first < span; first = end) {
           end = Math.min(span, first + Math.max(TEXELS_AT_ONCE, Math.ceil(slice.size / cost)));
-          const header = wordsOf({ step, count, first, end, zero: 0 });
+          const header = wordsOf({ step, count, offset, first, end, zero: 0 });
           drawing.draw(surfaceOf(buffer), sources.map(surfaceOf), [...header, ...bits]);
           counters.dispatches++;
           this.#costInSlice += Math.max(TEXELS_AT_ONCE, end - first) * cost + COST_OF_A_DRAW;
