@@ -1,7 +1,7 @@
 /** How files come into the page and leave it. */
 import type { LabelledArray, Session } from 'ordinate';
 import { saveSession, writeCsv } from 'ordinate/io';
-import { element, find } from '../shell/dom.ts';
+import { find } from '../shell/dom.ts';
 
 /** Calls `open` with the files that are dropped anywhere on the page. */
 export function onDrop(open: (files: File[]) => void): void {
@@ -51,10 +51,3 @@ export const FORMATS: Record<string, (data: OpenData) => Promise<File>> = {
   Excel: async ({ all, stem }) => new File([await saveSession(all, { format: 'xlsx' })], `${stem}.xlsx`),
   HDF5: async ({ all, stem }) => new File([await saveSession(all, { format: 'h5' })], `${stem}.h5`),
 };
-
-export function download(file: File): void {
-  const href = URL.createObjectURL(file);
-  element('a', { href, download: file.name }).click();
-  // The browser gives no sign of when it has read the file.
-  setTimeout(() => URL.revokeObjectURL(href), 60_000);
-}

@@ -4,11 +4,11 @@ import { type Axis, type LabelledArray, type Session, session } from 'ordinate';
 import { loadSession } from 'ordinate/io';
 import type { CompareElement, ViewerElement } from 'ordinate/ui';
 import { census } from '../population/census.ts';
-import { element, find, show } from '../shell/dom.ts';
+import { download, element, find, show } from '../shell/dom.ts';
 import { latest, reporting } from '../shell/latest.ts';
 import { showChart } from './chart.ts';
 import { axisNamesOf, offer } from './choices.ts';
-import { download, FORMATS, type OpenData, onDrop, onPick } from './files.ts';
+import { FORMATS, type OpenData, onDrop, onPick } from './files.ts';
 
 const REDUCTIONS: Record<string, (array: LabelledArray, over: Axis) => LabelledArray> = {
   sum: (array, over) => array.sum(over),

@@ -1,10 +1,5 @@
 import type { BackendName } from 'ordinate';
-
-/** What the browser says of its WebGPU adapter, if it has one. */
-export async function findAdapter(): Promise<GPUAdapterInfo | undefined> {
-  const adapter = await navigator.gpu?.requestAdapter({ powerPreference: 'high-performance' }).catch(() => undefined);
-  return adapter?.info;
-}
+import { adapterName, namesSoftware } from '../shell/adapter.ts';
 
 /** A sentence on what the time of a sweep was measured on. */
 export function describeDevice(adapter: GPUAdapterInfo | undefined, backend: BackendName): string {
@@ -12,9 +7,8 @@ export function describeDevice(adapter: GPUAdapterInfo | undefined, backend: Bac
   const onCpu = 'Generated WebAssembly SIMD code ran in a worker.';
   if (!adapter) return `This browser offers no WebGPU adapter, so Ordinate falls back to the CPU. ${onCpu}`;
   if (backend !== 'webgpu') return onCpu;
-  const name = [adapter.vendor, adapter.architecture, adapter.description].filter(Boolean).join(' ') || 'unnamed';
-  const isSoftware = adapter.isFallbackAdapter || /swiftshader|llvmpipe|lavapipe|basic render/i.test(name);
-  return isSoftware
+  const name = adapterName(adapter);
+  return adapter.isFallbackAdapter || namesSoftware(name)
     ? `This WebGPU adapter (${name}) is software: the CPU stands in for a GPU, so the time is not a GPU’s.`
     : `Generated WGSL ran on your GPU (${name}).`;
 }

@@ -1,10 +1,11 @@
 import '../shell/index.ts';
 import 'ordinate/ui';
 import type { BackendChoice } from 'ordinate';
+import { findAdapter } from '../shell/adapter.ts';
 import { find, show } from '../shell/dom.ts';
 import { latest, reporting } from '../shell/latest.ts';
 import { showSource } from '../shell/source.ts';
-import { describeDevice, findAdapter } from './device.ts';
+import { describeDevice } from './device.ts';
 import { showInference } from './inference.ts';
 import type { Rates, Setting } from './model.ts';
 import source from './model.ts?raw';

@@ -22,3 +22,10 @@ export function show(texts: Record<string, string>): void {
 }
 
 export const messageOf = (error: unknown): string => (error instanceof Error ? error.message : String(error));
+
+export function download(file: File): void {
+  const href = URL.createObjectURL(file);
+  element('a', { href, download: file.name }).click();
+  // The browser gives no sign of when it has read the file.
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
