@@ -70,13 +70,32 @@ export function targetOf(model: Model, options: InferenceOptions, question: Ques
   const { params, init } = options;
   const run = unroll(model, { params, init, seed: options.seed, dtype }, { free, seedOffset });
   const result = callWithRules(
-    question.cost,
+    (scope) => callCost(question.cost, scope),
     { ...run.histories, ...run.params },
     { dtype, added: spared.map(({ name }) => name as string) },
   );
   const cost = scalarResult(`The ${keys[0]}`, result, apart);
   for (const { name, free } of unknowns) refuseDiscreteDraws(quote(name), nodeOf(free), floatNodeOf(cost));
   return { unknowns, members, cost, histories: run.histories, dtype, seed: run.seed };
+}
+
+/** A misspelt name is `undefined` in the cost, which then fails in some obscure way. That failure is explained. */
+function callCost(cost: Cost, scope: Record<string, LabelledArray>): unknown {
+  let missing: string | undefined;
+  const watched = new Proxy(scope, {
+    get(target, name) {
+      if (typeof name === 'string' && !(name in target)) missing ??= name;
+      return Reflect.get(target, name);
+    },
+  });
+  try {
+    return cost(watched);
+  } catch (cause) {
+    if (missing === undefined) throw cause;
+    const known = Object.keys(scope);
+    const message = `There is no history or param ${quote(missing)}; the model has ${listOf(known)}.`;
+    throw new ArgumentError(message + didYouMean(missing, known), { cause });
+  }
 }
 
 /** Gives the names once each, having refused any that is not `known`. `what` is the option that holds them. */

@@ -144,6 +144,8 @@ describe('model.gradient', () => {
     [() => sir.gradient({ cost: ({ I }) => I, wrt: ['beta'] }), /cost must be 0-d, but has the axis 'time'/],
     [() => sir.gradient({ cost: () => 1, wrt: ['beta'] }), /cost must be a 0-d array, not 1/],
     [() => sir.gradient({ wrt: ['beta'] }), /cost must be a function/],
+    [() => sir.gradient({ cost: ({ i }) => i.sum(), wrt: ['beta'] }), /no history or param 'i'.*Did you mean 'I'/],
+    [() => sir.gradient({ cost, wrt: ['beta'], params: { beta: NaN } }), /'beta' is NaN, which is not finite/],
     [() => sir.gradient({ cost }), /wrt must list/],
     [() => sir.gradient({ cost, wrt: ['betta'] }), /'betta'.*Did you mean 'beta'/],
     [() => sir.gradient({ cost, wrt: ['lag'] }), /'lag'.*lag/],

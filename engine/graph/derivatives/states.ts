@@ -4,7 +4,7 @@ import { type Carry, stepOutputsOf, type Tape } from '../loop.ts';
 import { arrange, gather, positionsAlong, reshape, take } from '../movement.ts';
 import type { Node } from '../node.ts';
 import { type LoopBody, outerInputsOf, substitute } from '../walk.ts';
-import { except, int, only, sumTo, total, zerosLike } from './algebra.ts';
+import { except, int, only, sumTo, total, zeros, zerosLike } from './algebra.ts';
 import type { Seed } from './pullback.ts';
 import { copyStates, logOf, newCounter, type State, sweep, variableLike } from './sweep.ts';
 
@@ -44,7 +44,8 @@ export function tapeAdjoint(tape: Required<Tape>, body: LoopBody, ofFinal?: Node
 /** For a tape that is only written: a row's cotangent goes to the last step that wrote it, which a dry run finds. */
 function unreadTapeAdjoint({ variable, row, value, when }: Required<Tape>, body: LoopBody, ofFinal: Node): Adjoint {
   const { index, start, steps, carries, tapes } = body;
-  const log = logOf(int('add', index, 1), row, variable.shape[0], when);
+  const [length] = variable.shape;
+  const log = { ...logOf(int('add', index, 1), row, length, when), initial: zeros([length], 'int32') };
   const counter = newCounter();
   const [writers] = sweep(counter, start, steps, copyStates([log, ...carries, ...tapes], [[index, counter]]));
   const written = only(when, row);

@@ -1,8 +1,7 @@
 import { variable } from '../leaves.ts';
-import { type Carry, loop, type Tape } from '../loop.ts';
+import { type Carry, loop, type Tape, unwritten } from '../loop.ts';
 import type { Node, VariableNode } from '../node.ts';
 import { substitute } from '../walk.ts';
-import { zerosLike } from './algebra.ts';
 
 /** What a loop hands from step to step. */
 export type State = Carry | Tape;
@@ -32,10 +31,10 @@ export function copyStates(states: readonly State[], replacements: readonly (rea
 export const startingFrom = (states: readonly State[], initials: readonly Node[]): State[] =>
   states.map((state, i) => ({ ...state, initial: initials[i] }));
 
-/** A tape that keeps a value of each of `rows` steps. */
+/** A tape that keeps a value in each of its rows, all of which the steps write. */
 export function logOf(value: Node, row: Node, rows: number, when?: Node): Tape {
   const tape = variable([rows, ...value.shape], value.dtype);
-  return { variable: tape, initial: zerosLike(tape), row, value, when };
+  return { variable: tape, initial: unwritten(tape.shape, tape.dtype), row, value, when };
 }
 
 /** The final value of each state, in the order given. */
