@@ -19,6 +19,11 @@ export default defineConfig(({ mode }) => ({
     },
   },
   plugins: [bundledWorker()],
+  // The scan for dependencies doesn't follow workers, and one that is found late reloads the page.
+  optimizeDeps: {
+    entries: ['**/*.html', 'benchmark/libraries/*.ts'],
+    include: ['gpu.js/src/backend/web-gl2/kernel.js'],
+  },
   worker: { format: 'es' },
   server: { headers },
   preview: { headers },

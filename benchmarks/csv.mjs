@@ -2,10 +2,11 @@
 // Usage: npm run build && node benchmarks/csv.mjs [values]. PYTHON names an interpreter that has pandas.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
+import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { array } from 'ordinate';
 import { writeCsv } from 'ordinate/io';
+import { machine, median, ms, table } from './support/figures.mjs';
 
 const RUNS = 5;
 const rows = Math.round(Number(process.argv[2] ?? 5e6) / 5000);
@@ -40,32 +41,31 @@ const python = process.env.PYTHON ?? 'python3';
 const run = (program, ...args) => execFileSync(program, args, { encoding: 'utf8', cwd: import.meta.dirname }).trim();
 
 /** The figures of the run with the median time. */
-function median(program, ...args) {
+function medianRun(program, ...args) {
   const runs = Array.from({ length: RUNS }, () =>
     run(program, ...args)
       .split(' ')
       .map(Number),
   );
-  return runs.sort(([a], [b]) => a - b)[(RUNS - 1) / 2];
+  return median(runs, ([time]) => time);
 }
 
 const pandas = run(python, '-c', 'import pandas; print(pandas.__version__)');
 console.log(
-  `${rows * 5000} values; ${cpus()[0].model}; Node ${process.versions.node}; pandas ${pandas}; median of ${RUNS}\n`,
+  `${rows * 5000} values; ${machine()}; Node ${process.versions.node}; pandas ${pandas}; median of ${RUNS}\n`,
 );
-console.log(
-  '| file | size | readCsv | pandas | ratio | peak memory of readCsv |\n| --- | --- | --- | --- | --- | --- |',
-);
+const results = [];
 const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-csv-'));
 try {
   for (const { name, wide, dtype, shape = axes, value } of FILES) {
     const file = path.join(folder, 'values.csv');
     await writeCsv(array(new Float64Array(rows * 5000).map(value), shape, { dtype }), { path: file, wide });
-    const [ours, memory] = median(process.execPath, '--input-type=module', '-e', ORDINATE, file, String(wide));
-    const [theirs] = median(python, '-c', PANDAS, file);
-    const cells = [`${(statSync(file).size / 1e6).toFixed(0)} MB`, `${ours.toFixed(0)} ms`, `${theirs.toFixed(0)} ms`];
-    console.log(`| ${name} | ${cells.join(' | ')} | ${(ours / theirs).toFixed(2)} | ${memory.toFixed(0)} MB |`);
+    const [ours, memory] = medianRun(process.execPath, '--input-type=module', '-e', ORDINATE, file, String(wide));
+    const [theirs] = medianRun(python, '-c', PANDAS, file);
+    const size = `${(statSync(file).size / 1e6).toFixed(0)} MB`;
+    results.push([name, size, ms(ours), ms(theirs), (ours / theirs).toFixed(2), `${memory.toFixed(0)} MB`]);
   }
+  console.log(table(['file', 'size', 'readCsv', 'pandas', 'ratio', 'peak memory of readCsv'], results));
 } finally {
   rmSync(folder, { recursive: true });
 }
