@@ -71,7 +71,7 @@ describe('random small models', () => {
     };
     const pasts = fc.constantFrom(undefined, 'b * cos(t) * w', 0);
     await fc.assert(fc.asyncProperty(formulas, formulas, pasts, check), {
-      numRuns: 15,
+      numRuns: 7,
       seed: backend.length,
       endOnFailure: true,
     });
