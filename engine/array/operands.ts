@@ -33,24 +33,28 @@ export function toArray(value: unknown, context: AxisCollection = NO_AXES): Labe
 
 /** The labels of an axis, as 1-d values. */
 export function contentOfLabels(axis: Axis): Content {
-  if (axis.isWildcard) return { dtype: 'int64', nodes: [cast(iota(axis.length), 'int64')] };
+  if (axis.iswildcard) return { dtype: 'int64', nodes: [cast(iota(axis.length), 'int64')] };
   return readValues(axis.labels, [axis.length]);
 }
 
-/** Broadcasts operands by axis name. The result has their axes in order of first appearance. */
+/** Broadcasts operands by axis name. The result has their axes in order of first appearance, in which `X` doesn't count. */
 export function alignOperands(operands: readonly unknown[]): Aligned {
   const known = operands.map((x) => (isscalar(x) || x instanceof Deferred ? x : toArray(x)));
   if (known.some((x) => x instanceof Deferred)) {
     const { axes } = alignOperands(known.filter((x) => !(x instanceof Deferred)));
-    return alignOperands(known.map((x) => (x instanceof Deferred ? toArray(x, axes) : x)));
+    const evaluated = known.map((x) => (x instanceof Deferred ? toArray(x, axes) : x));
+    const all = broadcastAxes([axes, ...evaluated.map(axesOf)]).axes;
+    return { axes: all, contents: evaluated.map((x) => alignTo(x, all)) };
   }
   const contents = known.map((x) => (x instanceof LabelledArray ? contentOf(x) : contentOfScalar(x as Scalar)));
-  const collections = known.map((x) => (x instanceof LabelledArray ? x.axes : NO_AXES));
+  const collections = known.map(axesOf);
   const first = collections.find((axes) => axes.length > 0) ?? NO_AXES;
   if (collections.every((axes) => axes === first || axes.length === 0)) return { axes: first, contents };
   const { axes, targets } = broadcastAxes(collections);
   return { axes, contents: contents.map((content, i) => spread(content, axes.length, targets[i])) };
 }
+
+const axesOf = (operand: unknown): AxisCollection => (operand instanceof LabelledArray ? operand.axes : NO_AXES);
 
 function spread(content: Content, rank: number, targets: readonly number[]): Content {
   return targets.length === 0 ? content : moveContent(content, (node) => arrange(node, rank, targets));

@@ -20,7 +20,16 @@ import {
   type Point,
   type PositionKey,
 } from './key.ts';
-import { abridge, checkLabel, compareLabels, LABEL_SETS, type Label, labelCode, labelText } from './label.ts';
+import {
+  abridge,
+  checkLabel,
+  compareLabels,
+  LABEL_SETS,
+  type Label,
+  labelCode,
+  labelText,
+  ofOneKind,
+} from './label.ts';
 import { LabelSet } from './label-set.ts';
 import { IntegerRange, Labels } from './labels.ts';
 import { hasKeySyntax } from './parse-key.ts';
@@ -52,7 +61,7 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
   /** `null` for an anonymous axis. */
   readonly name: Name | null;
   /** Whether the axis has only a length. Its labels are then its positions, and it matches any axis as long. */
-  readonly isWildcard: boolean;
+  readonly iswildcard: boolean;
   /** @internal */
   readonly source: Labels;
 
@@ -66,7 +75,7 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
       throw new ArgumentError(`The length of an axis is a whole number, not ${labels}.`);
     }
     this.name = name;
-    this.isWildcard = typeof labels === 'number';
+    this.iswildcard = typeof labels === 'number';
     this.source = typeof labels === 'number' ? new IntegerRange(labels) : labels;
   }
 
@@ -78,6 +87,14 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
   /** All the labels, in order. */
   get labels(): readonly Label[] {
     return this.source.list;
+  }
+
+  /** The dtype of the labels as an array's values: `'label'` for text, dates and mixed kinds. */
+  get dtype(): 'int64' | 'float64' | 'bool' | 'label' {
+    const labels = this.source.isEven ? this.firstLabels : this.labels;
+    if (labels.every(Number.isSafeInteger)) return 'int64';
+    if (labels.every((label) => typeof label === 'number')) return 'float64';
+    return labels.every((label) => typeof label === 'boolean') ? 'bool' : 'label';
   }
 
   /** The label at a position from 0, without listing the others. */
@@ -149,13 +166,13 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
   /** @internal The axis that is left when these positions are selected. */
   subaxis(positions: Positions): Axis<Name> {
     if (isRun(positions) && positions.length === this.length && positions.step === 1) return this;
-    return new Axis(this.name, this.isWildcard ? positions.length : this.source.take(positions));
+    return new Axis(this.name, this.iswildcard ? positions.length : this.source.take(positions));
   }
 
   /** The same labels under another name. */
   rename<New extends string>(name: New | null | { name: New | null }): Axis<New> {
     const text = typeof name === 'object' && name !== null ? name.name : name;
-    return new Axis(text, this.isWildcard ? this.length : this.source);
+    return new Axis(text, this.iswildcard ? this.length : this.source);
   }
 
   /** An equal axis that is another object, so that both can stand in one array. */
@@ -184,12 +201,12 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
     return labels.reduce((best, label) => (sign * compareLabels(label, best) > 0 ? label : best));
   }
 
-  /** The axis with more labels at its end. Two wildcard axes give a longer one. */
+  /** The axis with more labels at its end. Numbers beside text become text. Two wildcard axes give a longer one. */
   extend(labels: LabelsLike): Axis<Name> {
-    if (this.isWildcard && labels instanceof Axis && labels.isWildcard) {
+    if (this.iswildcard && labels instanceof Axis && labels.iswildcard) {
       return new Axis(this.name, this.length + labels.length);
     }
-    return this.#with([...this.labels, ...toLabels(labels).list]);
+    return this.#with(ofOneKind([...this.labels, ...toLabels(labels).list]));
   }
 
   /** The axis with more labels, either `before` or `after` one of its own. */
@@ -294,14 +311,14 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
   iscompatible(other: unknown): boolean {
     if (!(other instanceof Axis)) return false;
     if (this.name !== null && other.name !== null && this.name !== other.name) return false;
-    if (!this.isWildcard && !other.isWildcard) return this.hasLabelsOf(other);
-    return this.length === other.length || [this, other].some((axis) => axis.isWildcard && axis.length === 1);
+    if (!this.iswildcard && !other.iswildcard) return this.hasLabelsOf(other);
+    return this.length === other.length || [this, other].some((axis) => axis.iswildcard && axis.length === 1);
   }
 
   /** Whether both have the same name and the same labels in the same order. */
   equals(other: unknown): boolean {
     if (!(other instanceof Axis)) return false;
-    return this.name === other.name && this.isWildcard === other.isWildcard && this.hasLabelsOf(other);
+    return this.name === other.name && this.iswildcard === other.iswildcard && this.hasLabelsOf(other);
   }
 
   /** Each label as a group of its own, which selects that label on this axis. */
@@ -319,6 +336,9 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
     const hasFractions = this.firstLabels.some((label) => typeof label === 'number' && label % 1);
     const show = (label: Label): string => {
       if (label instanceof Date) return labelText(label);
+      if (typeof label === 'boolean') return label ? 'True' : 'False';
+      if (typeof label === 'string' && label.includes("'") && !label.includes('"'))
+        return `"${quote(label).slice(1, -1)}"`;
       return hasFractions && Number.isSafeInteger(label) ? `${label}.0` : quote(label);
     };
     return abridge({ length: this.length, at: (i) => this.shownAt(i) }, 3, show).join(' ');
@@ -345,7 +365,7 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
   toString(): string {
     const { name, source, length } = this;
     const prefix = name === null ? '' : `${labelCode(name)}, `;
-    if (this.isWildcard) return `axis(${prefix}${length})`;
+    if (this.iswildcard) return `axis(${prefix}${length})`;
     if (source instanceof IntegerRange && length > 1) {
       const step = Math.abs(source.step) === 1 ? '' : ` step ${Math.abs(source.step)}`;
       return `axis(${prefix}'${source.start}..${source.at(length - 1)}${step}')`;

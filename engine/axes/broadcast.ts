@@ -43,7 +43,7 @@ function meet(first: Axis, second: Axis): Axis {
   if (first === second) return first;
   if (!first.iscompatible(second)) throw mismatch(first, second);
   const stretches = first.length === 1 && second.length !== 1;
-  const yields = first.isWildcard && (stretches || (!second.isWildcard && first.length === second.length));
+  const yields = first.iswildcard && (stretches || (!second.iswildcard && first.length === second.length));
   const kept = yields ? second : first;
   const name = first.name ?? second.name;
   return kept.name === name ? kept : kept.rename(name);
@@ -51,7 +51,7 @@ function meet(first: Axis, second: Axis): Axis {
 
 /** The error for two axes that should have had the same labels. */
 export function mismatch(first: Axis, second: Axis): AxisError {
-  const at = first.isWildcard || second.isWildcard ? -1 : first.source.firstDifference(second.source);
+  const at = first.iswildcard || second.iswildcard ? -1 : first.source.firstDifference(second.source);
   const difference =
     at < 0
       ? ''

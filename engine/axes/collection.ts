@@ -64,7 +64,7 @@ export class AxisCollection<out Names extends string = string> extends Printable
 
   /** The names as tables show them: `{0}` for an anonymous axis, and a star after a wildcard. */
   get displayNames(): string[] {
-    return this.list.map((axis, position) => (axis.name ?? `{${position}}`) + (axis.isWildcard ? '*' : ''));
+    return this.list.map((axis, position) => (axis.name ?? `{${position}}`) + (axis.iswildcard ? '*' : ''));
   }
 
   /** The labels of each axis. */
@@ -75,7 +75,7 @@ export class AxisCollection<out Names extends string = string> extends Printable
   /** The shape, then a line for each axis. */
   get info(): string {
     const lines = this.displayNames.map((name, i) => ` ${name} [${this.shape[i]}]: ${this.list[i].labelsSummary}`);
-    return [this.shape.join(' x '), ...lines].join('\n');
+    return `${this.shape.join(' x ')}\n${lines.join('\n')}`;
   }
 
   [Symbol.iterator](): IterableIterator<Axis<Names>> {

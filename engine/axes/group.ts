@@ -126,6 +126,7 @@ export class Group<
     if (!this.#positions || !other.#positions) {
       return this.positional === other.positional && keyCode(this.key, Infinity) === keyCode(other.key, Infinity);
     }
+    if (this.isScalar !== other.isScalar) return false;
     const theirs = other.labels;
     return this.length === theirs.length && this.labels.every((label, i) => sameLabel(label, theirs[i]));
   }

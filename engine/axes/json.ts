@@ -37,8 +37,8 @@ export function axisToJSON(axis: Axis, fields: { kind: string } = plainFields(ax
   return { format: 'ordinate-axis', version: 1, name: axis.name, ...fields };
 }
 
-function plainFields({ source, length, isWildcard }: Axis): { kind: string; [field: string]: unknown } {
-  if (isWildcard) return { kind: 'wildcard', length };
+function plainFields({ source, length, iswildcard }: Axis): { kind: string; [field: string]: unknown } {
+  if (iswildcard) return { kind: 'wildcard', length };
   if (source instanceof IntegerRange) return { kind: 'integers', length, start: source.start, step: source.step };
   return { kind: 'labels', labels: source.list.map(labelToJSON) };
 }

@@ -15,7 +15,7 @@ export interface MatchOptions {
 export interface ByOptions {
   /** How many labels apart the groups start. By default, their length. */
   step?: number;
-  /** The name of each group, where `{start}` and `{end}` stand for its first and last labels. */
+  /** The name of each group, where `{start}` and `{end}` stand for its first and last labels. A group of one label is named after it. */
   template?: string;
 }
 
@@ -29,18 +29,18 @@ export abstract class LabelSet<Name extends string> extends Printable {
   abstract groupAt(positions: Positions): Group<Name>;
 
   /** The labels that contain some text. */
-  containing(text: string): Group<Name> {
-    return this.#where((label) => label.includes(text));
+  containing(text: string | Group): Group<Name> {
+    return this.#where((label) => label.includes(textOf(text)));
   }
 
   /** The labels that start with some text. */
-  startingwith(prefix: string): Group<Name> {
-    return this.#where((label) => label.startsWith(prefix));
+  startingwith(prefix: string | Group): Group<Name> {
+    return this.#where((label) => label.startsWith(textOf(prefix)));
   }
 
   /** The labels that end with some text. */
-  endingwith(suffix: string): Group<Name> {
-    return this.#where((label) => label.endsWith(suffix));
+  endingwith(suffix: string | Group): Group<Name> {
+    return this.#where((label) => label.endsWith(textOf(suffix)));
   }
 
   /** The labels that match a pattern or a regular expression. */
@@ -56,14 +56,14 @@ export abstract class LabelSet<Name extends string> extends Printable {
 
   /** Cuts the labels into named groups of `length`; the last may be shorter. */
   by(length: number, options?: ByOptions): Group<Name>[] {
-    const { step = length, template } = checkOptions('by', options, ['step', 'template']);
+    const { step = length, template = '{start}:{end}' } = checkOptions('by', options, ['step', 'template']);
     if (![length, step].every((count) => Number.isInteger(count) && count > 0)) {
       throw new ArgumentError(`by takes a positive length and step, not ${quote(length)} and ${quote(step)}.`);
     }
     return Array.from({ length: checkListable(Math.ceil(this.length / step)) }, (_, i) => {
       const run = { start: i * step, step: 1, length: Math.min(length, this.length - i * step) };
       const ends = { '{start}': run.start, '{end}': run.start + run.length - 1 };
-      const name = (template ?? (run.length > 1 ? '{start}:{end}' : '{start}')).replace(/{start}|{end}/g, (field) =>
+      const name = (run.length > 1 ? template : '{start}').replace(/{start}|{end}/g, (field) =>
         labelText(this.shownAt(ends[field as keyof typeof ends])),
       );
       return this.groupAt(run).named(name);
@@ -74,6 +74,9 @@ export abstract class LabelSet<Name extends string> extends Printable {
     return this.groupAt(this.labels.flatMap((_, i) => (test(labelText(this.shownAt(i))) ? i : [])));
   }
 }
+
+/** A group of one label, as iterating over an axis gives, stands for that label. */
+const textOf = (part: string | Group): string => String(part?.valueOf());
 
 export function compilePattern(source: string, written: string): RegExp {
   try {

@@ -29,6 +29,11 @@ export function labelText(label: Label): string {
   return String(label.toJSON()).replace(/T00:00:00\.000Z$|(\.000)?Z$/, '');
 }
 
+/** Labels that are put together on one axis: all become text if one is, as in `'age=0..4,5+'`. */
+export function ofOneKind(labels: Label[]): Label[] {
+  return labels.some((label) => typeof label === 'string') ? labels.map(labelText) : labels;
+}
+
 /** A label as it is written in code. */
 export function labelCode(label: unknown): string {
   if (label instanceof Date) return `new Date('${label.toJSON()}')`;

@@ -40,7 +40,7 @@ export type FieldValue<Declared> =
         ? FieldValue<Type>
         : Declared extends ItemType
           ? ValueOfType<Declared>
-          : Widened<Declared>;
+          : Widened<Declared extends { default: infer Value } ? Value : Declared>;
 
 /** What a field accepts. */
 export type FieldInput<Declared> =
@@ -87,6 +87,7 @@ export function toField(declared: unknown): Field {
   }
   if (isSchema(declared)) return schemaField(declared);
   if (typeof declared === 'function') return typeField(declared);
+  if (isPlainObject(declared) && Object.keys(declared).join() === 'default') return defaultField(declared.default);
   if (isPlainObject(declared) && 'type' in declared) {
     const { type, default: value } = checkOptions('A field', declared, ['type', 'default']);
     if (typeof type !== 'function' && !isSchema(type) && !(type instanceof CheckedArray)) {
@@ -96,10 +97,15 @@ export function toField(declared: unknown): Field {
     }
     return { ...toField(type), ...(value !== undefined && { fallback: { value } }) };
   }
-  if (declared === null || declared === undefined)
-    throw new ArgumentError(`it needs a type or a default value, not ${declared}.`);
-  const type = [Axis, Group].find((base) => declared instanceof base) ?? declared.constructor ?? Object;
-  return { ...typeField(type), fallback: { value: declared } };
+  return defaultField(declared);
+}
+
+/** A field of the type of its default. */
+function defaultField(value: unknown): Field {
+  if (value === null || value === undefined)
+    throw new ArgumentError(`it needs a type or a default value, not ${value}.`);
+  const type = [Axis, Group].find((base) => value instanceof base) ?? value.constructor ?? Object;
+  return { ...typeField(type), fallback: { value } };
 }
 
 function typeField(type: ItemType): Field {
@@ -107,7 +113,7 @@ function typeField(type: ItemType): Field {
     if (isOfType(value, type)) return value;
     if (type === Number && value instanceof LabelledArray && value.ndim === 0) return check(value.item());
     throw new ArgumentError(
-      `it must be of type ${nameOf(type)}, not ${value instanceof LabelledArray ? 'an array' : describeValue(value)}.`,
+      `it must be of type ${nameOf(type)}, not ${value instanceof LabelledArray ? 'a LabelledArray' : describeValue(value)}.`,
     );
   };
   return { needs: [], check };

@@ -142,7 +142,7 @@ describe('padding', () => {
       tn: 1,
       dt: 0.1,
     });
-    expect([padded.x0Index.plain, padded.xnIndex.plain, padded.labels[0]]).toEqual([0, 10, -0.2]);
+    expect([padded.x0Index, padded.xnIndex, padded.labels[0]]).toEqual([0, 10, -0.2]);
     expect(padded.stops).toEqual(time.stops);
   });
 

@@ -5,6 +5,7 @@ import {
   type Group,
   type Label,
   Labels,
+  ofOneKind,
   resolveKey,
   resolveKeyOn,
 } from '../../axes/index.ts';
@@ -124,6 +125,6 @@ function overGroups({ parts, axes: { list } }: Stage, at: number, target: Group 
   );
   if (!Array.isArray(target))
     return { parts: result.map((part) => pick(part, at, 0)), axes: new AxisCollection(list.toSpliced(at, 1)) };
-  const axis = new Axis(list[at].name, Labels.of(groups.map((group) => group.tick)));
+  const axis = new Axis(list[at].name, Labels.of(ofOneKind(groups.map((group) => group.tick))));
   return { parts: result, axes: new AxisCollection(list.with(at, axis)) };
 }

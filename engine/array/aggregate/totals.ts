@@ -1,4 +1,4 @@
-import { Axis, type Label } from '../../axes/index.ts';
+import { Axis, type Label, ofOneKind } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
 import { defineMethods, describeValue, type Implementation, type LabelledArray, operation, toArray } from '../core.ts';
 import { inserted } from '../reshape/insert.ts';
@@ -40,7 +40,7 @@ const withTotal = operation('withTotal', (value: unknown, ...args: unknown[]) =>
       const axis = result.axes.list[at];
       const over = target instanceof Axis ? axis : [target].flat().map((group) => axis.isel(group.translate()));
       const total = op(result, over, { skipna: false });
-      const labels = target instanceof Axis ? [label] : [target].flat().map((group) => group.tick);
+      const labels = target instanceof Axis ? [label] : ofOneKind([target].flat().map((group) => group.tick));
       return inserted(result, at, [{ place: axis.length, value: total, labels }]);
     },
     array,

@@ -56,7 +56,7 @@ export function permutation(x: unknown, ...args: unknown[]): LabelledArray {
   const array = arrayOrRange(x);
   const at = array.axes.index(axis);
   const order = argsort(noise('uniform', seed, [array.shape[at]]), 0);
-  if (array.axes.list[at].isWildcard) return move(array, array.axes, (node) => take(node, at, order));
+  if (array.axes.list[at].iswildcard) return move(array, array.axes, (node) => take(node, at, order));
   return selectAlong(array, at, Array.from(evaluateSync([order])[0]));
 }
 

@@ -43,7 +43,7 @@ declare module '../labelled-array.ts' {
       value: Value,
       options?: { label?: Label },
     ): LabelledArray<Names | NamesOf<Value>>;
-    /** As `append`, at the start of the axis. */
+    /** As `append`, at the start of the axis. As in LArray, `label` here replaces the value's own. */
     prepend<Value extends Operand>(
       axis: AxisRef<Names>,
       value: Value,
@@ -81,7 +81,7 @@ export function inserted(array: LabelledArray, at: number, insertions: readonly 
   const axis = array.axes.list[at];
   const pieces: Piece[] = [];
   const labels: (() => readonly Label[])[] = [];
-  let isWildcard = axis.isWildcard;
+  let isWildcard = axis.iswildcard;
   let done = 0;
   const copyUpTo = (place: number, start = done): void => {
     pieces.push({ value: selectAlong(array, at, runBetween(start, place)), at, length: place - start });
@@ -99,7 +99,7 @@ export function inserted(array: LabelledArray, at: number, insertions: readonly 
     );
     pieces.push({ value, at: own, length: stretch.length });
     labels.push(() => stretch.labels);
-    isWildcard &&= stretch.isWildcard;
+    isWildcard &&= stretch.iswildcard;
   }
   copyUpTo(axis.length);
   const length = pieces.reduce((total, piece) => total + piece.length, 0);
@@ -109,7 +109,7 @@ export function inserted(array: LabelledArray, at: number, insertions: readonly 
 /** The labels that a value gets on `axis`. */
 function stretchOf(axis: Axis, own: Axis | undefined, labels: readonly unknown[] | undefined): Axis {
   if (!labels) {
-    if (own || axis.isWildcard) return own ?? new Axis(axis.name, 1);
+    if (own || axis.iswildcard) return own ?? new Axis(axis.name, 1);
     throw new ArgumentError(`The value has no ${axis.title}, so it needs a label there. Give { label }.`);
   }
   if (own && own.length !== labels.length) {
@@ -122,7 +122,8 @@ function atEnd(name: string, end: 0 | 1): Implementation {
   return operation(name, (array: LabelledArray, ref: AxisRef, value: unknown, options?: { label?: Label }) => {
     const { label } = checkOptions(name, options, ['label']);
     const at = expectArray(array, name).axes.index(ref);
-    const labels = label === undefined || counterpart(array, at, value) !== undefined ? undefined : [label];
+    const keepsOwn = end === 1 && counterpart(array, at, value) !== undefined;
+    const labels = label === undefined || keepsOwn ? undefined : [label];
     return inserted(array, at, [{ place: end * array.shape[at], value, labels }]);
   });
 }
@@ -134,9 +135,13 @@ const insert = operation('insert', (array: LabelledArray, value: unknown, option
   const group = joinGroups(resolveKey(expectArray(array, 'insert').axes, before ?? after));
   const at = array.axes.index(group.axis);
   const places = listPositions(group.positions).map((position) => position + Number(before === undefined));
-  const values: readonly unknown[] = Array.isArray(value) ? value : [value];
   const labels = label === undefined ? undefined : [label].flat();
-  if (!Array.isArray(value) && counterpart(array, at, value) !== undefined) {
+  const own = Array.isArray(value) ? undefined : counterpart(array, at, value);
+  const pairsUp = own !== undefined && toArray(value).shape[own] === places.length;
+  const values: readonly unknown[] = pairsUp
+    ? places.map((_, i) => selectAlong(toArray(value), own, [i]))
+    : [value].flat();
+  if (own !== undefined && !pairsUp) {
     return inserted(
       array,
       at,

@@ -1,6 +1,6 @@
-import { type AxisCollection, AxisReference, Deferred, labelCode } from '../../axes/index.ts';
+import { Axis, type AxisCollection, AxisReference, Deferred, labelCode } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
-import { findOperation, type LabelledArray, type Operand, toArray } from '../core.ts';
+import { findOperation, LabelledArray, type NamesOf, type Operand, toArray } from '../core.ts';
 
 const BINARY = [
   'add',
@@ -23,11 +23,22 @@ const BINARY = [
 ] as const;
 const UNARY = ['neg', 'not', 'abs'] as const;
 
-type Operators = Record<(typeof BINARY)[number], (other: Operand) => DeferredOperation> &
-  Record<(typeof UNARY)[number], () => DeferredOperation>;
+type Operators<Binary, Unary> = Record<(typeof BINARY)[number], Binary> & Record<(typeof UNARY)[number], Unary>;
+
+interface DeferredOperator {
+  /** An array that has the axes referred to gives the result at once. With any other it waits, as a key or an operand. */
+  (other: LabelledArray): LabelledArray;
+  (other: Operand): DeferredOperation;
+}
+
+type AxisOperator<Name extends string> = <Other extends Operand>(other: Other) => LabelledArray<Name | NamesOf<Other>>;
 
 declare module '../../axes/reference.ts' {
-  interface Deferred extends Operators {}
+  interface Deferred extends Operators<DeferredOperator, () => DeferredOperation> {}
+}
+
+declare module '../../axes/axis.ts' {
+  interface Axis<Name> extends Operators<AxisOperator<Name>, () => LabelledArray<Name>> {}
 }
 
 /** An operation on `X` references, such as `X.age.lt(10)`, which is carried out on the array that it is used with. */
@@ -43,8 +54,10 @@ export class DeferredOperation extends Deferred {
   }
 
   evaluate(axes: AxisCollection): LabelledArray {
-    const operate = findOperation(this.operation) as (...operands: unknown[]) => LabelledArray;
-    return operate(...this.operands.map((operand) => (operand instanceof Deferred ? toArray(operand, axes) : operand)));
+    return operate(
+      this.operation,
+      this.operands.map((operand) => (operand instanceof Deferred ? toArray(operand, axes) : operand)),
+    );
   }
 
   toString(): string {
@@ -53,10 +66,25 @@ export class DeferredOperation extends Deferred {
   }
 }
 
+function operate(name: string, operands: readonly unknown[]): LabelledArray {
+  return (findOperation(name) as (...operands: unknown[]) => LabelledArray)(...operands);
+}
+
+function refersOnlyTo(axes: AxisCollection, operand: unknown): boolean {
+  if (operand instanceof DeferredOperation) return operand.operands.every((inner) => refersOnlyTo(axes, inner));
+  return !(operand instanceof AxisReference) || axes.has(operand);
+}
+
 for (const name of [...BINARY, ...UNARY]) {
-  Deferred.prototype[name] = function (this: Deferred, ...operands: unknown[]): DeferredOperation {
-    return new DeferredOperation(name, [this, ...operands]);
-  };
+  Deferred.prototype[name] = function (this: Deferred, ...operands: unknown[]): unknown {
+    const [other] = operands;
+    const deferred = new DeferredOperation(name, [this, ...operands]);
+    const isReady = name !== 'isin' && other instanceof LabelledArray && refersOnlyTo(other.axes, this);
+    return isReady ? deferred.evaluate(other.axes) : deferred;
+  } as never;
+  Axis.prototype[name] = function (this: Axis, ...operands: unknown[]): LabelledArray {
+    return operate(name, [toArray(this), ...operands]);
+  } as never;
 }
 
 Object.defineProperty(Deferred.prototype, 'valueOf', {

@@ -69,7 +69,7 @@ export class DiscreteAxis<Name extends string = string> extends Axis<Name> {
 
   /** The last stop, padding aside. */
   get xn(): number {
-    return this.source.at(this.xnIndex.dataIndex);
+    return this.source.at(this.padLeft + this.xnIndex);
   }
 
   /** `x0`, as a time axis calls it. */
@@ -82,12 +82,14 @@ export class DiscreteAxis<Name extends string = string> extends Axis<Name> {
     return this.xn;
   }
 
-  get x0Index(): AxisIndex<Name> {
-    return this.Index(0);
+  /** The axis index of `x0`, which is 0 whatever the padding. */
+  get x0Index(): number {
+    return 0;
   }
 
-  get xnIndex(): AxisIndex<Name> {
-    return this.Index(this.unpaddedLength - 1);
+  /** The axis index of `xn`. */
+  get xnIndex(): number {
+    return this.unpaddedLength - 1;
   }
 
   /** The index this many stops from `x0`. Its bounds are checked when it is used. */
@@ -321,7 +323,11 @@ export class DiscreteAxis<Name extends string = string> extends Axis<Name> {
       (key) => spec[key as 'unit'] !== defaults[key],
     );
     const fields = {
-      ...(spec.kind === 'range' && { start: spec.start, stop: this.shownAt(this.xnIndex.dataIndex), step: spec.step }),
+      ...(spec.kind === 'range' && {
+        start: spec.start,
+        stop: this.shownAt(this.padLeft + this.xnIndex),
+        step: spec.step,
+      }),
       ...(spec.kind === 'map' && { map: spec.map, length: spec.length }),
       ...Object.fromEntries(given.map((key) => [key, spec[key as 'unit']])),
     };

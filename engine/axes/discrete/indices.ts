@@ -145,7 +145,7 @@ export class AxisIndex<Name extends string = string> extends Steps<Name, AxisInd
     if (index.inBounds) return index.dataIndex;
     const { title, padLeft, padRight, xnIndex } = index.axis;
     throw new LabelError(
-      `Index ${index.plain} is outside ${title}, whose indices run from ${0 - padLeft} to ${xnIndex.plain + padRight}.`,
+      `Index ${index.plain} is outside ${title}, whose indices run from ${0 - padLeft} to ${xnIndex + padRight}.`,
     );
   }
 

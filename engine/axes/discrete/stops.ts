@@ -2,7 +2,7 @@ import type { Label } from '../label.ts';
 import { Labels } from '../labels.ts';
 
 /** A value matches a stop within this share of the spacing around it. */
-export const STOP_TOLERANCE = 1e-6;
+const STOP_TOLERANCE = 1e-6;
 
 /** Strictly increasing numbers, which are found by bisection and within a tolerance. */
 export class Stops extends Labels {

@@ -29,7 +29,7 @@ function scoreOf(sample: Uint8Array, sep: string): number {
     for (let row = 0; row < SAMPLED_ROWS && scanner.next(); row++) {
       const texts = textsOf(scanner);
       if (scanner.length < 2 || texts.length === 0) continue;
-      const endsInNumber = /^[-+]?[\d.,' ]+$/.test(texts[texts.length - 1]);
+      const endsInNumber = /^[-+−]?[\d.,'’\s]+$/.test(texts[texts.length - 1]);
       const hasLeftovers = texts.some((text) => /[\t;] ?[-+"\d]/.test(text));
       const score = 1 + (endsInNumber ? 2 : 0) - (hasLeftovers ? 0.5 : 0);
       scores.set(scanner.length, (scores.get(scanner.length) ?? 0) + score);

@@ -8,8 +8,6 @@ export interface Limits {
   maxCells?: number;
 }
 
-export const LIMIT_OPTIONS = ['maxBytes', 'maxCells'] as const;
-
 const DEFAULT_MAX_BYTES = 500_000_000;
 /** Positions in a file are held as int32. */
 const HIGHEST_MAX_BYTES = 2 ** 31 - 1;

@@ -41,9 +41,8 @@ const CHECKS = {
   ),
   format: oneOf('h5', 'xlsx', 'csv'),
   headersep: separator,
-  indexCol: holds(
-    'a list of column positions',
-    (value) => Array.isArray(value) && value.every((n) => Number.isInteger(n) && n >= 0),
+  indexCol: holds('the position of a column, or a list of them', (value) =>
+    [value].flat().every((n) => Number.isInteger(n) && (n as number) >= 0),
   ),
   maxBytes: limit,
   maxCells: limit,

@@ -13,7 +13,7 @@ export interface Stamp {
 }
 
 /** Whether an axis has more to it than a name and labels. */
-export const isSpecial = (axis: Axis): boolean => axis.isWildcard || axis.constructor !== Axis;
+export const isSpecial = (axis: Axis): boolean => axis.iswildcard || axis.constructor !== Axis;
 
 export const stampText = (stamp: Stamp): string => JSON.stringify({ format: FORMAT, version: 1, ...stamp });
 

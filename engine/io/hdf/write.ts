@@ -139,7 +139,7 @@ function writeAxis(writer: Writer, path: string, own: Axis): void {
   writeSeries(writer, path, shownLabels(own), {
     type: 'Axis',
     name: own.name,
-    wildcard: own.isWildcard,
+    wildcard: own.iswildcard,
     ...stamped(specialAxes([own])),
   });
 }

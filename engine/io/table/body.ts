@@ -160,7 +160,10 @@ export class Body {
     if (this.#isShort() || (stray >= width && !rows.isSheet)) {
       const advice = this.lines.length === 0 ? ' If that line is not the header, pass skipRows.' : '';
       const count = this.#isShort() ? rows.length : widthOf(rows);
-      return at(undefined, `the row has ${count} cells, but the header on line ${line} has ${width}.${advice}`);
+      return at(
+        undefined,
+        `the row has ${count} cell${count === 1 ? '' : 's'}, but the header on line ${line} has ${width}.${advice}`,
+      );
     }
     if (stray >= 0)
       return at(stray, `${quote(rows.text(stray))} is in a column that has no label in the header, on line ${line}.`);

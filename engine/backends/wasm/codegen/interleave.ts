@@ -15,7 +15,9 @@ export function interleaved(statements: readonly Statement[]): Statement[] {
     if (statement.kind === 'define' && !statement.isMutable) runs[runs.length - 1].push(statement);
     else runs.push([statement], []);
   }
-  return runs.flatMap((run) => (run.length > SHORTEST_CHAIN ? longestChainsFirst(run as Define[]) : run));
+  return runs.flatMap((run): readonly Statement[] =>
+    run.length > SHORTEST_CHAIN ? longestChainsFirst(run as Define[]) : run,
+  );
 }
 
 function longestChainsFirst(run: readonly Define[]): readonly Define[] {
