@@ -1,6 +1,7 @@
 import { PlotElement } from './plot/plot.ts';
-import { SimulationElement } from './simulation/simulation.ts';
+import { SimulationElement, type SimulationFrame } from './simulation/simulation.ts';
 import { CompareElement } from './viewer/compare.ts';
+import type { Viewable } from './viewer/items.ts';
 import { ViewerElement } from './viewer/viewer.ts';
 
 export * from './functions.ts';
@@ -19,6 +20,15 @@ declare global {
     'ordinate-viewer': ViewerElement;
     'ordinate-compare': CompareElement;
     'ordinate-simulation': SimulationElement;
+  }
+
+  interface GlobalEventHandlersEventMap {
+    'ordinate-error': CustomEvent<Error>;
+    'ordinate-load': CustomEvent<Viewable>;
+    'ordinate-item': CustomEvent<string | null>;
+    'ordinate-draw': CustomEvent<{ x: number; y: number }>;
+    'ordinate-frame': CustomEvent<SimulationFrame>;
+    'ordinate-params': CustomEvent<SimulationElement['params']>;
   }
 }
 

@@ -7,6 +7,8 @@ import { axisFor, extentOf, roundedOut } from './scales.ts';
 import { colourOf, type Theme } from './theme.ts';
 
 const HEIGHT = 280;
+/** A dot on the edge of the plot is drawn whole. */
+const DOT_MARGIN = 5;
 const TALLEST_FIELD = 520;
 const SMALLEST_FIELD = 48;
 /** How much more width than height the axes take. */
@@ -125,9 +127,9 @@ export class Chart {
       const onSeries = typeof idx === 'number' && !this.#figure.options.against ? { x: idx, y: 0 } : undefined;
       this.#onCursor(left < 0 ? undefined : isHeatmap ? this.#cellAt(left, top) : onSeries);
     };
-    const draw = (plot: uPlot, work: (pen: Pen, figure: Figure) => void): void => {
+    const draw = (plot: uPlot, margin: number, work: (pen: Pen, figure: Figure) => void): void => {
       const pen = new Pen(plot, theme);
-      pen.clipped(() => work(pen, this.#figure));
+      pen.clipped(margin, () => work(pen, this.#figure));
     };
     const under = (pen: Pen, figure: Figure): void => {
       if (figure.kind !== 'heatmap') pen.drawFills(figure, this.#pile);
@@ -142,7 +144,11 @@ export class Chart {
       tzDate: (time) => uPlot.tzDate(new Date(time), 'Etc/UTC'),
       legend: { show: false },
       padding: [10, 16, 0, 0],
-      hooks: { setCursor: [onCursor], drawAxes: [(plot) => draw(plot, under)], draw: [(plot) => draw(plot, over)] },
+      hooks: {
+        setCursor: [onCursor],
+        drawAxes: [(plot) => draw(plot, 0, under)],
+        draw: [(plot) => draw(plot, DOT_MARGIN, over)],
+      },
     };
   }
 
@@ -153,7 +159,13 @@ export class Chart {
       const stroke = colourOf(theme, i, names.length);
       const show = (): boolean => kind === 'line' && this.#figure.x.places.length <= FEW_POINTS && !options.xRange;
       const points = { show, size: 6, fill: stroke };
-      return { stroke, width: names.length > 8 ? 1 : 2, points, ...(kind === 'bar' && { paths: () => null }) };
+      return {
+        stroke,
+        pxAlign: 0,
+        width: names.length > 8 ? 1 : 2,
+        points,
+        ...(kind === 'bar' && { paths: () => null }),
+      };
     });
     const isUnsigned = isSideways && Boolean(options.stack) && names.length === 2 && isPyramid(figure);
     return {

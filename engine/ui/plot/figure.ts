@@ -1,4 +1,4 @@
-import { ArgumentError, type Axis, axis, type LabelledArray, log10, type Slice, slice } from '../../index.ts';
+import { ArgumentError, type Axis, array, axis, type LabelledArray, log10, type Slice, slice } from '../../index.ts';
 import { counted, factOf, labelOf, titleOf, withUnit } from '../base/text.ts';
 import { coloursOf, type PlotKind, type PlotOptions } from './options.ts';
 import { defaultX, isNumeric, type Ruler, rulerOf } from './ruler.ts';
@@ -41,6 +41,7 @@ export interface HeatFigure extends Frame {
   readonly image: ImageBitmap;
   readonly range: [number, number];
   readonly unit: string | undefined;
+  valueAt(y: number, x: number): Promise<number>;
 }
 
 /** All that a chart draws, already computed. */
@@ -59,9 +60,9 @@ export async function figureOf(data: LabelledArray, options: PlotOptions): Promi
   if (kind === 'heatmap') return { ...frame, ...(await heatmapOf(source, x, options)), unit };
 
   const across = x ?? defaultX(source.axes.list);
-  const { layer, note } = await layerOf(source, across, kind === 'bar');
+  const { layer, note } = await layerOf(source, across, { ...options, kind });
   const overlay = async (other: LabelledArray): Promise<Layer> => {
-    const own = (await layerOf(other, other.axis(across.name ?? 0), false)).layer;
+    const own = (await layerOf(other, other.axis(across.name ?? 0), { backend: options.backend })).layer;
     if (layer.x.kind !== 'labels') return own;
     const places = other.axis(across.name ?? 0).labels.map(layer.x.placeOf);
     return { ...own, x: { ...own.x, places } };
@@ -93,7 +94,12 @@ const thinned = (step: number, noun: string): string[] => (step > 1 ? [`one ${no
 const noteOn = (parts: string[]): string => (parts.length > 0 ? `Showing ${parts.join(' and ')}` : '');
 
 /** The other axes become one, each of whose combinations is a series. */
-async function layerOf(source: LabelledArray, x: Axis, areBars: boolean): Promise<{ layer: Layer; note: string }> {
+async function layerOf(
+  source: LabelledArray,
+  x: Axis,
+  { kind, backend }: PlotOptions,
+): Promise<{ layer: Layer; note: string }> {
+  const areBars = kind === 'bar';
   const at = source.axes.list.indexOf(x);
   const others = source.axes.list.filter((_, i) => i !== at);
   const count = source.size / x.length;
@@ -103,7 +109,7 @@ async function layerOf(source: LabelledArray, x: Axis, areBars: boolean): Promis
   const order = [...source.shape.keys()].filter((i) => i !== at);
   const whole = source.transpose(...order, at).reshape([axis(count), x]);
   const matrix = skip * step > 1 ? whole.isel(every(skip), every(step)) : whole;
-  const flat = await matrix.data();
+  const flat = await matrix.data({ backend });
   const [, length] = matrix.shape;
   const layer = {
     x: rulerOf(matrix.axis(1), areBars),
@@ -120,7 +126,7 @@ function nameOf(axes: readonly Axis[], combination: number): string {
   const parts = axes.toReversed().map((each) => {
     const label = labelOf(each, rest % each.length);
     rest = Math.floor(rest / each.length);
-    return each.isWildcard && each.length === 1 ? '' : isNumeric(each) && each.name ? `${each.name} ${label}` : label;
+    return each.iswildcard && each.length === 1 ? '' : isNumeric(each) && each.name ? `${each.name} ${label}` : label;
   });
   return parts.reverse().filter(Boolean).join(' · ');
 }
@@ -151,6 +157,7 @@ async function heatmapOf(
     min: scale(options.min),
     max: scale(options.max),
     palette: coloursOf(options.palette),
+    backend: options.backend,
   });
   return {
     kind: 'heatmap',
@@ -162,6 +169,7 @@ async function heatmapOf(
     note: noteOn([...thinned(steps.y, 'row'), ...thinned(steps.x, 'column')]),
     steps,
     image,
+    valueAt: async (...at) => (await matrix.ipoints(...at.map((position) => array([position]))).data())[0],
     range: options.log ? [10 ** min, 10 ** max] : [min, max],
   };
 }

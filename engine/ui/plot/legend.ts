@@ -40,8 +40,9 @@ export class Legend {
     for (const [i, end] of this.#ends.entries()) setText(end, texts[i]);
   }
 
-  #showKeys({ names }: SeriesFigure, theme: Theme, chart: Chart): void {
-    const count = names.some(Boolean) ? names.length : 0;
+  #showKeys({ names, title, yLabel }: SeriesFigure, theme: Theme, chart: Chart): void {
+    const isNamedElsewhere = names.length === 1 && Boolean(title || yLabel);
+    const count = names.some(Boolean) && !isNamedElsewhere ? names.length : 0;
     const keys = childrenOf(this.#keys, count, () => h('button', { type: 'button' }, h('i'), h('span')));
     for (const [i, key] of keys.entries()) {
       const [swatch, name] = [...key.children] as HTMLElement[];
@@ -57,10 +58,13 @@ export class Legend {
 }
 
 /** The lines of the read-out at a cursor: where it is, then each series' value there. */
-export function readoutOf(figure: Figure, { x, y }: Cursor): string[][] {
+export function readoutOf(figure: Figure, { x, y }: Cursor, value?: number): string[][] {
   if (!(x in figure.x.places)) return [];
   const across = [figure.xLabel, figure.x.textAt(x)];
-  if (figure.kind === 'heatmap') return [across, [figure.yLabel, figure.y.textAt(y)]];
+  if (figure.kind === 'heatmap') {
+    const own = [withUnit('value', figure.unit), value === undefined ? '' : briefly(value)];
+    return [across, [figure.yLabel, figure.y.textAt(y)], own];
+  }
   const { names, values, yLabel } = figure;
   return [across, ...names.slice(0, MOST_KEYS).map((name, i) => [name || yLabel || 'value', briefly(values[i][x])])];
 }

@@ -84,10 +84,10 @@ export class Pen {
       if (x !== undefined && y !== undefined) this.#addCircle(path, at, 6);
       else if (Number(x === undefined) === this.#plot.scales.x.ori) {
         at[1] = bbox.top + 10 * uPlot.pxRatio;
-        path.rect(at[0], bbox.top - 9, 0, bbox.height + 18);
+        path.rect(at[0], bbox.top, 0, bbox.height);
       } else {
         at[0] = bbox.left;
-        path.rect(bbox.left - 9, at[1], bbox.width + 18, 0);
+        path.rect(bbox.left, at[1], bbox.width, 0);
       }
       this.#stroke(path, background, 3.5);
       this.#stroke(path, text, 1.25);
@@ -106,12 +106,13 @@ export class Pen {
     }
   }
 
-  /** Runs some drawing that must stay inside the axes. */
-  clipped(draw: () => void): void {
+  /** Runs some drawing that must stay inside the axes, or within a `margin` of pixels around them. */
+  clipped(margin: number, draw: () => void): void {
     const { ctx, bbox } = this.#plot;
     ctx.save();
     ctx.beginPath();
-    ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
+    const extra = margin * uPlot.pxRatio;
+    ctx.rect(bbox.left - extra, bbox.top - extra, bbox.width + 2 * extra, bbox.height + 2 * extra);
     ctx.clip();
     ctx.lineJoin = 'round';
     draw();

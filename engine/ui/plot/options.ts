@@ -1,4 +1,4 @@
-import { ArgumentError, LabelledArray } from '../../index.ts';
+import { ArgumentError, type BackendChoice, LabelledArray } from '../../index.ts';
 import { expectBetween, expectKeys, expectOneOf } from '../base/checks.ts';
 
 export const KINDS = { line: 'Line', bar: 'Bar', area: 'Area', heatmap: 'Heatmap' };
@@ -63,11 +63,24 @@ export interface PlotOptions {
   marks?: readonly PlotMark[];
   /** Makes a heatmap fire `ordinate-draw` as it is dragged over, or steered with the arrow keys and Space. */
   drawable?: boolean;
+  /** Where the values are computed and a heatmap is drawn. */
+  backend?: BackendChoice;
 }
 
 export const PLOT_KEYS: readonly (keyof PlotOptions)[] = [
   ...(['kind', 'x', 'y', 'title', 'xLabel', 'yLabel', 'unit', 'min', 'max', 'xRange', 'log', 'stack'] as const),
-  ...(['horizontal', 'palette', 'legend', 'height', 'points', 'bands', 'against', 'marks', 'drawable'] as const),
+  ...([
+    'horizontal',
+    'palette',
+    'legend',
+    'height',
+    'points',
+    'bands',
+    'against',
+    'marks',
+    'drawable',
+    'backend',
+  ] as const),
 ];
 
 export function expectPlottable(what: string, value: unknown): void {

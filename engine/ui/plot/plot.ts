@@ -11,6 +11,7 @@ import { Swatches, type Theme } from './theme.ts';
 
 /** An arrow key crosses a long axis in about this many presses. */
 const KEY_STEPS = 50;
+const MOST_NAMES_READ = 6;
 const ARROWS = new Map(Object.entries({ ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }));
 
 /** `<ordinate-plot>`: lines, bars, areas or a heatmap of an array. Set `data` again and again for a live view. */
@@ -22,6 +23,8 @@ export class PlotElement extends OrdinateElement {
   #theme: Theme | undefined;
   #width = 0;
   #cursor: Cursor | undefined;
+  /** A heatmap's value at the cursor, which is fetched only when it is asked for. */
+  #value: number | undefined;
   #hasFailed = false;
   readonly #title = h('b', { part: 'title' });
   readonly #note = h('span', { class: 'muted' });
@@ -30,6 +33,7 @@ export class PlotElement extends OrdinateElement {
   readonly #readout = h('div', { class: 'readout', 'aria-live': 'off', hidden: true });
   readonly #compute = this.coalesced(() => this.#refigure());
   readonly #redraw = this.coalesced(() => this.#draw());
+  readonly #lookUp = this.coalesced(() => this.#fetchValue());
   readonly #swatches = new Swatches(() => {
     this.#theme = undefined;
     this.#redraw();
@@ -47,7 +51,10 @@ export class PlotElement extends OrdinateElement {
     this.root.append(header, h('div', { class: 'stage' }, this.#holder, this.#readout), this.#swatches.element);
     this.#legend.element.hidden = true;
     this.#holder.addEventListener('keydown', (event) => this.#onKey(event));
-    this.#holder.addEventListener('blur', () => this.#showCursor(undefined));
+    this.#holder.addEventListener('blur', () => {
+      this.#readout.ariaLive = 'off';
+      this.#showCursor(undefined);
+    });
     for (const type of ['pointerdown', 'pointermove'] as const)
       this.#holder.addEventListener(type, (event) => event.buttons === 1 && this.#drawAt(this.#chart?.cellAt(event)));
   }
@@ -118,9 +125,22 @@ export class PlotElement extends OrdinateElement {
   }
 
   #showCursor(cursor: Cursor | undefined): void {
-    const figure = this.#figure;
     this.#cursor = cursor;
-    const lines = cursor && figure && !figure.options.drawable ? readoutOf(figure, cursor) : [];
+    this.#showReadout();
+    if (!this.#readout.hidden) this.#lookUp();
+  }
+
+  async #fetchValue(): Promise<void> {
+    const [figure, cursor] = [this.#figure, this.#cursor];
+    if (figure?.kind !== 'heatmap' || !cursor) return;
+    // A live field may have moved on and let go of these values.
+    this.#value = await figure.valueAt(cursor.y, cursor.x).catch(() => undefined);
+    this.#showReadout();
+  }
+
+  #showReadout(): void {
+    const [figure, cursor] = [this.#figure, this.#cursor];
+    const lines = cursor && figure && !figure.options.drawable ? readoutOf(figure, cursor, this.#value) : [];
     this.#readout.hidden = lines.length === 0;
     if (!cursor || !figure) return;
     const [first, last] = figure.options.xRange ?? [figure.x.places[0], figure.x.places.at(-1) as number];
@@ -153,11 +173,7 @@ export class PlotElement extends OrdinateElement {
 
 function descriptionOf(figure: Figure): string {
   const { kind, title, xLabel, yLabel } = figure;
-  const what =
-    kind === 'heatmap'
-      ? `${yLabel || 'rows'}`
-      : figure.names.length > 4
-        ? counted(figure.names.length, 'line')
-        : figure.names.join(', ') || yLabel || 'values';
+  const names = kind === 'heatmap' ? [] : figure.names;
+  const what = names.length > MOST_NAMES_READ ? counted(names.length, 'line') : names.join(', ') || yLabel || 'values';
   return `${title ? `${title}. ` : ''}${KINDS[kind]} plot of ${what} by ${xLabel || 'position'}`;
 }

@@ -6,6 +6,8 @@ export interface Ruler {
   /** Numbers and dates lie at their values, and other labels at their positions. */
   readonly kind: 'numbers' | 'dates' | 'labels';
   readonly places: number[];
+  /** The first and last label, where labels that lie by position are evenly spaced numbers. */
+  readonly ends?: readonly [number, number];
   textAt(index: number): string;
   placeOf(label: Label): number;
 }
@@ -25,7 +27,23 @@ export function rulerOf(axis: Axis, byPosition = false): Ruler {
   if (places.length === axis.length)
     return { kind: axis.labelAt(0) instanceof Date ? 'dates' : 'numbers', places, textAt, placeOf: Number };
   const positions = Array.from({ length: axis.length }, (_, i) => i);
-  return { kind: 'labels', places: positions, textAt, placeOf: (label) => positionOf(axis, label) };
+  return {
+    kind: 'labels',
+    places: positions,
+    ends: evenEndsOf(axis),
+    textAt,
+    placeOf: (label) => positionOf(axis, label),
+  };
+}
+
+function evenEndsOf(axis: Axis): [number, number] | undefined {
+  const [first, last] = [axis.labelAt(0), axis.labelAt(axis.length - 1)];
+  if (typeof first !== 'number' || typeof last !== 'number' || !(last > first)) return undefined;
+  const step = (last - first) / (axis.length - 1);
+  for (let i = 1; i < axis.length; i++) {
+    if (!(Math.abs(Number(axis.labelAt(i)) - first - i * step) < step / 100)) return undefined;
+  }
+  return [first, last];
 }
 
 /** A number between two labels lies between their positions. */

@@ -6,6 +6,9 @@ import type { Theme } from './theme.ts';
 
 const CHARACTER_WIDTH = 6.8;
 const LONGEST_TICK = 16;
+const MANY_LABELS = 30;
+/** Ticks are chosen before the axes are measured. */
+const ROOM_FOR_AXES = 60;
 const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 6 });
 
 /** The least and greatest of some values that a scale can show. With none, they are the wrong way round. */
@@ -41,17 +44,36 @@ function numberTicks(values: readonly (number | null)[], isUnsigned: boolean): s
   });
 }
 
+/** A logarithmic scale has ticks between its powers of ten, which would crowd the grid. */
+const onlyLabelled = (plot: uPlot, ticks: number[]): (number | null)[] =>
+  ticks.map((tick) => (plot.scales.y.distr !== 3 || /^1e/.test(tick.toExponential(0)) ? tick : null));
+
 const shortened = (text: string): string => (text.length > LONGEST_TICK ? `${text.slice(0, LONGEST_TICK - 1)}…` : text);
 
-/** Every nth label, for the least round n that leaves each its room. */
-function labelTicks({ places, textAt }: Ruler, pixels: number, isUpright: boolean): number[] {
-  const sample = [0, 0.3, 0.5, 0.7, 1].map((share) => shortened(textAt(Math.floor(share * (places.length - 1)))));
-  const longest = Math.max(...sample.map((text) => text.length));
-  const room = isUpright ? (places.length > 40 ? 36 : 14) : longest * CHARACTER_WIDTH + (places.length > 40 ? 36 : 8);
-  const least = Math.max(1, (places.length * room) / Math.max(1, pixels));
+/** The least of 1, 2, 5, 10, 20... that is no less than a number. */
+function roundStep(least: number): number {
   const unit = 10 ** Math.floor(Math.log10(least));
-  const step = unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
-  return places.filter((place) => place % step === 0);
+  return unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
+}
+
+/** The places and texts of ticks: round values along many evenly spaced numbers, and else every nth label. */
+function labelTicks({ places, ends, textAt }: Ruler, pixels: number, isUpright: boolean): Map<number, string> {
+  const textOf = (place: number): string => shortened(tickText(textAt(place)));
+  if (ends && places.length > MANY_LABELS) {
+    const [first, last] = ends;
+    const spacing = (last - first) / (places.length - 1);
+    const step = roundStep(Math.max(spacing, ((last - first) * (isUpright ? 32 : 60)) / Math.max(1, pixels)));
+    const start = Math.ceil((first - spacing / 2) / step);
+    const values = Array.from(
+      { length: Math.floor((last + spacing / 2) / step) - start + 1 },
+      (_, i) => (start + i) * step,
+    );
+    return new Map(numberTicks(values, false).map((text, i) => [(values[i] - first) / spacing, text]));
+  }
+  const longest = Math.max(...[0, 0.3, 0.5, 0.7, 1].map((at) => textOf(Math.floor(at * (places.length - 1))).length));
+  const room = (isUpright ? 4 : longest * CHARACTER_WIDTH) + (places.length > MANY_LABELS ? 28 : 10);
+  const step = roundStep(Math.max(1, (places.length * room) / Math.max(1, pixels)));
+  return new Map(places.filter((place) => place % step === 0).map((place) => [place, textOf(place)]));
 }
 
 export interface AxisSpec {
@@ -76,17 +98,18 @@ export function axisFor(scale: string, spec: AxisSpec, theme: Theme): uPlot.Axis
     ...(label && { label, labelFont: `500 12px ${theme.font}`, labelSize: 18 }),
     gap: 3,
     size: isUpright ? (_, texts) => Math.ceil(widthOf(texts)) : 24,
-    space: isUpright ? 36 : 64,
-    grid: { show: hasGrid, stroke: theme.faint, width: 1 },
+    space: isUpright ? 28 : 64,
+    grid: { show: hasGrid, stroke: theme.faint, width: 1, filter: onlyLabelled },
     ticks: { stroke: theme.faint, width: 1, size: 4 },
   };
   if (ruler?.().kind === 'dates') return { ...common, size: 38 };
   if (ruler?.().kind !== 'labels') return { ...common, values: (_, ticks) => numberTicks(ticks, isUnsigned) };
-  return {
-    ...common,
-    splits: ({ bbox }) => labelTicks(ruler(), (isUpright ? bbox.height : bbox.width) / uPlot.pxRatio, isUpright),
-    values: (_, ticks) => ticks.map((tick) => shortened(tickText(ruler().textAt(tick)))),
+  let ticks = new Map<number, string>();
+  const splits = ({ width, height }: uPlot): number[] => {
+    ticks = labelTicks(ruler(), (isUpright ? height : width) - ROOM_FOR_AXES, isUpright);
+    return [...ticks.keys()];
   };
+  return { ...common, splits, values: () => [...ticks.values()] };
 }
 
 const tickText = (text: string): string => (/^-?\d*\.\d{7,}$/.test(text) ? briefly(Number(text)) : text);

@@ -20,7 +20,7 @@ export class Player {
   readonly views: readonly View[];
   readonly backend: BackendName;
   readonly time: Axis;
-  readonly #record: ReadonlyMap<string, Keep | undefined>;
+  readonly record: ReadonlyMap<string, Keep | undefined>;
   readonly #stateSize: number;
 
   static async start({ model, options, plots }: Production): Promise<Player> {
@@ -36,19 +36,15 @@ export class Player {
     const stateSize = sizes.reduce((a, b) => a + b, 0);
     const resident = stateSize >= LARGE_STATE;
     const simulation = await model.start({ resident, ...running, backend, record: Object.fromEntries(record) });
-    return new Player({ simulation, views, backend, time: model.time }, record, stateSize);
+    return new Player({ simulation, views, backend, time: model.time, record }, stateSize);
   }
 
-  private constructor(
-    parts: Pick<Player, 'simulation' | 'views' | 'backend' | 'time'>,
-    record: ReadonlyMap<string, Keep | undefined>,
-    stateSize: number,
-  ) {
+  private constructor(parts: Pick<Player, 'simulation' | 'views' | 'backend' | 'time' | 'record'>, stateSize: number) {
     this.simulation = parts.simulation;
     this.views = parts.views;
     this.backend = parts.backend;
     this.time = parts.time;
-    this.#record = record;
+    this.record = parts.record;
     this.#stateSize = stateSize;
   }
 
@@ -78,6 +74,6 @@ export class Player {
   }
 
   async show(): Promise<void> {
-    await Promise.all(this.views.map((view) => view.show(this.simulation, this.#record)));
+    await Promise.all(this.views.map((view) => view.show(this)));
   }
 }

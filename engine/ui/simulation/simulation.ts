@@ -32,6 +32,7 @@ export class SimulationElement extends OrdinateElement {
   #changed: Params = {};
   #waiting: Params | undefined;
   #player: Player | undefined;
+  #applied = 0;
   #isPlaying = false;
   #isLooping = false;
   #isInSight = true;
@@ -102,6 +103,7 @@ export class SimulationElement extends OrdinateElement {
   }
 
   set options(options: StartOptions | undefined) {
+    if (options?.params !== this.options.params) this.#changed = {};
     this.#specs.options = options;
     this.#restart();
   }
@@ -228,7 +230,12 @@ export class SimulationElement extends OrdinateElement {
 
   /** Lets a function work on the simulation between two frames, then shows the outcome. */
   apply(work: (simulation: Simulation) => unknown): Promise<void> {
-    return this.#frame(({ simulation }) => work(simulation));
+    const turn = ++this.#applied;
+    // A brush asks far more often than frames can be drawn, so only the last of those in line is shown.
+    return this.#frame(
+      ({ simulation }) => work(simulation),
+      () => turn === this.#applied,
+    );
   }
 
   /** @internal */
@@ -277,12 +284,12 @@ export class SimulationElement extends OrdinateElement {
   }
 
   /** Works on the simulation in turn, and shows the outcome. A failure pauses the run. */
-  #frame(work: (player: Player, signal: AbortSignal) => unknown): Promise<void> {
+  #frame(work: (player: Player, signal: AbortSignal) => unknown, isWorthShowing = () => true): Promise<void> {
     return this.#inTurn(async (signal) => {
       if (!this.#player) return;
       try {
         await work(this.#player, signal);
-        await this.#show();
+        if (isWorthShowing()) await this.#show();
       } catch (error) {
         if (!signal.aborted) this.pause();
         throw error;

@@ -2,15 +2,18 @@ import { axis, type Keep, type LabelledArray, type Simulation, slice, stack } fr
 import { expectBetween, expectKeys } from '../base/checks.ts';
 import { h } from '../base/dom.ts';
 import { checkPlotOptions, PLOT_KEYS, type PlotOptions } from '../plot/options.ts';
+import type { Player } from './player.ts';
 
 /** One live plot of a simulation. */
-export interface SimulationPlot extends PlotOptions {
+export interface SimulationPlot extends Omit<PlotOptions, 'against'> {
   /** The histories to show. Several become the series of one plot. */
   histories: readonly string[];
   /** Shows only this many of the latest stops. */
   window?: number;
   /** Shows the present value, not the course over time. True by default for a history with two axes of its own. */
   current?: boolean;
+  /** The history, or the array, to use as x in place of time: a phase portrait. */
+  against?: string | LabelledArray;
   /** Makes the array to plot from the histories, by name. */
   map?: (histories: Record<string, LabelledArray>) => LabelledArray;
 }
@@ -36,6 +39,8 @@ export function defaultPlots(simulation: Simulation, names: readonly string[]): 
 export class View {
   readonly element = h('ordinate-plot', { part: 'plot' });
   readonly #spec: SimulationPlot;
+  readonly #options: PlotOptions;
+  readonly #names: readonly string[];
   readonly #isCurrent: boolean;
   readonly #size: number;
   /** How far apart the stops are that this view needs kept. */
@@ -44,10 +49,11 @@ export class View {
   /** `sample` is any simulation of the model, which tells the histories' axes. */
   constructor(spec: SimulationPlot, sample: Simulation) {
     const known = [...PLOT_KEYS, 'histories', 'window', 'current', 'map'];
-    const { histories, window, current, map, ...options } = expectKeys("a simulation's plot", spec, known);
+    const { histories, window, current, map, against, ...options } = expectKeys("a simulation's plot", spec, known);
     expectBetween('The number of histories in a plot', histories?.length, 1, Infinity);
     if (window !== undefined) expectBetween('window', window, 2, Infinity);
-    const shapes = histories.map((name) => sample.history(name).axes);
+    this.#names = typeof against === 'string' ? [...histories, against] : histories;
+    const shapes = this.#names.map((name) => sample.history(name).axes);
     const [time] = shapes[0];
     this.#spec = spec;
     this.#size = Math.max(...shapes.map((axes) => axes.size / time.length));
@@ -56,28 +62,39 @@ export class View {
     this.#every = window || isSparse ? 1 : Math.ceil((this.#size * Math.min(time.length, 1e7)) / MOST_KEPT);
 
     const isField = !map && (this.#isCurrent ? shapes[0].length === 3 : histories.length === 1 && this.#size > 24);
-    const isFixed = !window && !options.against && time.length <= LONGEST_FIXED_AXIS;
+    const isFixed = !window && !against && time.length <= LONGEST_FIXED_AXIS;
     const xRange = [0, time.length - 1].map((at) => Number(time.labelAt(at))) as [number, number];
     const course = { ...(time.name && { x: time.name }), kind: 'line', ...(isFixed && { xRange }) } as const;
     const defaults = { ...(!this.#isCurrent && course), ...(isField && { kind: 'heatmap' as const }) };
-    this.element.options = checkPlotOptions({ ...defaults, ...options });
+    this.#options = checkPlotOptions({ ...defaults, ...options });
   }
 
   /** What a simulation must record for this view. */
   get needs(): [string, Keep][] {
-    return this.#isCurrent ? [] : this.#spec.histories.map((name) => [name, { every: this.#every }]);
+    return this.#isCurrent ? [] : this.#names.map((name) => [name, { every: this.#every }]);
   }
 
-  async show(simulation: Simulation, record: ReadonlyMap<string, Keep | undefined>): Promise<void> {
-    const { histories, map } = this.#spec;
-    const every = Math.max(...histories.map((name) => spacingOf(record.get(name))));
-    const arrays = await Promise.all(
-      histories.map((name) => (this.#isCurrent ? simulation.current(name) : this.#courseOf(simulation, name, every))),
-    );
-    if (map) this.element.data = map(Object.fromEntries(histories.map((name, i) => [name, arrays[i]])));
-    else if (arrays.length === 1 && arrays[0].ndim > 1) this.element.data = arrays[0];
-    else this.element.data = stack(arrays, { axes: axis('history', [...histories]) });
+  async show({ simulation, backend, record }: Player): Promise<void> {
+    const { against } = this.#spec;
+    const every = Math.max(...this.#names.map((name) => spacingOf(record.get(name))));
+    const read = (name: string) =>
+      this.#isCurrent ? simulation.current(name) : this.#courseOf(simulation, name, every);
+    const data = this.#combine(await Promise.all(this.#spec.histories.map(read)));
+    // Left to choose, the engine would take a field away from a GPU that it thinks too slow, at the cost of a readback.
+    const staysOnGpu = this.#isCurrent && backend === 'webgpu' && data?.dtype === 'float32';
+    const xs = typeof against === 'string' ? await read(against) : against;
+    const named = typeof against === 'string' && { xLabel: against };
+    this.element.options = { ...(staysOnGpu && { backend }), ...named, ...this.#options, against: xs };
+    this.element.data = data;
     await this.element.ready;
+  }
+
+  #combine(arrays: LabelledArray[]): LabelledArray {
+    const { histories, map } = this.#spec;
+    if (map) return map(Object.fromEntries(histories.map((name, i) => [name, arrays[i]])));
+    return arrays.length === 1 && arrays[0].ndim > 1
+      ? arrays[0]
+      : stack(arrays, { axes: axis('history', [...histories]) });
   }
 
   /** The stops that are read stay the same from frame to frame, so that a thinned line doesn't shimmer. */

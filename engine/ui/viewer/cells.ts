@@ -4,6 +4,9 @@ import { array, axis, Complex, type DType, type LabelledArray, type Scalar } fro
 const MOST_HELD = 2 ** 24;
 const MOST_CACHED = 2 ** 21;
 
+/** New values by their places, where `undefined` brings the original back. */
+export type Edits = ReadonlyMap<number, Scalar | undefined>;
+
 type Reader = (place: number) => Scalar | undefined;
 
 async function readerOf(source: LabelledArray): Promise<Reader> {
@@ -44,15 +47,19 @@ export class Cells {
     for (const [i, place] of missing.entries()) this.#cache.set(place, read(i) as Scalar);
   }
 
-  editAt(place: number): Scalar | undefined {
-    return this.#edits.get(place);
+  isEdited(place: number): boolean {
+    return this.#edits.has(place);
   }
 
-  /** `undefined` brings the original value back. */
-  edit(place: number, value: Scalar | undefined): void {
-    if (value === undefined) this.#edits.delete(place);
-    else this.#edits.set(place, value);
+  /** Gives the edits that would take these back. */
+  edit(edits: Edits): Edits {
+    const inverse = new Map([...edits.keys()].map((place) => [place, this.#edits.get(place)]));
+    for (const [place, value] of edits) {
+      if (value === undefined) this.#edits.delete(place);
+      else this.#edits.set(place, value);
+    }
     this.#edited = undefined;
+    return inverse;
   }
 
   /** The array with its edits, and with its metadata. */

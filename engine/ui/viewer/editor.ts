@@ -2,7 +2,7 @@ import { ArgumentError, type Scalar } from '../../index.ts';
 import { h, iconButton } from '../base/dom.ts';
 import type { OrdinateElement } from '../base/element.ts';
 import { counted } from '../base/text.ts';
-import type { Cells } from './cells.ts';
+import type { Cells, Edits } from './cells.ts';
 import { checkRegion, onClipboard } from './clipboard.ts';
 import { hasCommandKey } from './navigation.ts';
 import { exactly, parseValue } from './numbers.ts';
@@ -10,10 +10,9 @@ import type { Pane } from './pane.ts';
 import { type Region, regionOf } from './selection.ts';
 import { fromTsv } from './tsv.ts';
 
-/** Edits of some cells of one array, where `undefined` stands for the original value. */
 interface Change {
   readonly cells: Cells;
-  readonly values: ReadonlyMap<number, Scalar | undefined>;
+  readonly values: Edits;
 }
 
 /** The keys that end typing, and how many rows and columns each moves on by. */
@@ -27,6 +26,8 @@ const EXITS = new Map([
 export interface EditorHost {
   readonly element: OrdinateElement;
   canEdit(): boolean;
+  /** Throws unless the edits so far are acceptable. */
+  check(): void;
   onEdit(cells: Cells): void;
 }
 
@@ -81,8 +82,14 @@ export class Editor {
     const change = from.pop();
     if (!change) return;
     const { cells, values } = change;
-    to.push({ cells, values: new Map([...values.keys()].map((place) => [place, cells.editAt(place)])) });
-    for (const [place, value] of values) cells.edit(place, value);
+    const inverse = cells.edit(values);
+    try {
+      this.#host.check();
+    } catch (error) {
+      cells.edit(inverse);
+      throw error;
+    }
+    to.push({ cells, values: inverse });
     this.#showDepth();
     this.#pane.grid.render();
     this.#host.onEdit(cells);

@@ -7,6 +7,8 @@ export const FORMATS = { auto: 'Auto', fixed: 'Fixed', scientific: 'Scientific',
 export type NumberFormat = keyof typeof FORMATS;
 
 const MOST_AUTO_DIGITS = 6;
+/** A small value among large ones still shows this many. */
+const LEAST_AUTO_DIGITS = 4;
 
 function fixed(least: number, most: number, style: 'decimal' | 'percent' = 'decimal'): (value: number) => string {
   const options = { minimumFractionDigits: least, maximumFractionDigits: most, style, useGrouping: 'min2' } as const;
@@ -24,7 +26,9 @@ function automatic(sample: readonly number[]): (value: number) => string {
   const plain = fixed(digits, most);
   return (value) => {
     const size = Math.abs(value);
-    return size >= 1e15 || (size > 0 && size < 10 ** -most) ? value.toExponential(2) : plain(value);
+    if (size >= 1e15 || (size > 0 && size < 1e-4)) return value.toExponential(2);
+    const isDwarfed = size < 10 ** (LEAST_AUTO_DIGITS - 1 - most) && !fits(value);
+    return isDwarfed ? String(Number(value.toPrecision(LEAST_AUTO_DIGITS))) : plain(value);
   };
 }
 
@@ -49,6 +53,12 @@ export function exactly(value: Scalar, dtype: DType): string {
   if (dtype !== 'float32' || typeof value !== 'number') return textOf(value);
   const shortest = [6, 7, 8].map((digits) => Number(value.toPrecision(digits)));
   return String(shortest.find((short) => Math.fround(short) === value) ?? Number(value.toPrecision(9)));
+}
+
+/** All the digits, in groups as the grid has them. */
+export function inFull(value: Scalar, dtype: DType): string {
+  const text = exactly(value, dtype);
+  return typeof value === 'number' ? text.replace(/^-?\d{5,}/, (whole) => BigInt(whole).toLocaleString('en-US')) : text;
 }
 
 const WORDS = new Map([

@@ -7,7 +7,7 @@ import type { Cells } from './cells.ts';
 import { copy, onClipboard } from './clipboard.ts';
 import { Grid } from './grid.ts';
 import { navigate } from './navigation.ts';
-import { exactly, FORMATS, type NumberFormat, writerFor } from './numbers.ts';
+import { FORMATS, inFull, type NumberFormat, writerFor } from './numbers.ts';
 import type { Look } from './paint.ts';
 import { type Region, sizeOf } from './selection.ts';
 import { SelectionPlot } from './selection-plot.ts';
@@ -145,7 +145,7 @@ export class Pane {
     const lookAt = (place: number): Look | undefined => {
       const [value, isMarked] = [cells.at(place), marks ? marks.at(place) : false];
       if (value === undefined || isMarked === undefined) return undefined;
-      const isEdited = cells.editAt(place) !== undefined;
+      const isEdited = cells.isEdited(place);
       const state = isMarked ? 'differs' : isEdited ? 'edited' : Number.isNaN(value) ? 'missing' : undefined;
       return { text: write(value), state, background: isMarked ? undefined : shade?.(Number(value)) };
     };
@@ -184,11 +184,15 @@ export class Pane {
     const place = table.rows.offsetAt(row) + table.columns.offsetAt(column);
     await cells.fetch([place]);
     const labels = [...table.rows.labelsAt(row), ...table.columns.labelsAt(column)].join(' · ');
-    this.#place.replaceChildren(labels, h('b', {}, exactly(cells.at(place) as Scalar, cells.original.dtype)));
+    this.#place.replaceChildren(
+      h('span', {}, labels),
+      h('b', {}, inFull(cells.at(place) as Scalar, cells.original.dtype)),
+    );
 
     const isRange = sizeOf(region) > 1;
-    const size = isRange ? counted(sizeOf(region), 'cell') : `${cells.original.shape.join(' × ')} ${cells.array.dtype}`;
-    setText(this.#totals, size);
+    const { shape, dtype } = cells.original;
+    const whole = this.subject?.marks ? '' : `${shape.join(' × ')} ${dtype}`;
+    setText(this.#totals, isRange ? counted(sizeOf(region), 'cell') : whole);
     if (isRange && isReal(cells.original)) {
       this.#totalling = new AbortController();
       const values = table.matrixOf(cells.array, region).astype('float64');

@@ -39,6 +39,11 @@ export class ViewerElement extends TableElement {
   readonly #editor = new Editor(this.parts.pane, {
     element: this,
     canEdit: () => this.#canEdit,
+    check: () => {
+      this.#value = undefined;
+      // A checked session refuses values that don't fit its fields.
+      if (this.#data instanceof Session) this.#value = this.value;
+    },
     onEdit: (cells) => this.#onEdit(cells),
   });
 
@@ -122,7 +127,7 @@ export class ViewerElement extends TableElement {
   #take(data: Viewable | undefined): void {
     this.#generation++;
     // A framework hands the edited value straight back, which must not cost the user the way to undo.
-    if (data && data === this.#value) return;
+    if (this.#edited.size > 0 && data === this.value) return;
     this.#data = data;
     this.#items = itemsOf(data);
     this.#cells = new Map();
@@ -135,7 +140,6 @@ export class ViewerElement extends TableElement {
 
   #onEdit(cells: Cells): void {
     this.#edited.add(cells);
-    this.#value = undefined;
     this.item = [...this.#cells].find(([, each]) => each === cells)?.[0];
     this.dispatchEvent(new Event('change', { bubbles: true }));
   }

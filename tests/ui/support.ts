@@ -1,0 +1,64 @@
+import { readFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { afterEach, expect } from 'vitest';
+import { type PageOptions, useBrowser } from '../support/browser.ts';
+
+export const MARKUP = '<img src=x onerror="globalThis.injected=1">';
+const STRICT = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
+const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
+
+/** Opens pages with the globals `o` and `ui`, under a strict policy. A test fails if its page logs an error. */
+export function usePages(options: { webgpu: boolean }) {
+  const open = useBrowser(options);
+  const pages: Awaited<ReturnType<typeof open>>[] = [];
+  afterEach(async () => {
+    for (const page of pages.splice(0)) {
+      const logged = (await page.consoleMessages()).filter((message) => message.type() === 'error');
+      await page.close();
+      expect([...page.errors, ...logged.map((message) => message.text())]).toEqual([]);
+    }
+  });
+  return async (more: PageOptions = {}) => {
+    const page = await open({ csp: STRICT, globals: { o: '/ordinate/index.js', ui: '/ordinate/ui.js' }, ...more });
+    page.setDefaultTimeout(6_000);
+    pages.push(page);
+    return page;
+  };
+}
+
+export const soon = (read: () => unknown) => expect.poll(read, { timeout: 6_000, interval: 30 });
+
+/** The texts of a grid's rows, once its element has done its work. */
+export function rowsOf(page) {
+  return page.evaluate(async () => {
+    await el.ready;
+    return [...el.shadowRoot.querySelectorAll('[role=row]')].map((row) =>
+      [...row.children].map((cell) => cell.textContent).join('|'),
+    );
+  });
+}
+
+export const cell = (page, name: string) => page.getByRole('gridcell', { name, exact: true });
+export const button = (page, name: string) => page.getByRole('button', { name, exact: true });
+
+/** At phone width, in light and dark: nothing serious from axe, no sideways scrolling, and no markup that got in. */
+export async function expectFinished(page) {
+  await page.setViewportSize({ width: 360, height: 900 });
+  await page.evaluate(AXE);
+  for (const scheme of ['light', 'dark']) {
+    const findings = await page.evaluate(async (scheme) => {
+      document.documentElement.style.colorScheme = scheme;
+      document.body.style.background = 'Canvas';
+      await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
+      const { violations } = await axe.run(document.body, { resultTypes: ['violations'], preload: false });
+      const grave = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
+      return grave.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
+    }, scheme);
+    expect(findings).toEqual([]);
+  }
+  expect(await page.evaluate(() => [document.documentElement.scrollWidth, globalThis.injected])).toEqual([
+    360,
+    undefined,
+  ]);
+  expect(await page.locator('img').count()).toBe(0);
+}
