@@ -1,0 +1,90 @@
+import { beforeAll, describe, expect, test } from 'vitest';
+import { exportedReport, serveDemo } from '../../benchmarks/support/site.mjs';
+import { CONTESTANTS } from '../../demo/benchmark/contestants.ts';
+import { problemsOf } from '../../demo/benchmark/report.ts';
+import { WORKLOAD_IDS, WORKLOADS } from '../../demo/benchmark/workloads.ts';
+import { expectText, expectUsable, useVisits } from './demo/site.ts';
+
+function useBenchmark({ isolated, webgpu }) {
+  const site = { url: '' };
+  beforeAll(async () => {
+    const { url, close } = await serveDemo({ page: 'benchmark', isolated });
+    site.url = url;
+    return close;
+  });
+  const visit = useVisits(site, { webgpu });
+  return (query: string) => visit(`benchmark/?${query}`);
+}
+
+async function run(page) {
+  await page.click('#run');
+  await page.getByText('Finished.').waitFor({ timeout: 0 });
+  return exportedReport(page);
+}
+
+describe('the benchmark page, isolated and with an adapter', () => {
+  const visit = useBenchmark({ isolated: true, webgpu: true });
+
+  test('runs everything at the smallest size, and every result is right', { timeout: 240_000 }, async () => {
+    const page = await visit('size=tiny');
+    const { results, device } = await run(page);
+    expect(results.flatMap((result) => problemsOf(result).map((text) => `${result.contestant} ${text}`))).toEqual([]);
+    expect(results).toHaveLength(WORKLOAD_IDS.length * CONTESTANTS.length);
+    for (const { workload, best } of results) {
+      expect(best.error).toBeLessThanOrEqual(WORKLOADS[workload].tolerance);
+      expect(best.runs.length).toBeGreaterThanOrEqual(3);
+    }
+    await expectText(page.locator('#status'), 'Every result matches the plain loop');
+    await expectText(page.locator('#webgpu'), device.WebGPU.name);
+    await expectText(page.locator('#isolation'), /^Yes/);
+    expect(await page.locator('#software').isVisible()).toBe(device.WebGPU.isSoftware || device.WebGL.isSoftware);
+    expect(await page.locator('.ratio span').count()).toBe(results.length);
+    await expectUsable(page);
+  });
+});
+
+describe('the benchmark page, with no isolation and no adapter', () => {
+  const visit = useBenchmark({ isolated: false, webgpu: false });
+  const replaceJax = (page, body) =>
+    page.context().route(/\/jax-[^/]*\.js$/, (route) => route.fulfill({ contentType: 'text/javascript', body }));
+
+  test('says so, and fetches only the libraries that run', async () => {
+    const page = await visit('size=tiny&workloads=W4&contestants=ordinate-wasm,ordinate-webgpu');
+    const fetched: string[] = [];
+    page.context().on('request', (request) => fetched.push(request.url()));
+    const { results } = await run(page);
+    expect(results.filter(({ best }) => best).map(({ contestant }) => contestant)).toEqual([
+      'plain-loop',
+      'ordinate-wasm',
+    ]);
+    expect(fetched.map((url) => url.match(/\/(ordinate|jax|tfjs|gpujs)-/)?.[1]).filter(Boolean)).toEqual(['ordinate']);
+    await expectText(page.locator('#webgpu'), 'Not offered');
+    await expectText(page.locator('#isolation'), /^No/);
+  });
+
+  test('gives a wrong or failing variant no time, and goes on', async () => {
+    const page = await visit('size=tiny&workloads=W3b&contestants=jax-wasm,gpujs-webasm');
+    const forms = "zero: () => () => Float32Array.of(0), broken() { throw new Error('<b>No memory</b>'); }";
+    await replaceJax(page, `export const variants = () => ({ W3b: { ${forms} } });`);
+    const { results } = await run(page);
+    expect(results.map(({ best }) => best !== undefined)).toEqual([true, false, true]);
+    await expectText(page.locator('#W3b .problem'), /\(zero\): Its result is wrong.*\n.*\(broken\): <b>No memory<\/b>/);
+    await expectText(page.locator('#status'), '1 of 3 failed');
+  });
+
+  test('can be stopped while a contestant hangs, and cuts one off by itself', async () => {
+    const page = await visit('size=tiny&workloads=W3b&contestants=jax-wasm');
+    await replaceJax(page, 'export const variants = () => ({ W3b: { endless() { for (;;); } } });');
+    await page.clock.install();
+    for (const [interrupt, status] of [
+      [() => page.getByRole('button', { name: 'Stop' }).click(), 'Stopped'],
+      [() => page.clock.fastForward(31_000), 'Finished'],
+    ] as const) {
+      await page.click('#run');
+      await expectText(page.locator('#current'), 'jax-js wasm');
+      await interrupt();
+      await expectText(page.locator('#status'), status);
+    }
+    await expectText(page.locator('#W3b .problem'), 'cut off after 30 s');
+  });
+});

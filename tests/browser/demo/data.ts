@@ -1,0 +1,71 @@
+import { readFile } from 'node:fs/promises';
+import { loadSession } from 'ordinate/io';
+import type { Page } from 'playwright';
+import { expect, it } from 'vitest';
+import { eventually, expectText, expectUsable, type Visit } from './site.ts';
+
+const PERCH = 'lake\\year,2018,2019\nAnnecy,5,22\n<b>Bourget</b>,30,4\n';
+
+async function drop(page: Page, file: File) {
+  const dataTransfer = await page.evaluateHandle(
+    ([name, bytes]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([new Uint8Array(bytes)], name));
+      return transfer;
+    },
+    [file.name, [...new Uint8Array(await file.arrayBuffer())]] as const,
+  );
+  await page.getByRole('grid').first().dispatchEvent('drop', { dataTransfer });
+}
+
+async function download(page: Page, format: string) {
+  const [saved] = await Promise.all([
+    page.waitForEvent('download'),
+    page.getByRole('button', { name: format }).click(),
+  ]);
+  return new File([await readFile(await saved.path())], saved.suggestedFilename());
+}
+
+export function testDataPage(visit: Visit, webgpu: boolean) {
+  it('opens, edits, compares, aggregates, plots and converts a file', async () => {
+    const page = await visit('data/');
+    const viewer = page.locator('ordinate-viewer');
+    const cell = (name: string) => viewer.getByRole('gridcell', { name, exact: true });
+    const plotted = () => page.locator('#plot').evaluate((plot) => plot.data?.toNested());
+    await viewer.getByRole('columnheader', { name: '1850' }).waitFor();
+
+    await drop(page, new File([PERCH], 'perch.csv'));
+    await viewer.getByRole('rowheader', { name: '<b>Bourget</b>' }).waitFor();
+    await cell('22').click();
+    await page.keyboard.type('70\n');
+    await cell('70').waitFor();
+
+    await drop(page, new File(['lake\\year,2018\nAnnecy,5\nBourget,many\n'], 'broken.csv'));
+    await expectText(page.locator('#problem'), /Line 3, column 2.*'many' is not a number/);
+    expect(await page.locator('#name').textContent()).toBe('perch.csv');
+    expect(await cell('70').isVisible()).toBe(true);
+
+    await page.getByRole('button', { name: 'With the data as opened' }).click();
+    await expectText(page.locator('ordinate-compare .verdict'), /1 of 4/);
+    expect(await (await download(page, 'CSV')).text()).toBe(PERCH.replace('22', '70'));
+
+    await page.getByLabel('over', { exact: true }).selectOption('year');
+    await page.getByRole('button', { name: 'Add as a new array' }).click();
+    await cell('75').waitFor();
+    await eventually(plotted).toEqual([75, 34]);
+
+    const file = await download(page, webgpu ? 'HDF5' : 'Excel');
+    const { perch, sum_year } = await loadSession(file);
+    expect([perch.toNested().flat(), sum_year.toNested()]).toEqual([
+      [5, 70, 30, 4],
+      [75, 34],
+    ]);
+    await drop(page, file);
+    await expectText(page.locator('#name'), webgpu ? 'perch.h5' : 'perch.xlsx');
+    await viewer.getByRole('option', { name: 'perch' }).click();
+    await cell('70').waitFor();
+
+    await page.getByRole('button', { name: 'With the data as opened' }).click();
+    if (!webgpu) await expectUsable(page);
+  });
+}

@@ -1,0 +1,89 @@
+import { readFileSync } from 'node:fs';
+import type { Page } from 'playwright';
+import { expect, it } from 'vitest';
+import { chooseBackend, currentValues, settle, step } from './simulation.ts';
+import { eventually, expectText, expectUsable, type Visit } from './site.ts';
+
+/** For each page, a slider and a history that answers to it within a step. */
+const EXHIBITS = [
+  { folder: 'gray-scott', slider: 'Feed rate', history: 'v' },
+  { folder: 'population', slider: 'Children for each woman', history: 'people' },
+  { folder: 'mackey-glass', slider: 'Production', history: 'x' },
+  { folder: 'network', slider: 'Drive', history: 'v' },
+];
+
+const compiles = (page: Page) => page.evaluate(async () => (await globalThis.ordinate.stats()).compiles);
+
+async function totalOf(page: Page, history: string) {
+  return page.locator('ordinate-simulation').evaluate(async (element, name) => {
+    await element.ready;
+    return (await element.simulation.current(name).data()).reduce((sum, value) => sum + value);
+  }, history);
+}
+
+export function testGallery(visit: Visit, webgpu: boolean) {
+  /** With reduced motion a page waits at its start, so that what follows is the same each time. */
+  async function visitPaused(folder: string) {
+    const page = await visit(`${folder}/`, { reducedMotion: 'reduce' });
+    await chooseBackend(page, webgpu);
+    return page;
+  }
+
+  it.each(EXHIBITS)('steers $folder with a slider, compiling nothing', async ({ folder, slider, history }) => {
+    const page = await visitPaused(folder);
+    const source = readFileSync(new URL(`../../../demo/${folder}/model.ts`, import.meta.url), 'utf8');
+    expect(await page.locator('#source pre').textContent()).toBe(source.trimEnd());
+    if (folder === 'population') await expectText(page.locator('#outlook'), 'ends at 405 million');
+
+    const afterTwoSteps = async () => {
+      await page.getByRole('button', { name: 'Reset' }).click();
+      await step(page, 2);
+      return totalOf(page, history);
+    };
+    const [before, compiled] = [await afterTwoSteps(), await compiles(page)];
+    expect(await afterTwoSteps()).toBe(before);
+    await page.getByLabel(slider).press('End');
+    const after = await afterTwoSteps();
+    expect(Math.abs(after / before - 1)).toBeGreaterThan(0.005);
+    if (folder === 'population') await expectText(page.locator('#outlook'), /ends at 1\d{3} million/);
+    expect(compiled).toBeGreaterThan(0);
+    expect(await compiles(page)).toBe(compiled);
+
+    await page.getByRole('button', { name: 'Play' }).click();
+    await expectText(page.locator('[part=speed]'), /\d steps\/s/);
+    await page.getByRole('button', { name: 'Pause' }).click();
+    await settle(page);
+    expect(await page.getByRole('alert').count()).toBe(0);
+    if (!webgpu) await expectUsable(page);
+  });
+
+  it('draws on the Gray-Scott field where the pointer is', async () => {
+    const page = await visitPaused('gray-scott');
+    await page.getByRole('button', { name: 'Wipe' }).click();
+    await eventually(() => totalOf(page, 'v')).toBe(0);
+    const field = page.locator('.u-over');
+    const { width, height } = await field.boundingBox();
+    await field.click({ position: { x: width / 4, y: height / 4 } });
+    await eventually(() => totalOf(page, 'v')).toBeGreaterThan(0);
+    const spot = await page.locator('ordinate-simulation').evaluate(({ simulation }) => {
+      return simulation
+        .current('v')
+        .sel({ x: 128, y: 384 })
+        .data()
+        .then(([value]) => value);
+    });
+    expect(spot).toBe(0.5);
+  });
+
+  it('changes the Mackey-Glass delay in mid-run, compiling nothing', async () => {
+    const page = await visitPaused('mackey-glass');
+    await page.getByRole('button', { name: 'Steady' }).click();
+    await step(page, 16);
+    const [past, compiled] = [await currentValues(page, 'earlier'), await compiles(page)];
+    expect(past[0]).toBeGreaterThan(0.5);
+    await page.getByLabel('Delay', { exact: true }).press('End');
+    await step(page);
+    expect(await currentValues(page, 'earlier')).toEqual([0.5]);
+    expect(await compiles(page)).toBe(compiled);
+  });
+}
