@@ -13,9 +13,14 @@ export async function packTarball(folder: string) {
   return path.join(folder, readdirSync(folder).find((name) => name.endsWith('.tgz')) as string);
 }
 
-/** Commits the checkout as it stands to a new repository in `folder`, and gives its URL. */
-export async function commitToRepository(folder: string) {
+/** Copies the checkout as it stands, with nothing installed or built. */
+export function copyAsClone(folder: string) {
   cpSync(ROOT, folder, { recursive: true, filter: (file) => !NOT_IN_A_CLONE.test(path.relative(ROOT, file)) });
+}
+
+/** Commits the checkout to a new repository in `folder`, and gives its URL. */
+export async function commitToRepository(folder: string) {
+  copyAsClone(folder);
   const git = (...args: string[]) =>
     run('git', ['-c', 'user.name=test', '-c', 'user.email=test@localhost', ...args], { cwd: folder });
   await git('init', '--quiet');

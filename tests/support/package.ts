@@ -9,6 +9,12 @@ import { writeFiles } from '../../scripts/build/write.js';
 
 export const run = promisify(execFile);
 
+/** The environment without Vitest's marks, under which Vite would set itself up for tests. */
+export function outsideVitest() {
+  const { VITEST, NODE_ENV, ...env } = process.env;
+  return env;
+}
+
 /** A folder outside the checkout, removed after the enclosing file or `describe`. */
 export function useFolder() {
   const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-test-'));
