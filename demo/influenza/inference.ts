@@ -1,7 +1,7 @@
 import { array, axis, calc, compute, type LabelledArray } from 'ordinate';
 import { draw } from '../shell/charts.ts';
 import { find, show } from '../shell/dom.ts';
-import { fit, type Rates, type Setting, sample, school } from './model.ts';
+import { fitRates, type Rates, type Setting, sample, school } from './model.ts';
 import { CURVE } from './sweep.ts';
 
 const BINS = 24;
@@ -52,7 +52,7 @@ export async function showInference(setting: Setting, start: Rates, signal: Abor
 }
 
 async function showFit(setting: Setting, start: Rates, signal: AbortSignal): Promise<Rates> {
-  const { params, standardErrors } = await fit({ ...setting, ...start }, signal);
+  const { params, standardErrors } = await fitRates({ ...setting, ...start }, signal);
   const best = { beta: Number(params.beta.item()), gamma: Number(params.gamma.item()) };
   const describe = (name: keyof Rates): string =>
     `${best[name].toFixed(3)} ± ${Number(standardErrors?.[name].item()).toFixed(3)}`;

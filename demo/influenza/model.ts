@@ -69,7 +69,10 @@ export async function sweep(setting: Setting, options: ComputeOptions) {
   return { error, backend, milliseconds: performance.now() - started };
 }
 
-export const fit = (params: Setting & Rates, signal: AbortSignal) =>
+export const fitRates = (
+  params: Setting & Rates,
+  signal: AbortSignal,
+) =>
   school.fit({
     cost: ({ I }) => calc`sum((${I.sel(days)} - ${inBed}) ** 2)`,
     wrt: ['beta', 'gamma'],
