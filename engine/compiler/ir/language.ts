@@ -74,22 +74,32 @@ export function lowerOp(device: Device, op: OpName, dtype: RealDType, args: read
   return op === 'where' ? result : keptExact(result);
 }
 
-const costs = new Map<string, number>();
+type MeasureOfOp = (device: Device, op: OpName, dtypes: readonly RealDType[]) => number;
 
-/** About how many instructions an operation takes, found by lowering it. */
-export function costOfOp(device: Device, op: OpName, dtypes: readonly RealDType[]): number {
-  const key = `${device} ${op} ${dtypes}`;
-  if (!costs.has(key)) {
-    const result = rowOf(op).lower(LANGUAGES[device], ...dtypes.map((dtype) => newVariable(dtype))) as Expr;
-    costs.set(
-      key,
-      Math.max(
-        1,
-        allExprs([result]).reduce((total, expr) => total + costOfExpr(expr), 0),
-      ),
-    );
-  }
-  return costs.get(key) as number;
+const totalOf = (result: Expr, measure: (expr: Expr) => number): number =>
+  allExprs([result]).reduce((total, expr) => total + measure(expr), 0);
+
+/** Measures an operation by lowering it, once. */
+function measuringOps(measure: (expr: Expr) => number): MeasureOfOp {
+  const totals = new Map<string, number>();
+  return (device, op, dtypes) => {
+    const key = `${device} ${op} ${dtypes}`;
+    if (!totals.has(key)) {
+      const result = rowOf(op).lower(LANGUAGES[device], ...dtypes.map((dtype) => newVariable(dtype))) as Expr;
+      totals.set(key, Math.max(1, totalOf(result, measure)));
+    }
+    return totals.get(key) as number;
+  };
+}
+
+/** About how many instructions an operation runs. */
+export const costOfOp: MeasureOfOp = measuringOps(costOfExpr);
+
+/** About how many instructions an operation is, with a copy of each routine that it may call. */
+export const inlinedSizeOfOp: MeasureOfOp = measuringOps(inlinedSizeOf);
+
+function inlinedSizeOf(expr: Expr): number {
+  return expr.kind === 'call' ? totalOf(expr.routine.result, inlinedSizeOf) : costOfExpr(expr);
 }
 
 export function costOfExpr(expr: Expr): number {

@@ -6,6 +6,7 @@ import {
   type Expr,
   finalValue,
   flatten,
+  inlinedSizeOfOp,
   int,
   load,
   newVariable,
@@ -27,6 +28,8 @@ import { flushingSubnormals } from './subnormals.ts';
 const STORED_KINDS = new Set<Node['kind']>(['scan', 'scatter', 'argsort', 'loop']);
 const LONGEST_UNROLLED = 16;
 const MOST_INSTRUCTIONS = 6000;
+/** Shader compilers inline every call, and take seconds over this many instructions. */
+const MOST_INLINED = 12_000;
 const MOST_NODES = 1000;
 
 /** The lengths of a node's axes within one member. */
@@ -46,19 +49,17 @@ export function membersInRegisters(body: LoopBody, target: Target): Members | un
   if (target.registerStates === 0 || carried > target.registerStates || taped > 2 * target.registerStates)
     return undefined;
 
-  const instructions = nodes.map((node) => {
-    if (node.kind !== 'map') return 0;
-    const copies = sizeOf(shapeWithin(node, members).filter((length) => length <= LONGEST_UNROLLED));
-    return (
-      copies *
-      costOfOp(
-        target.device,
-        node.op,
-        node.inputs.map((input) => input.dtype),
-      )
+  const unrolled = (measure: typeof costOfOp): number =>
+    total(
+      nodes.map((node) => {
+        if (node.kind !== 'map') return 0;
+        const copies = sizeOf(shapeWithin(node, members).filter((length) => length <= LONGEST_UNROLLED));
+        const dtypes = node.inputs.map((input) => input.dtype);
+        return copies * measure(target.device, node.op, dtypes);
+      }),
     );
-  });
-  if (total(instructions) > MOST_INSTRUCTIONS) return undefined;
+  if (unrolled(costOfOp) > MOST_INSTRUCTIONS) return undefined;
+  if (target.device === 'gpu' && unrolled(inlinedSizeOfOp) > MOST_INLINED) return undefined;
 
   // Members repeat the work on state that they share. That is safe unless they read it back from a tape.
   const hasAllMembers = (x: Node): boolean =>

@@ -25,28 +25,42 @@ export function reduceModest(k: Language, x: Value): Reduced {
   return [quarters, orderedSum(k, high, low)];
 }
 
+/** A digit of 2/pi. Kernels have no tables, so it is picked from all of them. */
+function digitAt(k: Language, place: Value, bits: number, count: number): Value {
+  let digit = like(k, place, 0);
+  for (let i = 0; i < count; i++) {
+    const hex = TWO_OVER_PI.slice((i * bits) / 4, ((i + 1) * bits) / 4);
+    digit = k.where(k.eq(place, i), Number.parseInt(hex, 16), digit);
+  }
+  return digit;
+}
+
+/** Drops the whole turns from a term, and deals the rest into columns of fixed point, whose sums are exact. */
+function dealInto(k: Language, columns: readonly Value[], term: Value, columnBits: number): Value[] {
+  let rest = exactSub(k, term, k.rint(term));
+  return columns.map((sum) => {
+    const shifted = k.mul(rest, 2 ** columnBits);
+    const whole = k.rint(shifted);
+    rest = exactSub(k, shifted, whole);
+    return k.add(sum, whole);
+  });
+}
+
 /**
- * Payne and Hanek's method, for any finite x. Each half of x times each digit of 2/pi is exact. Whole turns are dropped
- * from it, and what is left is dealt into columns of fixed point, whose sums are exact too.
+ * Payne and Hanek's method, for any finite x: each half of x times each digit of 2/pi is exact. It is a loop because
+ * shader compilers copy a routine to every place that calls it.
  */
 export function reduceHuge(k: Language, x: Value): Reduced {
   const [digitBits, digitCount, columnBits] = isSingle(x) ? [12, 16, 17] : [24, 50, 44];
-  const columns = [0, 1, 2, 3].map(() => like(k, x, 0));
-  const high = k.highPart(x);
-  for (let half of [high, exactSub(k, x, high)]) {
-    for (let place = 0; place < digitCount; place++) {
-      half = fence(k, k.mul(half, 2 ** -digitBits));
-      const digit = Number.parseInt(TWO_OVER_PI.slice((place * digitBits) / 4, ((place + 1) * digitBits) / 4), 16);
-      let term = k.mul(half, digit / 4);
-      term = exactSub(k, term, k.rint(term));
-      for (let column = 0; column < columns.length; column++) {
-        const shifted = k.mul(term, 2 ** columnBits);
-        const whole = k.rint(shifted);
-        columns[column] = k.add(columns[column], whole);
-        term = exactSub(k, shifted, whole);
-      }
-    }
-  }
+  const zero = like(k, x, 0);
+  const top = k.highPart(x);
+  const start = [zero, top, exactSub(k, x, top), zero, zero, zero, zero];
+  const [, , , ...columns] = k.repeat(start, (place, high, low, ...sums) => {
+    const turns = k.mul(digitAt(k, place, digitBits, digitCount), 0.25);
+    const halves = [high, low].map((half) => fence(k, k.mul(half, 2 ** -digitBits)));
+    const dealt = halves.reduce((totals, half) => dealInto(k, totals, k.mul(half, turns), columnBits), sums);
+    return { next: [k.add(place, 1), ...halves, ...dealt], again: k.lt(place, digitCount - 1) };
+  });
   const [first, ...others] = columns.map((sum, column) => k.mul(sum, 4 * 2 ** (-columnBits * (column + 1))));
   const quarters = k.rint(first);
   return [
