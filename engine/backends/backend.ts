@@ -57,7 +57,7 @@ export interface Backend {
   /** The buffer's own memory, where it is shared between threads: the caller's thread can copy straight from it. */
   share?(buffer: DeviceBuffer): HostArray | undefined;
   /** Colours float32 levels without reading them back. NaN is transparent. */
-  draw?(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap>;
+  draw?(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap | undefined>;
   release(buffer: DeviceBuffer): void;
   /** Frees the device and any threads. */
   close(): void;

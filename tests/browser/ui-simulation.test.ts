@@ -13,10 +13,11 @@ function coloursAt(page, cells: number[][]) {
 }
 
 describe.each([
-  ['webgpu', true],
-  ['wasm', false],
-])('on %s', (backend, webgpu) => {
-  const open = usePages({ webgpu });
+  { backend: 'webgpu', webgpu: true, asHardware: true },
+  { backend: 'webgpu', webgpu: true, asHardware: false },
+  { backend: 'wasm', webgpu: false, asHardware: false },
+])('on $backend, passing for hardware: $asHardware', ({ backend, webgpu, asHardware }) => {
+  const open = usePages({ webgpu, asHardware });
 
   test('a user steps, plays, pauses, moves a slider and resets', async () => {
     const page = await open();
@@ -78,7 +79,7 @@ describe.each([
     expect(drawn).toEqual([0, 10, red, [127, 0, 128, 255], blue, red, [0, 0, 0, 0], blue].flat());
   });
 
-  test('a field is drawn on, and its frames read nothing back', async () => {
+  test('a field is drawn on, and on hardware its frames read nothing back', async () => {
     const page = await open();
     await page.evaluate(async (backend) => {
       const histories = { u: { init: o.zeros(['y=0..127', 'x=0..127']), update: "roll(u[k-1], 'x')" } };
@@ -104,7 +105,7 @@ describe.each([
       for (let frame = 0; frame < 9; frame++) await el.step();
       return (await o.stats()).downloadedBytes - before;
     });
-    if (webgpu) expect(downloaded).toBe(0);
+    if (asHardware) expect(downloaded).toBe(0);
     expect(
       await coloursAt(page, [
         [y, x],

@@ -21,6 +21,14 @@ function installWithPlaywright() {
 export const ensureChromium = () =>
   ensureProgram('Chromium', findChromium, [() => installWithApt('chromium'), installWithPlaywright]);
 
+/** With these Chromium composites on SwiftShader's Vulkan, which a WebGPU canvas needs. */
+export const WEBGPU_CANVAS_ARGS = [
+  '--enable-features=Vulkan',
+  '--use-vulkan=swiftshader',
+  '--use-webgpu-adapter=swiftshader',
+  '--use-angle=swiftshader',
+];
+
 /** Starts headless Chromium. Without `webgpu` it gives no adapter. */
 export function launch({ webgpu = true, args = [] } = {}) {
   const gpu = webgpu ? ['--enable-unsafe-webgpu'] : ['--disable-gpu'];

@@ -2,14 +2,16 @@ import { readFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { afterEach, expect } from 'vitest';
 import { type PageOptions, useBrowser } from '../support/browser.ts';
+import { WEBGPU_CANVAS_ARGS } from '../support/chromium.js';
 
 export const MARKUP = '<img src=x onerror="globalThis.injected=1">';
 const STRICT = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
+const RIGGED_WORKER = readFileSync(new URL('../browser/faults/rigged-worker.js', import.meta.url));
 const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 /** Opens pages with the globals `o` and `ui`, under a strict policy. A test fails if its page logs an error. */
-export function usePages(options: { webgpu: boolean }) {
-  const open = useBrowser(options);
+export function usePages({ webgpu, asHardware = false }) {
+  const open = useBrowser({ webgpu, args: asHardware ? WEBGPU_CANVAS_ARGS : [] });
   const pages: Awaited<ReturnType<typeof open>>[] = [];
   afterEach(async () => {
     for (const page of pages.splice(0)) {
@@ -19,7 +21,15 @@ export function usePages(options: { webgpu: boolean }) {
     }
   });
   return async (more: PageOptions = {}) => {
-    const page = await open({ csp: STRICT, globals: { o: '/ordinate/index.js', ui: '/ordinate/ui.js' }, ...more });
+    const files = { '/rigged.js': RIGGED_WORKER };
+    const page = await open({
+      csp: STRICT,
+      globals: { o: '/ordinate/index.js', ui: '/ordinate/ui.js' },
+      files,
+      ...more,
+    });
+    if (asHardware)
+      await page.evaluate(() => o.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }) }));
     page.setDefaultTimeout(6_000);
     pages.push(page);
     return page;

@@ -40,6 +40,7 @@ const SOFTWARE = {
 /** A device, behind calls that turn WebGPU's silent failures into errors. */
 export class Gpu {
   readonly device: GPUDevice;
+  readonly isSoftware: boolean;
   readonly tuning: Tuning;
   /** Goes up with each failure, after which buffers and bindings made before can't be trusted. */
   epoch = 0;
@@ -59,6 +60,7 @@ export class Gpu {
 
   constructor(device: GPUDevice, isSoftware: boolean) {
     this.device = device;
+    this.isSoftware = isSoftware;
     const buffersPerKernel = device.limits.maxStorageBuffersPerShaderStage;
     this.tuning = { device: 'gpu', buffersPerKernel, registerStates: 32, ...(isSoftware ? SOFTWARE : HARDWARE) };
     device.lost.then(({ message }) => {

@@ -1,9 +1,17 @@
 import DRAW from '../../../shaders/draw.wgsl?raw';
-import { BackendError } from '../../errors/index.ts';
+import { BackendError, DeviceLostError } from '../../errors/index.ts';
 import type { Picture } from '../backend.ts';
 import type { Gpu } from './device.ts';
 
 const FORMAT = 'rgba8unorm';
+
+let hasLostADevice = false;
+
+/**
+ * Where Chromium composites without the adapter, as it does with a software one, the first use of a WebGPU canvas loses
+ * every GPU context of the page. So this can't be probed; and a software adapter's buffers are in main memory anyway.
+ */
+export const canPaint = (gpu: Gpu): boolean => !gpu.isSoftware && !hasLostADevice;
 
 /** Turns a buffer into an image on the device, so that no value comes back to the host. */
 export class Painter {
@@ -16,7 +24,16 @@ export class Painter {
     this.#gpu = gpu;
   }
 
-  draw(levels: GPUBuffer, picture: Picture): Promise<ImageBitmap> {
+  async draw(levels: GPUBuffer, picture: Picture): Promise<ImageBitmap> {
+    try {
+      return await this.#paint(levels, picture);
+    } catch (error) {
+      hasLostADevice ||= error instanceof DeviceLostError;
+      throw error;
+    }
+  }
+
+  #paint(levels: GPUBuffer, picture: Picture): Promise<ImageBitmap> {
     const context = this.#context;
     if (!context) throw new BackendError('This browser gives no WebGPU canvas.');
     return this.#gpu.checked(() => {

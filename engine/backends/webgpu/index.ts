@@ -9,7 +9,7 @@ import { bindingsOf } from './arguments.ts';
 import { BufferPool } from './buffers.ts';
 import { Commands } from './commands.ts';
 import { Gpu } from './device.ts';
-import { Painter } from './draw.ts';
+import { canPaint, Painter } from './draw.ts';
 import { Pipelines } from './pipelines.ts';
 import { honoursNaN } from './probe.ts';
 import { floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
@@ -124,7 +124,8 @@ export class WebgpuBackend implements Backend {
     }
   }
 
-  async draw(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap> {
+  async draw(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap | undefined> {
+    if (!canPaint(this.#machine.gpu)) return undefined;
     this.#painter ??= new Painter(this.#machine.gpu);
     this.#counters.submits++;
     return this.#painter.draw((levels as Storage).pooled.handle, picture);

@@ -2,8 +2,9 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { useBrowser } from '../../support/browser.ts';
+import { WEBGPU_CANVAS_ARGS } from '../../support/chromium.js';
 
-const open = useBrowser();
+const open = useBrowser({ args: WEBGPU_CANVAS_ARGS });
 
 /** A page whose engine runs in the rigged worker. Its `heavy(n)` is work that `auto` gives to the GPU; it sums to 2e7 n. */
 async function riggedPage(faults = {}) {
@@ -48,6 +49,16 @@ describe('when the device is lost', () => {
     await setFaults({ loseAtSubmit: 1 });
     expect(await page.evaluate(() => totalOf(heavy(2)))).toBe(4e7);
     expect(await devices()).toBe(2);
+  });
+
+  test('by drawing, images are coloured without a canvas', async () => {
+    const { page, devices } = await riggedPage({ losesOnCanvas: true });
+    const draw = () =>
+      page.evaluate(async () => {
+        const field = ordinate.ones([2, 3], { dtype: 'float32' });
+        return (await field.toImage({ min: 0, max: 1, backend: 'webgpu' })).image.width;
+      });
+    expect([await draw(), await draw(), await draw(), await devices()]).toEqual([3, 3, 3, 2]);
   });
 
   test('over and over, auto carries on with wasm and says so', async () => {

@@ -7,6 +7,8 @@ globalThis.faults = {
   /** Destroys the device at this submit from now, and at as many later devices' first as `moreLosses` says. */
   loseAtSubmit: undefined,
   moreLosses: 0,
+  /** Destroys the device whenever it draws on a canvas. */
+  losesOnCanvas: false,
   /** Spoils every dispatch, which then fails validation and is skipped. */
   invalid: false,
   /** Skips all work and reports that memory ran out. */
@@ -44,6 +46,11 @@ around(GPUQueue, 'submit', (submit, commands) => {
   if (--faults.loseAtSubmit !== 0) return;
   seen.devices.at(-1).destroy();
   faults.loseAtSubmit = faults.moreLosses-- > 0 ? 1 : undefined;
+});
+
+around(GPUCanvasContext, 'getCurrentTexture', (getTexture) => {
+  if (faults.losesOnCanvas) seen.devices.at(-1).destroy();
+  return getTexture();
 });
 
 around(GPUComputePassEncoder, 'dispatchWorkgroups', (dispatch, ...counts) => {
