@@ -1,5 +1,5 @@
 import '../shell/index.ts';
-import { simulate } from 'ordinate/ui';
+import { type SimulationElement, simulate } from 'ordinate/ui';
 import { element, find, messageOf, show } from '../shell/dom.ts';
 import { copyButton } from '../shell/source.ts';
 import { build } from './build.ts';
@@ -23,15 +23,16 @@ let typing: ReturnType<typeof setTimeout> | undefined;
 function start(equations: Equations): void {
   const { time, params, histories, plots } = equations;
   const groups = plots.length > 0 ? plots.map((names) => names.map(({ text }) => text)) : [[...histories.keys()]];
-  const simulation = simulate(build(equations), {
-    target: null,
+  const model = build(equations);
+  const settings = {
     sliders: Object.fromEntries([...params].map(([name, { range }]) => [name, { ...range }])),
     plots: groups.map((names) => ({ histories: names, height: groups.length > 1 ? 200 : 360 })),
     maxRate: (time.stop - time.start) / time.step / RUN_SECONDS,
-    autoplay: true,
-    backends: true,
-  });
-  stage.replaceChildren(simulation);
+  };
+  // Keeping the element keeps the reader's choice of backend.
+  const shown = stage.querySelector<SimulationElement>('ordinate-simulation');
+  if (shown) Object.assign(shown, { model: undefined }, settings, { model });
+  else simulate(model, { ...settings, target: stage, autoplay: true, backends: true });
 }
 
 /** Runs the editor's text, asks whether to, or shows its fault. After a fault, the last good model stays on. */

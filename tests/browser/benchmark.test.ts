@@ -45,8 +45,8 @@ describe('the benchmark page, isolated and with an adapter', () => {
 
 describe('the benchmark page, with no isolation and no adapter', () => {
   const visit = useBenchmark({ isolated: false, webgpu: false });
-  const replaceJax = (page, body) =>
-    page.context().route(/\/jax-[^/]*\.js$/, (route) => route.fulfill({ contentType: 'text/javascript', body }));
+  const replaceTfjs = (page, body) =>
+    page.context().route(/\/tfjs-[^/]*\.js$/, (route) => route.fulfill({ contentType: 'text/javascript', body }));
 
   test('says so, and fetches only the libraries that run', async () => {
     const page = await visit('size=tiny&workloads=W4&contestants=ordinate-wasm,ordinate-webgpu');
@@ -63,9 +63,9 @@ describe('the benchmark page, with no isolation and no adapter', () => {
   });
 
   test('gives a wrong or failing variant no time, and goes on', async () => {
-    const page = await visit('size=tiny&workloads=W3b&contestants=jax-wasm,gpujs-webasm');
+    const page = await visit('size=tiny&workloads=W3b&contestants=tfjs-wasm,gpujs-webasm');
     const forms = "zero: () => () => Float32Array.of(0), broken() { throw new Error('<b>No memory</b>'); }";
-    await replaceJax(page, `export const variants = () => ({ W3b: { ${forms} } });`);
+    await replaceTfjs(page, `export const variants = () => ({ W3b: { ${forms} } });`);
     const { results } = await run(page);
     expect(results.map(({ best }) => best !== undefined)).toEqual([true, false, true]);
     await expectText(page.locator('#W3b .problem'), /\(zero\): Its result is wrong.*\n.*\(broken\): <b>No memory<\/b>/);
@@ -73,15 +73,15 @@ describe('the benchmark page, with no isolation and no adapter', () => {
   });
 
   test('can be stopped while a contestant hangs, and cuts one off by itself', async () => {
-    const page = await visit('size=tiny&workloads=W3b&contestants=jax-wasm');
-    await replaceJax(page, 'export const variants = () => ({ W3b: { endless() { for (;;); } } });');
+    const page = await visit('size=tiny&workloads=W3b&contestants=tfjs-wasm');
+    await replaceTfjs(page, 'export const variants = () => ({ W3b: { endless() { for (;;); } } });');
     await page.clock.install();
     for (const [interrupt, status] of [
       [() => page.getByRole('button', { name: 'Stop' }).click(), 'Stopped'],
       [() => page.clock.fastForward(31_000), 'Finished'],
     ] as const) {
       await page.click('#run');
-      await expectText(page.locator('#current'), 'jax-js wasm');
+      await expectText(page.locator('#current'), 'TensorFlow.js wasm');
       await interrupt();
       await expectText(page.locator('#status'), status);
     }

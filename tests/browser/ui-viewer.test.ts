@@ -64,9 +64,10 @@ describe.each([true, false])('with an adapter: %s', (webgpu) => {
     await page.keyboard.type('oops\n');
     expect(await page.getByRole('alert').textContent()).toBe("'oops' is not a number.");
     await press(page, 'Escape');
-    await page.keyboard.type('1.5\t');
+    await page.keyboard.type('1.5');
+    await press(page, 'Tab');
     await paste(page, '10\t20\r\n30\t40\r\n');
-    await cell(page, '40').click();
+    await cell(page, '40.0').click();
     await paste(page, '1\t2');
     await soon(() => page.getByRole('alert').textContent()).toContain('room for 1 row of 1 cell');
     await press(page, 'Delete', 'Escape');

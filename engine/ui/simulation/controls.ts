@@ -4,6 +4,7 @@ import { briefly, unitOf } from '../base/text.ts';
 import type { Player } from './player.ts';
 
 const BACKENDS = { auto: 'Auto', webgpu: 'WebGPU', webgl: 'WebGL', wasm: 'Wasm', js: 'JavaScript' };
+const CHOICES = { ...BACKENDS, webgpu: 'WebGPU (float32)', webgl: 'WebGL (float32)' };
 
 interface Actions {
   toggle(): void;
@@ -24,7 +25,7 @@ export class Controls {
   constructor({ toggle, step, reset, chooseBackend }: Actions) {
     const play = h('button', { type: 'button', class: 'primary', onclick: toggle });
     this.#buttons = [play, iconButton('step', 'Step', step), iconButton('reset', 'Reset', reset)];
-    this.backend = choice('Backend', BACKENDS, chooseBackend);
+    this.backend = choice('Backend', CHOICES, chooseBackend);
     this.backend.hidden = true;
     const engine = h('div', { class: 'bar engine' }, this.#speed, this.backend);
     const track = h('div', { class: 'progress' }, this.#progress);

@@ -32,6 +32,8 @@ export class SimulationElement extends OrdinateElement {
   #changed: Params = {};
   #waiting: Params | undefined;
   #player: Player | undefined;
+  /** The GPU that the reader picked from the list, which says that it means float32. */
+  #pickedGpu: BackendChoice | undefined;
   #applied = 0;
   #isPlaying = false;
   #isLooping = false;
@@ -47,6 +49,7 @@ export class SimulationElement extends OrdinateElement {
     step: () => this.step(),
     reset: () => this.reset(),
     chooseBackend: (backend) => {
+      this.#pickedGpu = backend === 'webgpu' || backend === 'webgl' ? backend : undefined;
       this.backend = backend;
     },
   });
@@ -162,7 +165,7 @@ export class SimulationElement extends OrdinateElement {
     this.toggleAttribute('loop', Boolean(loop));
   }
 
-  /** Shows the choice of backend. Also an attribute. */
+  /** Shows the choice of backend, where picking a GPU also picks float32. Also an attribute. */
   get backends(): boolean {
     return this.hasAttribute('backends');
   }
@@ -310,7 +313,9 @@ export class SimulationElement extends OrdinateElement {
       if (!model) return this.#plots.replaceChildren();
       this.clearError();
       this.#buildSliders();
-      const player = await Player.start({ model, plots, options: { ...this.options, params: this.params } });
+      const precision = this.backend === this.#pickedGpu && ({ dtype: 'float32' } as const);
+      const options = { ...this.options, ...precision, params: this.params };
+      const player = await Player.start({ model, plots, options });
       if (current.signal.aborted) return;
       this.#player = player;
       this.#pace = new Pace();

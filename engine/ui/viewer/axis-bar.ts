@@ -82,6 +82,7 @@ function placeUnder(popover: HTMLElement, anchor: HTMLElement): void {
   const { width, height, gap } = POPOVER;
   const box = anchor.getBoundingClientRect();
   const top = clamp(box.bottom + gap, gap, innerHeight - height);
-  const left = clamp(box.left, gap, document.documentElement.clientWidth - width - gap);
-  Object.assign(popover.style, { top: `${top + scrollY}px`, left: `${left + scrollX}px`, width: `${width}px` });
+  // In CSS, so that it stays in sight when a phone is turned.
+  const left = `calc(${scrollX}px + clamp(${gap}px, ${box.left}px, 100% - ${width + gap}px))`;
+  Object.assign(popover.style, { top: `${top + scrollY}px`, left, width: `${width}px` });
 }

@@ -37,7 +37,7 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     await eventually(async () => (await currentValues(page, 'x'))?.[0] ?? 0).toBeGreaterThan(0);
 
     await page.evaluate((fragment) => location.assign(fragment), fragmentOf(`x' = ${markup}`));
-    await expectText(page.locator('#problem'), 'Line 1, column 6');
+    await expectText(page.locator('#problem'), 'Line 1, column 14');
     expect(await page.locator('#backdrop').textContent()).toContain(markup);
     expect(await page.locator('img').count()).toBe(0);
   });
