@@ -32,7 +32,7 @@ function start(equations: Equations): void {
   // Keeping the element keeps the reader's choice of backend.
   const shown = stage.querySelector<SimulationElement>('ordinate-simulation');
   if (shown) Object.assign(shown, { model: undefined }, settings, { model });
-  else simulate(model, { ...settings, target: stage, autoplay: true, backends: true });
+  else stage.replaceChildren(simulate(model, { ...settings, target: null, autoplay: true, backends: true }));
 }
 
 /** Runs the editor's text, asks whether to, or shows its fault. After a fault, the last good model stays on. */

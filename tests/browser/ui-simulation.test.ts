@@ -177,6 +177,19 @@ describe('a simulation', () => {
     await expectFinished(page);
   });
 
+  test("a heatmap's ticks follow its labels when its size stays the same", async () => {
+    const page = await open();
+    const pictureFrom = async (first) => {
+      await page.evaluate(async (first) => {
+        const data = o.zeros(['y=0..3', `time=${first}..${first + 49}`]);
+        globalThis.el ??= ui.plot(data, { kind: 'heatmap' });
+        await Object.assign(el, { data }).ready;
+      }, first);
+      return page.locator('.u-wrap > canvas').evaluate((canvas) => canvas.toDataURL());
+    };
+    expect(await pictureFrom(0)).not.toBe(await pictureFrom(20));
+  });
+
   test('takes properties set before it was defined, inline JSON, and says what is wrong with a bad model', async () => {
     const page = await open({ globals: { o: '/ordinate/index.js' } });
     await page.evaluate(async () => {

@@ -56,6 +56,8 @@ export class Chart {
     if (this.#plot && form === this.#form) {
       if (size.width !== this.#plot.width || size.height !== this.#plot.height) this.#plot.setSize(size);
       this.#plot.setData(this.#data);
+      // Labels can move on while their places stay, which uPlot would not notice.
+      if (figure.x.kind === 'labels') this.#plot.redraw(false, true);
       return;
     }
     this.clear();
@@ -226,9 +228,8 @@ function isPyramid({ values }: SeriesFigure): boolean {
 
 /** A square field stays square, allowing for the room that its axes take. */
 function sizeFor(figure: Figure, room: number): { width: number; height: number } {
-  const { length } = figure.x.places;
   const { height } = figure.options;
-  if (figure.kind !== 'heatmap' || figure.y.places.length !== length || length < SMALLEST_FIELD)
+  if (figure.kind !== 'heatmap' || !figure.isSquare || figure.x.places.length < SMALLEST_FIELD)
     return { width: room, height: height ?? HEIGHT };
   const side = Math.min(room - AXES_SKEW, height ?? TALLEST_FIELD);
   return { width: side + AXES_SKEW, height: side };

@@ -32,6 +32,8 @@ export interface SeriesFigure extends Frame, Layer {
 
 export interface HeatFigure extends Frame {
   readonly kind: 'heatmap';
+  /** Its two axes are of one length, and neither is time. */
+  readonly isSquare: boolean;
   readonly x: Ruler;
   readonly y: Ruler;
   /** Numbers rise upwards, and other labels read downwards. */
@@ -163,6 +165,7 @@ async function heatmapOf(
     kind: 'heatmap',
     x: rulerOf(matrix.axis(1), true),
     y: rulerOf(matrix.axis(0), true),
+    isSquare: x.length === y.length && !long.some(isTime),
     risesUp: isNumeric(y),
     xLabel: options.xLabel ?? titleOf(x),
     yLabel: options.yLabel ?? titleOf(y),
