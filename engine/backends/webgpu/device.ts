@@ -14,6 +14,8 @@ export interface Tuning extends Target {
   /** A thread takes four values only where that leaves at least this many threads. */
   readonly leastThreads: number;
   readonly largestGroup: number;
+  /** A short loop's body is repeated up to this length. Drivers do that themselves, but SwiftShader doesn't. */
+  readonly unrolledLines: number;
 }
 
 /** Hardware wants very many threads, with neighbours reading neighbours. */
@@ -25,6 +27,7 @@ const HARDWARE = {
   width: 4096,
   leastThreads: 16_384,
   largestGroup: 64,
+  unrolledLines: 0,
 };
 /** A software adapter is a few CPU cores, for which each thread should do much, and read in order. */
 const SOFTWARE = {
@@ -35,6 +38,7 @@ const SOFTWARE = {
   width: 64,
   leastThreads: 16,
   largestGroup: 256,
+  unrolledLines: 400,
 };
 
 /** A device, behind calls that turn WebGPU's silent failures into errors. */

@@ -12,6 +12,7 @@ import { Gpu } from './device.ts';
 import { canPaint, Painter } from './draw.ts';
 import { Pipelines } from './pipelines.ts';
 import { honoursNaN } from './probe.ts';
+import { Readback } from './readback.ts';
 import { floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
 
 /** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
@@ -27,14 +28,14 @@ export class WebgpuBackend implements Backend {
   readonly name = 'webgpu';
   readonly #machine: Machine;
   readonly #pipelines: Pipelines;
-  readonly #staging: BufferPool;
+  readonly #readback: Readback;
   readonly #counters: Counters;
   readonly #honoursNaN: boolean;
   readonly #plans = new WeakMap<Program, Plan>();
   #painter: Painter | undefined;
 
   constructor(gpu: Gpu, counters: Counters, honoursNaN: boolean) {
-    const { STORAGE, COPY_SRC, COPY_DST, MAP_READ } = GPUBufferUsage;
+    const { STORAGE, COPY_SRC, COPY_DST } = GPUBufferUsage;
     const storage = new BufferPool(gpu, STORAGE | COPY_SRC | COPY_DST, counters);
     const allocator: Allocator<Storage> = {
       allocate: ({ dtype, length }) => ({ dtype, length, pooled: storage.take(4 * length) }),
@@ -42,7 +43,7 @@ export class WebgpuBackend implements Backend {
     };
     this.#machine = { gpu, storage, allocator, commands: new Commands(gpu, counters) };
     this.#pipelines = new Pipelines(gpu, counters);
-    this.#staging = new BufferPool(gpu, MAP_READ | COPY_DST, counters);
+    this.#readback = new Readback(gpu, this.#machine.commands, counters);
     this.#counters = counters;
     this.#honoursNaN = honoursNaN;
   }
@@ -100,28 +101,10 @@ export class WebgpuBackend implements Backend {
   }
 
   async download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray> {
-    const { gpu, commands } = this.#machine;
-    const { dtype, length, pooled } = buffer as Storage;
-    if (length === 0) return into ?? allocate(dtype, 0);
-    let staging: Storage['pooled'] | undefined;
-    let mapped: Promise<unknown> | undefined;
-    const checked = gpu.checked(() => {
-      staging = this.#staging.take(4 * length);
-      commands.copy(pooled, 0, staging, 0, 4 * length);
-      commands.submit();
-      mapped = gpu.wait(staging.handle.mapAsync(GPUMapMode.READ));
-    });
-    const { handle } = staging as Storage['pooled'];
-    try {
-      await Promise.all([checked, mapped]);
-      const values = into ?? allocate(dtype, length);
-      values.set(new (dtype === 'float32' ? Float32Array : Int32Array)(handle.getMappedRange(), 0, length));
-      this.#counters.downloadedBytes += 4 * length;
-      return values;
-    } finally {
-      handle.unmap();
-      this.#staging.giveBack(staging as Storage['pooled']);
-    }
+    const values = into ?? allocate(buffer.dtype, buffer.length);
+    if (buffer.length > 0) await this.#readback.read(buffer as Storage, values);
+    this.#counters.downloadedBytes += 4 * buffer.length;
+    return values;
   }
 
   async draw(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap | undefined> {

@@ -33,6 +33,7 @@ const MOST_UNROLLED_INSTRUCTIONS = 800;
 export interface Threads {
   readonly count: number;
   readonly groupSize: number;
+  readonly unrolledLines: number;
   readonly effects: readonly Expr[];
   /** The buffers that are only ever read or written in aligned fours. */
   readonly inQuads: ReadonlySet<Buffer>;
@@ -57,7 +58,13 @@ export function shapeIntoThreads(kernel: Kernel, tuning: Tuning): Threads {
     sumInBlocks(effects),
     counters.map((counter, i) => [counter, index[i]]),
   );
-  return { count, groupSize: groupSizeFor(count, tuning), effects, inQuads: buffersInQuads(effects) };
+  return {
+    count,
+    groupSize: groupSizeFor(count, tuning),
+    unrolledLines: tuning.unrolledLines,
+    effects,
+    inQuads: buffersInQuads(effects),
+  };
 }
 
 /** As large as suits the adapter, while there are still enough groups to share among its cores. */

@@ -13,14 +13,16 @@ import {
   type Subroutine,
   termsOf,
 } from '../../compiler/index.ts';
-import { invariant } from '../../graph/index.ts';
+import { invariant, range } from '../../graph/index.ts';
 import { indent, nameOf } from '../shading.ts';
 import { type Bindings, HEADER, packedSlot, scalarSlot, uniformQuads } from './arguments.ts';
 import { QUAD, type Threads } from './threads.ts';
 import { printConstant, printOp, wgslType } from './wgsl-ops.ts';
 
+type Loop = Extract<Statement, { kind: 'loop' }>;
 type Store = Extract<Statement, { kind: 'store' }>;
 
+const MOST_COPIES = 8;
 const COMPONENTS = 'xyzw';
 const word = (slot: number): string => `words[${slot >> 2}].${COMPONENTS[slot & 3]}`;
 
@@ -102,16 +104,22 @@ class Printer {
       else if (statement.kind === 'assign')
         block.lines.push(`${nameOf(statement.target)} = ${nameOf(statement.source)};`);
       else if (statement.kind === 'define') this.#define(statement, block);
-      else {
-        const [counter, from, to, again] = [statement.counter, statement.from, statement.to, statement.again].map(
-          nameOf,
-        );
-        const exit = statement.again.known === 1 ? [] : [`if (!${again}) { break; }`];
-        const body = indent([...this.block(statement.body), ...exit]);
-        block.lines.push(`for (var ${counter} = ${from}; ${counter} < ${to}; ${counter}++) {`, ...body, '}');
-      }
+      else block.lines.push(...this.#loop(statement));
     }
     return block.lines;
+  }
+
+  #loop(loop: Loop): string[] {
+    const [counter, from, to, again] = [loop.counter, loop.from, loop.to, loop.again].map(nameOf);
+    const exit = loop.again.known === 1 ? [] : [`if (!${again}) { break; }`];
+    const body = indent([...this.block(loop.body), ...exit]);
+    const rounds = (start: string): string[] => [`for (${start}; ${counter} < ${to}; ${counter}++) {`, ...body, '}'];
+    const isPlain = loop.to.known === undefined && exit.length === 0 && loop.body.every(({ kind }) => kind !== 'loop');
+    const copies = isPlain ? Math.min(MOST_COPIES, Math.floor(this.#threads.unrolledLines / body.length)) : 1;
+    if (copies < 2) return rounds(`var ${counter} = ${from}`);
+    const unrolled = range(copies).flatMap(() => ['{', ...body, '}', `${counter}++;`]);
+    const most = [`while (${counter} < ${to} - ${copies - 1}) {`, ...indent(unrolled), '}'];
+    return ['{', ...indent([`var ${counter} = ${from};`, ...most, ...rounds('')]), '}'];
   }
 
   #define({ target, as, isMutable }: Extract<Statement, { kind: 'define' }>, block: Block): void {

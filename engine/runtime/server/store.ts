@@ -4,6 +4,8 @@ import type { Resident } from './resident.ts';
 
 /** Most results are only read by the caller, so those that no job has used get this share of the budget. */
 const SHARE_FOR_RESULTS = 1 / 8;
+/** And they stay for this many jobs, after which a loop of calls finds their memory free, and touches no new pages. */
+const JOBS_FOR_RESULTS = 12;
 
 /**
  * The arrays that stay in the engine between jobs. The client releases them as they are collected, but that may come
@@ -14,6 +16,8 @@ export class Store {
   readonly #inputs = new RecentlyUsed<Id, true>();
   readonly #results = new RecentlyUsed<Id, true>();
   readonly #persisted = new Set<Id>();
+  /** The results of each of the latest jobs that kept any, oldest first. */
+  readonly #latest: (readonly Id[])[] = [];
 
   find(id: Id): Resident | undefined {
     if (this.#residents.get(id)?.isLost) this.release(id);
@@ -40,6 +44,9 @@ export class Store {
       this.#results.take(id);
       this.#inputs.set(id, true, resident.bytes);
     }
+    if (results.length > 0) this.#latest.push(results);
+    for (const id of this.#latest.splice(0, this.#latest.length - JOBS_FOR_RESULTS).flat())
+      if (this.#results.take(id)) this.release(id);
     const spared = new Set([...inputs, ...results]);
     for (const id of this.#inputs.trim(budget * (1 - SHARE_FOR_RESULTS), spared)) this.release(id);
     for (const id of this.#results.trim(budget * SHARE_FOR_RESULTS, spared)) this.release(id);
