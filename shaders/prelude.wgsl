@@ -11,10 +11,12 @@ fn copysign(size: f32, sign: f32) -> f32 {
   return bitcast<f32>((bitcast<u32>(size) & 0x7fffffffu) | (bitcast<u32>(sign) & 0x80000000u));
 }
 
-fn twoTo(n: f32) -> f32 { return bitcast<f32>((i32(n) + 127) << 23u); }
+// These multiply where they might shift, since SwiftShader shifts one lane at a time.
+// Adding 1.5 * 2^23 + 127 leaves the biased exponent in the lowest bits.
+fn twoTo(n: f32) -> f32 { return bitcast<f32>(bitcast<i32>(n + 12583039.0) * 0x800000); }
 
 // 0x3f3504f3 is sqrt(1/2), where the mantissa starts; adding 0x4afb0d takes it to 1.
-fn exponentOf(x: f32) -> f32 { return f32(((bitcast<i32>(x) + 0x4afb0d) >> 23u) - 127); }
+fn exponentOf(x: f32) -> f32 { return f32((bitcast<i32>(x) + 0x4afb0d) & -0x800000) * 0x1p-23 - 127.0; }
 
 fn mantissaOf(x: f32) -> f32 { return bitcast<f32>(((bitcast<i32>(x) + 0x4afb0d) & 0x7fffff) + 0x3f3504f3); }
 

@@ -114,6 +114,7 @@ class Printer {
     const exit = loop.again.known === 1 ? [] : [`if (!${again}) { break; }`];
     const body = indent([...this.block(loop.body), ...exit]);
     const rounds = (start: string): string[] => [`for (${start}; ${counter} < ${to}; ${counter}++) {`, ...body, '}'];
+    // A loop of known length is left whole, as the browser then drops its bounds checks.
     const isPlain = loop.to.known === undefined && exit.length === 0 && loop.body.every(({ kind }) => kind !== 'loop');
     const copies = isPlain ? Math.min(MOST_COPIES, Math.floor(this.#threads.unrolledLines / body.length)) : 1;
     if (copies < 2) return rounds(`var ${counter} = ${from}`);
