@@ -70,19 +70,28 @@ export class Run {
       }
     };
     try {
-      for (;;) {
+      // Waiting for the slice before the latest keeps the device busy while the next is recorded.
+      for (let earlier: Promise<number> | undefined; ; ) {
         const began = performance.now();
         const { done, value } = await gpu.checked(submitSlice);
         if (done) return this.#memory.takeOutputs();
-        await gpu.wait(gpu.device.queue.onSubmittedWorkDone());
-        this.#compiled.slice.record(this.#costInSlice, performance.now() - began);
-        this.#costInSlice = 0;
-        await pause(value);
+        const latest = this.#finishSlice(began).then(() => value);
+        latest.catch(() => {});
+        if (earlier) await pause(await earlier);
+        earlier = latest;
       }
     } finally {
       recording.return();
       this.#memory.close();
     }
+  }
+
+  async #finishSlice(began: number): Promise<void> {
+    const { gpu } = this.#machine;
+    const cost = this.#costInSlice;
+    this.#costInSlice = 0;
+    await gpu.wait(gpu.device.queue.onSubmittedWorkDone());
+    this.#compiled.slice.record(cost, performance.now() - began);
   }
 
   *#record(): Sliced<void> {

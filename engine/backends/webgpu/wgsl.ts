@@ -98,7 +98,11 @@ class Printer {
   }
 
   block(statements: readonly Statement[]): string[] {
-    const block: Block = { lines: [], loaded: new Map(), storing: new Map() };
+    const reads = statements.flatMap((each) =>
+      each.kind === 'define' && each.as.kind === 'load' ? [this.#elementAt(each.as.place)] : [],
+    );
+    const shared = new Set(reads.filter((element, i) => reads.indexOf(element) < i));
+    const block: Block = { lines: [], shared, loaded: new Map(), storing: new Map() };
     for (const statement of statements) {
       if (statement.kind === 'store') this.#store(statement, block);
       else if (statement.kind === 'assign')
@@ -168,14 +172,16 @@ class Printer {
       : `pack[${word(packedSlot(packed.indexOf(buffer)))} + ${index}]`;
   }
 
-  #load(place: Place, { lines, loaded }: Block): string {
+  #load(place: Place, { lines, shared, loaded }: Block): string {
     const element = this.#elementAt(place);
     if (!this.isInQuads(place.buffer)) return element;
+    const component = COMPONENTS[place.offset & 3];
+    if (!shared.has(element)) return `${element}.${component}`;
     if (!loaded.has(element)) {
       loaded.set(element, element.replace(/\W+/g, '_'));
       lines.push(`let ${loaded.get(element)} = ${element};`);
     }
-    return `${loaded.get(element)}.${COMPONENTS[place.offset & 3]}`;
+    return `${loaded.get(element)}.${component}`;
   }
 
   #store({ place, value, when, adds }: Store, { lines, storing }: Block): void {
@@ -199,6 +205,8 @@ class Printer {
 /** The lines of one block, with the vec4s that it has loaded and those that it is gathering to store. */
 interface Block {
   readonly lines: string[];
+  /** The elements that are read more than once, and so are loaded whole. */
+  readonly shared: ReadonlySet<string>;
   readonly loaded: Map<string, string>;
   readonly storing: Map<string, string[]>;
 }
