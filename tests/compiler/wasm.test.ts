@@ -37,6 +37,25 @@ test('a float32 sum is accurate along every axis', async () => {
   for (const values of await runOn(backend, sums)) expect(values[4] / 2 ** 20).toBeCloseTo(0.1, 6);
 });
 
+test.each(['float32', 'float64'])(
+  'a %s sum skips NaN, and gives the same bits before and after it met one',
+  async (dtype) => {
+    const clean = sample([37, 1031], dtype);
+    const withLast = (...last) => {
+      const values = clean.source.values.slice();
+      values.set(last, values.length - 500);
+      return g.data(values, clean.shape, dtype);
+    };
+    for (const axes of [[0], [1], [0, 1]]) {
+      const sumOf = (x) => runOn(backend, [g.reduce('sum', x, axes, { skipNaN: true })]);
+      const [before, zeroed] = [await sumOf(clean), await sumOf(withLast(0))];
+      expect(await sumOf(withLast(Number.NaN))).toEqual(zeroed);
+      expect(await sumOf(clean)).toEqual(before);
+      expect((await sumOf(withLast(Infinity, -Infinity)))[0].some(Number.isNaN)).toBe(axes.includes(1));
+    }
+  },
+);
+
 test.each([[1], [7], [64]])('an int64 that passes 2^53 on the way is an error, among %i values', async (length) => {
   const values = new Float64Array(length).fill(3).with(length - 1, 2 ** 52);
   const shrunk = g.map('floorDiv', g.map('mul', g.data(values, [length], 'int64'), 1024), 2048);

@@ -1,7 +1,7 @@
 import type { Kernel } from '../../compiler/index.ts';
 import type { Counters } from '../backend.ts';
 import { RecentlyUsed } from '../recently-used.ts';
-import { type KernelFunction, kernelFunctions } from './codegen/kernel-module.ts';
+import { type KernelFunction, kernelFunctionOf, kernelFunctions } from './codegen/kernel-module.ts';
 import { encodeModule, printModule } from './codegen/module.ts';
 import type { Heap } from './heap.ts';
 import { shapeIntoTasks } from './shaping/tasks.ts';
@@ -15,8 +15,7 @@ export interface CompiledKernel {
   readonly taskCount: number;
 }
 
-export const sourceOf = (kernel: Kernel): string =>
-  printModule(kernelFunctions(kernel, shapeIntoTasks(kernel).effects));
+export const sourceOf = (kernel: Kernel): string => printModule(kernelFunctions(kernel, shapeIntoTasks(kernel)));
 
 /** One module for each kernel structure, whichever programs use it. */
 export class KernelCache {
@@ -37,9 +36,9 @@ export class KernelCache {
   async #compile(kernel: Kernel): Promise<CompiledKernel> {
     const { memory, isShared } = this.#heap;
     const tasks = shapeIntoTasks(kernel);
-    const bytes = encodeModule(kernelFunctions(kernel, tasks.effects), isShared);
+    const bytes = encodeModule(kernelFunctions(kernel, tasks), isShared);
     this.#counters.compiles++;
     const { module, instance } = await WebAssembly.instantiate(bytes, { engine: { memory } });
-    return { id: this.#nextId++, module, run: instance.exports.run as KernelFunction, taskCount: tasks.count };
+    return { id: this.#nextId++, module, run: kernelFunctionOf(instance), taskCount: tasks.count };
   }
 }

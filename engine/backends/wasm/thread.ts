@@ -1,4 +1,4 @@
-import type { KernelFunction } from './codegen/kernel-module.ts';
+import { type KernelFunction, kernelFunctionOf } from './codegen/kernel-module.ts';
 import { JobBoard } from './job-board.ts';
 
 /** Hands a pool's thread one more kernel, with all that it needs to run it. */
@@ -19,7 +19,7 @@ const kernels = new Map<number, KernelFunction>();
 export function serveThread(message: unknown): void {
   const { thread, threads, memory, kernel, module, retired, ...rest } = message as ThreadMessage;
   for (const id of retired) kernels.delete(id);
-  kernels.set(kernel, new WebAssembly.Instance(module, { engine: { memory } }).exports.run as KernelFunction);
+  kernels.set(kernel, kernelFunctionOf(new WebAssembly.Instance(module, { engine: { memory } })));
   const board = new JobBoard(rest.board);
   const kernelOf = (id: number): KernelFunction | undefined => kernels.get(id);
   for (let seen = board.posted; board.work(thread, threads, kernelOf); seen = board.posted) board.awaitJobAfter(seen);

@@ -8,10 +8,10 @@ export interface Buffer {
 }
 
 /**
- * Beside the kernel language's primitives: `cast`; `exact`, which reports an int64 past 2^53; and for indices that are
- * not negative, `remainder(x, n)` and `wrap(x, n)`, its cheap form for x below 2n.
+ * Beside the kernel language's primitives: `cast`; `exact` and `defined`, which report an int64 past 2^53 and a NaN; and
+ * for indices that are not negative, `remainder(x, n)` and `wrap(x, n)`, its cheap form for x below 2n.
  */
-export type Operation = Primitive | 'cast' | 'exact' | 'remainder' | 'wrap';
+export type Operation = Primitive | 'cast' | 'exact' | 'defined' | 'remainder' | 'wrap';
 
 /** A `Routine` for one set of argument dtypes. */
 export interface Subroutine {

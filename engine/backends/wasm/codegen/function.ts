@@ -23,7 +23,8 @@ export interface Surroundings {
   /** As a float64. */
   scalar(slot: number): Instructions;
   functionIndexOf(routine: Subroutine): number;
-  readonly reportOverflow: Instructions;
+  /** Runs at the end, if an `exact` or a `defined` has failed. */
+  readonly reportFault: Instructions;
 }
 
 type DefinitionOf<Kind> = Extract<Definition, { kind: Kind }>;
@@ -40,7 +41,7 @@ export function emitFunction(
     frame.prologue,
     code.parameters.map((register, i) => frame.define(register, [get(i)])),
     emitter.block(code.body),
-    emitter.overflowCheck(),
+    emitter.faultCheck(),
     code.results.map((register) => frame.scalar(register)),
   ];
   return {
@@ -55,8 +56,8 @@ export function emitFunction(
 class Emitter {
   readonly frame: Frame;
   readonly #around: Surroundings;
-  /** A mask that gathers the lanes where an int64 has overflowed. */
-  #overflows?: number;
+  /** A mask that gathers the lanes where a check has failed. */
+  #faults?: number;
 
   constructor(frame: Frame, around: Surroundings) {
     this.frame = frame;
@@ -67,10 +68,10 @@ class Emitter {
     return interleaved(statements).map((statement) => this.#statement(statement));
   }
 
-  overflowCheck(): Instructions {
-    return this.#overflows === undefined
+  faultCheck(): Instructions {
+    return this.#faults === undefined
       ? []
-      : [get(this.#overflows), 'v128.any_true', 'if', this.#around.reportOverflow, 'end'];
+      : [get(this.#faults), 'v128.any_true', 'if', this.#around.reportFault, 'end'];
   }
 
   #statement(statement: Statement): Instructions {
@@ -123,6 +124,7 @@ class Emitter {
       case 'call':
         return this.#call(as, target);
       case 'op':
+        if (as.op === 'defined') return this.#defined(as.args[0]);
         return as.op === 'exact' ? this.#exact(as.args[0]) : this.#op(as.op, as.args, target);
     }
   }
@@ -145,14 +147,25 @@ class Emitter {
   /** Notes any lane past 2^53, and turns a negative zero into zero. */
   #exact(x: Register): Instructions[] {
     const { frame } = this;
-    this.#overflows ??= frame.newLocal('v128');
-    const overflows = this.#overflows;
     const largest = frame.constant(new Float64Array(2).fill(LARGEST_EXACT_INTEGER));
-    const checked = frame.vector(x).map((part) => [
-      [part, 'f64x2.abs', largest, 'f64x2.le', 'v128.not', get(overflows), 'v128.or', set(overflows)],
-      [part, frame.constant(new Float64Array(2)), 'f64x2.add'],
-    ]);
+    const checked = frame
+      .vector(x)
+      .map((part) => [
+        this.#noteFaults([part, 'f64x2.abs', largest, 'f64x2.le', 'v128.not']),
+        [part, frame.constant(new Float64Array(2)), 'f64x2.add'],
+      ]);
     return x.isVector ? checked : [firstLane(checked[0], x.dtype)];
+  }
+
+  /** Notes any lane that is NaN. */
+  #defined(x: Register): Instructions[] {
+    const checks = this.frame.vector(x).map((part) => this.#noteFaults([part, part, `${shapeOf(x.dtype)}.ne`]));
+    return this.frame.partsOf(x, x.isVector).map((part, i) => [checks[i], part]);
+  }
+
+  #noteFaults(mask: Instructions): Instructions {
+    this.#faults ??= this.frame.newLocal('v128');
+    return [mask, get(this.#faults), 'v128.or', set(this.#faults)];
   }
 
   #across({ op, source }: DefinitionOf<'across'>): Instructions {

@@ -15,6 +15,7 @@ export const instruction = (name: string, ...immediates: number[]): Instruction 
 
 export interface WasmFunction {
   readonly name: string;
+  readonly isExported?: boolean;
   readonly parameters: readonly WasmType[];
   readonly results: readonly WasmType[];
   /** Numbered after the parameters. */
@@ -67,7 +68,7 @@ function encodeBody({ locals, body }: WasmFunction): number[] {
   return sized(bytes);
 }
 
-/** A module that imports `engine.memory`, and exports its first function as `run`. */
+/** A module that imports `engine.memory`. */
 export function encodeModule(functions: readonly WasmFunction[], isShared: boolean): Uint8Array<ArrayBuffer> {
   const limits = isShared ? [3, 0, ...unsignedLeb(MOST_PAGES)] : [0, 0];
   const section = (id: number, items: readonly (readonly number[])[]): number[] => [id].concat(sized(list(items)));
@@ -82,7 +83,10 @@ export function encodeModule(functions: readonly WasmFunction[], isShared: boole
         SECTIONS.function,
         functions.map((_, i) => unsignedLeb(i)),
       ),
-      section(SECTIONS.export, [[...text('run'), 0, 0]]),
+      section(
+        SECTIONS.export,
+        functions.flatMap(({ name, isExported }, i) => (isExported ? [[...text(name), 0, ...unsignedLeb(i)]] : [])),
+      ),
       section(SECTIONS.code, functions.map(encodeBody)),
     ),
   );

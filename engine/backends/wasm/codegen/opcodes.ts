@@ -13,7 +13,7 @@ type Run = readonly [first: number, prefix: string, names: string];
 
 const PLAIN: readonly Run[] = [
   [0x02, '', 'block loop if else'],
-  [0x0b, '', 'end br br_if - - call'],
+  [0x0b, '', 'end br br_if - return call'],
   [0x1b, '', 'select'],
   [0x20, 'local.', 'get set tee'],
   [0x28, '', 'i32.load - f32.load f64.load'],

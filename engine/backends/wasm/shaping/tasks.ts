@@ -19,6 +19,7 @@ import {
   type Variable,
 } from '../../../compiler/index.ts';
 import { range, sizeOf } from '../../../graph/index.ts';
+import { hopingForNoNaN } from './hopeful.ts';
 import { inTiles, isTransposed, streamsAlong } from './locality.ts';
 import { segmentsOf } from './segments.ts';
 import { reloadingParams, timeLoopsOf } from './time-loops.ts';
@@ -32,6 +33,8 @@ const COST_OF_A_TASK = 20_000;
 export interface Tasks {
   readonly count: number;
   readonly effects: readonly Expr[];
+  /** A faster form, for data with no NaN. */
+  readonly hopeful: readonly Expr[] | undefined;
 }
 
 /** How the innermost of the counters is walked: `copies` vectors of `lanes` values at a time. */
@@ -76,10 +79,8 @@ export function shapeIntoTasks(kernel: Kernel): Tasks {
     outer.map((counter, i) => [counter, index[i]]),
   );
   const walk = walkAlong(ofRow, along, { lanes, copies }, index[outer.length], tiles);
-  return {
-    count: rows * tiles,
-    effects: [serialLoop({ counter: task, from: argument('from'), to: argument('to'), effects: walk })],
-  };
+  const all = [serialLoop({ counter: task, from: argument('from'), to: argument('to'), effects: walk })];
+  return { count: rows * tiles, effects: all, hopeful: hopingForNoNaN(all) };
 }
 
 /** Takes several rows at once. A last band that is short does its last row again, which writes the same values. */
