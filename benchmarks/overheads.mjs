@@ -35,6 +35,8 @@ async function inChromium() {
   const onNewPage = async (work) => {
     const page = await browser.newPage();
     await page.goto(site.url);
+    // Opening this context and closing the last keep the cores busy for a while.
+    await page.waitForTimeout(1000);
     return page.evaluate(work, `${site.url}index.js`).finally(() => page.close());
   };
   try {
