@@ -1,6 +1,6 @@
 /** Who takes part. The code of each library is in libraries/, and is fetched only by the worker that runs it. */
 
-export const LIBRARIES = {
+const LIBRARIES = {
   plain: 'Plain JS',
   ordinate: 'Ordinate',
   jax: 'jax-js',

@@ -6,7 +6,7 @@ export * from './discrete/create.ts';
 export * from './discrete/discrete-axis.ts';
 export * from './discrete/indices.ts';
 export type { CustomTransform, PhysicalOptions, Transform } from './discrete/scale.ts';
-export { nearest, snap } from './discrete/stops.ts';
+export { snap } from './discrete/stops.ts';
 export * from './discrete/units.ts';
 export * from './from-json.ts';
 export * from './group.ts';

@@ -87,7 +87,7 @@ export function callWithRules<Scope extends object, T>(work: (scope: Scope) => T
 }
 
 /** Puts each array of a value, or of its lists and objects, through `change`. */
-export function mapArrays(value: unknown, change: (array: LabelledArray) => unknown): unknown {
+function mapArrays(value: unknown, change: (array: LabelledArray) => unknown): unknown {
   if (value instanceof LabelledArray) return change(value);
   if (Array.isArray(value)) return value.map((item) => mapArrays(item, change));
   if (!isPlainObject(value)) return value;

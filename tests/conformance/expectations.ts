@@ -1,6 +1,6 @@
 /** Compares what a case gave with what it expects. Has no imports, so that it runs in Node and in a page. */
 
-export class Mismatch extends Error {}
+class Mismatch extends Error {}
 
 export interface Context {
   backend: string;

@@ -81,7 +81,7 @@ export const SAMPLERS = {
 };
 
 /** These pass through 0 by cancellation. Results smaller than the size given are measured in its last place. */
-export const ABSOLUTE_BELOW = { logaddexp: 1, logaddexp2: 1, lgamma: 1, digamma: 8 };
+const ABSOLUTE_BELOW = { logaddexp: 1, logaddexp2: 1, lgamma: 1, digamma: 8 };
 
 /** The float64 numbers closest to a multiple of pi/2, overall and where the cheaper reduction is used, and float32's. */
 const HARD_ANGLES = [6381956970095103 * 2 ** 797, 45.553093477052, 16367173 * 2 ** 72, 252.89820861816406, 12345];
@@ -105,7 +105,7 @@ export function samplesOf(op: string, dtype: Float, count: number, { normalOnly 
 
 const timesTwoTo = (x, n) => x * 2 ** (n >> 1) * 2 ** (n - (n >> 1));
 
-export function ulpError(got: number, { high, low, exponent }: Exact, dtype: Float, absoluteBelow = 0): number {
+function ulpError(got: number, { high, low, exponent }: Exact, dtype: Float, absoluteBelow = 0): number {
   const { precision, least } = FORMATS[dtype];
   const binade = Math.max(exponent, least, Math.log2(absoluteBelow));
   const [nearest, rest] = [high, low].map((part) => timesTwoTo(part, exponent - binade));

@@ -79,6 +79,8 @@ describe.each([
       entry: './page.js',
       output: { path: folder },
       performance: false,
+      // Minifying takes most of the time, and both sources hold the same files.
+      optimization: { minimize: publish === packTarball },
     };
     const stats = await promisify(webpack)(config);
     expect(stats.toJson({ all: false, errors: true, warnings: true })).toMatchObject({ errors: [], warnings: [] });

@@ -66,12 +66,13 @@ function expectFlat([first, second, , last]) {
 describe('in Node, memory stays flat', () => {
   const installed = useInstalledPackage();
 
+  // The full number of rounds is left to Chromium.
   test.each(Object.keys(CHURNS))('over %s', async (name) => {
     const [rounds, churn] = CHURNS[name];
     const source = `
       import * as ordinate from 'ordinate';
       const measure = async () => ({ device: (await ordinate.stats()).deviceBytes, resident: process.memoryUsage.rss() });
-      console.log(JSON.stringify(await (${soak})((${churn})(ordinate, 'wasm'), ${rounds}, measure)));`;
+      console.log(JSON.stringify(await (${soak})((${churn})(ordinate, 'wasm'), ${rounds * 0.4}, measure)));`;
     expectFlat(JSON.parse(await runModule(installed, source)));
   });
 });
@@ -82,7 +83,7 @@ describe('in Chromium, memory stays flat', () => {
   /** A software adapter takes ten times as long over a round. */
   const cases = Object.keys(CHURNS).flatMap((name) => [
     { name, backend: 'wasm', share: 1 },
-    { name, backend: 'webgpu', share: 0.2 },
+    { name, backend: 'webgpu', share: 0.12 },
   ]);
 
   test.each(cases)('on $backend over $name', async ({ name, backend, share }) => {

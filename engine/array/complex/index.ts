@@ -5,7 +5,7 @@ import { arccos, arccosh, arcsin, arctanh } from './inverse.ts';
 import { type Complex, complexWhere, constantLike, eachPart, isZero, modulus, real, scaled } from './parts.ts';
 import { power } from './power.ts';
 
-export { type Complex, complexWhere, toComplex } from './parts.ts';
+export { type Complex, toComplex } from './parts.ts';
 export { complexPower } from './power.ts';
 export { complexCumprod, complexProd } from './products.ts';
 

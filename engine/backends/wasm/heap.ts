@@ -6,7 +6,7 @@ const ALIGNMENT = 64;
 /** Kept between large blocks: fields whose size is a power of two would otherwise all fall in the same cache sets. */
 const STAGGER = 5 * ALIGNMENT;
 /** The start of memory holds a launch's arguments. */
-export const ARGUMENT_BYTES = PAGE_BYTES;
+const ARGUMENT_BYTES = PAGE_BYTES;
 
 function createMemory(): WebAssembly.Memory {
   const canShare = typeof SharedArrayBuffer === 'function' && globalThis.crossOriginIsolated !== false;

@@ -11,7 +11,7 @@ export interface Pile {
   readonly tops: ArrayLike<number>[];
 }
 
-export const isStacked = ({ kind, options }: SeriesFigure): boolean => options.stack ?? kind === 'area';
+const isStacked = ({ kind, options }: SeriesFigure): boolean => options.stack ?? kind === 'area';
 
 /** Positive values pile upwards from zero, and negative ones downwards. */
 export function pileOf(figure: SeriesFigure): Pile {

@@ -23,7 +23,7 @@ export type SliderSpecs = Readonly<Record<string, SliderSpec>>;
 const LOG_STEPS = 200;
 
 /** A param that one slider or checkbox can set. */
-export function scalarOf(value: ParamValue | undefined): number | boolean | undefined {
+function scalarOf(value: ParamValue | undefined): number | boolean | undefined {
   if (!(value instanceof LabelledArray)) return value;
   return value.ndim === 0 ? value.item() : undefined;
 }

@@ -12,7 +12,7 @@ import { serve } from '../../support/server.ts';
 
 const SUB_PATH = 'some/where';
 const PATIENCE = { timeout: 30_000, interval: 50 };
-export const PHONE = { width: 360, height: 740 };
+const PHONE = { width: 360, height: 740 };
 
 /** Builds the demo, and serves it under a sub-path with no special headers. */
 export function useSite() {

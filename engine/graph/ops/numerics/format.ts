@@ -20,7 +20,7 @@ export interface Format extends Record<'exp' | 'log' | 'logTail' | 'sin' | 'cos'
   readonly angleLimit: number;
 }
 
-export const SINGLE: Format = {
+const SINGLE: Format = {
   precision: 24,
   exponentLimit: 126,
   largest: 2 ** 128 - 2 ** 104,
@@ -37,7 +37,7 @@ export const SINGLE: Format = {
   arctan: [-0.33333316, 0.19998476, -0.14243574, 0.10593857, -0.06077739],
 };
 
-export const DOUBLE: Format = {
+const DOUBLE: Format = {
   precision: 53,
   exponentLimit: 1022,
   largest: Number.MAX_VALUE,
