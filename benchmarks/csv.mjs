@@ -1,15 +1,17 @@
 // Times readCsv from the built package beside pandas' read_csv, on files of five million values.
-// Usage: npm run build && node benchmarks/csv.mjs [values]. PYTHON names an interpreter that has pandas.
+// Usage: npm run build && node benchmarks/csv.mjs [values] [--docs]. PYTHON names an interpreter that has pandas.
 import { execFileSync } from 'node:child_process';
 import { mkdtempSync, rmSync, statSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { parseArgs } from 'node:util';
 import { array } from 'ordinate';
 import { writeCsv } from 'ordinate/io';
-import { machine, median, ms, table } from './support/figures.mjs';
+import { machine, median, ms, publish, rounded, table } from './support/figures.mjs';
 
 const RUNS = 5;
-const rows = Math.round(Number(process.argv[2] ?? 5e6) / 5000);
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { docs: { type: 'boolean' } } });
+const rows = Math.round(Number(positionals[0] ?? 5e6) / 5000);
 const axes = [`region=r1..r${rows}`, 'age=0..99', 'year=2001..2050'];
 
 const cents = () => Math.round(Math.random() * 1e5) / 100;
@@ -51,9 +53,7 @@ function medianRun(program, ...args) {
 }
 
 const pandas = run(python, '-c', 'import pandas; print(pandas.__version__)');
-console.log(
-  `${rows * 5000} values; ${machine()}; Node ${process.versions.node}; pandas ${pandas}; median of ${RUNS}\n`,
-);
+const setting = `${rounded(rows * 5000)} values; Node ${process.versions.node}; pandas ${pandas}; ${machine()}; median of ${RUNS}.`;
 const results = [];
 const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-csv-'));
 try {
@@ -65,7 +65,11 @@ try {
     const size = `${(statSync(file).size / 1e6).toFixed(0)} MB`;
     results.push([name, size, ms(ours), ms(theirs), (ours / theirs).toFixed(2), `${memory.toFixed(0)} MB`]);
   }
-  console.log(table(['file', 'size', 'readCsv', 'pandas', 'ratio', 'peak memory of readCsv'], results));
+  publish(
+    'csv',
+    [setting, table(['file', 'size', 'readCsv', 'pandas', 'ratio', 'peak memory of readCsv'], results)],
+    flags,
+  );
 } finally {
   rmSync(folder, { recursive: true });
 }

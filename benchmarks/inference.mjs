@@ -1,26 +1,12 @@
-// The cost of gradients, fits and posteriors, from the built package: npm run build && node benchmarks/inference.mjs
+// The cost of gradients, fits and posteriors, from the built package: npm run build && node benchmarks/inference.mjs [--docs]
 import { spawnSync } from 'node:child_process';
-import { cpus } from 'node:os';
 import { fileURLToPath } from 'node:url';
-import { array, calc, configure, logDensity, model, priors, stats, timeAxis } from 'ordinate';
+import { parseArgs } from 'node:util';
+import { array, calc, configure, logDensity, model, priors, timeAxis } from 'ordinate';
+import { machine, measure, ms, peakMemory, publish, rounded, table, timed } from './support/figures.mjs';
 
 const IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4];
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
-const ms = (time) => `${+time.toPrecision(3)} ms`;
-
-async function timed(work) {
-  const start = performance.now();
-  const result = await work();
-  return [performance.now() - start, result];
-}
-
-/** The first call, which compiles, and the median of those after it. */
-async function measure(work, repeats = 15) {
-  const [first, result] = await timed(work);
-  const times = [];
-  for (let i = 0; i < repeats; i++) times.push((await timed(work))[0]);
-  return { first, median: times.sort((a, b) => a - b)[repeats >> 1], result };
-}
 
 function sir({ stop, step, params, susceptible, infected }) {
   return model({
@@ -53,12 +39,20 @@ function network(steps, units = 128) {
 }
 const networkCost = { cost: ({ r }) => calc`sum((${r} - 0.1) ** 2)`, wrt: ['W'] };
 
-async function compare(title, subject, question) {
-  const forward = await measure(() => subject.run());
+async function gradientRow(title, subject, question) {
+  const record = Object.fromEntries(subject.histories.map((name) => [name, 'last']));
+  const runs = [await measure(() => subject.run()), await measure(() => subject.run({ record }))];
   const { median } = await measure(() => subject.gradient(question));
-  console.log(
-    `${title}: run ${ms(forward.median)}, gradient ${ms(median)}, ${(median / forward.median).toFixed(2)} runs`,
-  );
+  return [title, ms(median), ...runs.flatMap((run) => [ms(run.median), (median / run.median).toFixed(1)])];
+}
+
+async function gradients() {
+  const rows = [];
+  for (const steps of [1600, 1e5, 1e6])
+    rows.push(await gradientRow(`SIR, ${rounded(steps)} steps`, epidemic(steps), epidemicCost));
+  for (const steps of [200, 2000])
+    rows.push(await gradientRow(`128 units, all weights, ${rounded(steps)} steps`, network(steps), networkCost));
+  return table(['model', 'gradient', 'a run', 'ratio', 'a run that keeps only its end', 'ratio'], rows);
 }
 
 /** Runs in a process of its own, since the peak can't be reset. */
@@ -66,8 +60,8 @@ async function memory() {
   await epidemic(100).gradient(epidemicCost);
   const before = process.memoryUsage.rss();
   await epidemic(1e6).gradient(epidemicCost);
-  const growth = (1024 * process.resourceUsage().maxRSS - before) / 1e6;
-  console.log(`SIR, 1e6 steps: a gradient raises the process's peak memory by ${growth.toFixed(1)} MB`);
+  const growth = rounded((peakMemory() - before) / 1e6);
+  return `A gradient over a million steps of SIR raises the process's peak memory by ${growth} MB.`;
 }
 
 async function influenza() {
@@ -83,10 +77,9 @@ async function influenza() {
   const cost = ({ I }) => calc`sum((${I.sel(days)} - ${inBed}) ** 2)`;
   const { first, median, result } = await measure(() => school.fit({ cost, wrt: ['beta', 'gamma'] }), 41);
   const { beta, gamma } = result.params;
-  console.log(`Influenza fit: ${ms(median)} (first call ${ms(first)}), beta ${beta.item()}, gamma ${gamma.item()}`);
-  console.log(sciPy());
+  const fits = [['`fit`, with standard errors', median, beta.item(), gamma.item()], ...sciPyFits()];
+  const rows = fits.map(([who, time, ...rates]) => [who, ms(time), ...rates.map((rate) => rate.toFixed(5))]);
 
-  const before = await stats();
   const [time, { diagnostics }] = await timed(() =>
     school.extend({ params: { dispersion: 10 } }).sample({
       logLikelihood: ({ I, dispersion }) => logDensity.negativeBinomial(inBed, I.sel(days), dispersion).sum(),
@@ -97,27 +90,26 @@ async function influenza() {
     }),
   );
   const [rHat, ess] = [diagnostics.rHat, diagnostics.ess].map((each) => Object.values(each).map((x) => x.item()));
-  console.log(
-    `Influenza posterior, 4 chains of 1,000 draws: ${ms(time)}, R-hat at most ${Math.max(...rHat).toFixed(4)}, ` +
-      `ESS at least ${Math.min(...ess).toFixed(0)}, ${diagnostics.divergences} divergences, ` +
-      `${(await stats()).compiles - before.compiles} kernels compiled`,
-  );
+  return [
+    table(['the influenza fit', 'warm', 'beta', 'gamma'], rows),
+    `The first \`fit\`, which compiles, takes ${ms(first)}. Four chains of 1,000 draws take ${ms(time)}, with R-hat at most ` +
+      `${Math.max(...rHat).toFixed(3)},\nan effective sample size of at least ${rounded(Math.min(...ess))} and ${diagnostics.divergences} divergences.`,
+  ];
 }
 
-function sciPy() {
-  for (const python of ['python3', '/usr/bin/python3']) {
-    const { status, stdout } = spawnSync(python, [here('inference.py'), ...IN_BED.map(String)], { encoding: 'utf8' });
-    if (status === 0) return stdout.trimEnd();
-  }
-  return '  SciPy is not installed, so there is nothing to compare with.';
+function sciPyFits() {
+  const python = process.env.PYTHON ?? 'python3';
+  const { status, stdout } = spawnSync(python, [here('inference.py'), ...IN_BED.map(String)], { encoding: 'utf8' });
+  if (status === 0) return JSON.parse(stdout);
+  console.error(`${python} has no SciPy, so there is nothing to compare with. Name another in PYTHON.`);
+  return [];
 }
 
+const { values: flags } = parseArgs({ options: { docs: { type: 'boolean' }, memory: { type: 'boolean' } } });
 configure({ backend: 'wasm' });
-if (process.argv[2] === 'memory') await memory();
+if (flags.memory) console.log(await memory());
 else {
-  console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.version}, wasm, float64`);
-  for (const steps of [1600, 1e5, 1e6]) await compare(`SIR, ${steps} steps`, epidemic(steps), epidemicCost);
-  for (const steps of [200, 2000]) await compare(`128 units, ${steps} steps`, network(steps), networkCost);
-  spawnSync(process.execPath, [here('inference.mjs'), 'memory'], { stdio: 'inherit' });
-  await influenza();
+  const peak = spawnSync(process.execPath, [here('inference.mjs'), '--memory'], { encoding: 'utf8' }).stdout.trim();
+  const setting = `Node ${process.versions.node}; ${machine()}; wasm, float64.`;
+  publish('inference', [setting, await gradients(), peak, ...(await influenza())], flags);
 }

@@ -1,4 +1,5 @@
 """The influenza fit of inference.mjs, as SciPy's L-BFGS-B over a Python loop. The arguments are the daily counts."""
+import json
 import statistics
 import sys
 import timeit
@@ -23,14 +24,15 @@ def cost(params):
     return total
 
 
-def report(words, function):
+def row(words, function):
     def fit():
         return minimize(function, [1.5, 0.5], method="L-BFGS-B")
 
     beta, gamma = fit().x
     milliseconds = 1000 * statistics.median(timeit.repeat(fit, number=1, repeat=41))
-    print(f"  SciPy {scipy.__version__}, {words}: {milliseconds:.3g} ms, beta {beta}, gamma {gamma}")
+    return [f"SciPy {scipy.__version__}, {words}", milliseconds, beta, gamma]
 
 
-report("on the NumPy scalars that it passes", cost)
-report("converted to Python's floats first", lambda params: cost(params.tolist()))
+as_passed = row("a loop on the NumPy scalars that it passes", cost)
+converted = row("a loop on Python's floats", lambda params: cost(params.tolist()))
+print(json.dumps([as_passed, converted]))

@@ -1,15 +1,15 @@
 // The longest task on the main thread while each simulation of the demo runs, with a slider being moved.
-// Usage: node benchmarks/responsiveness.mjs [seconds for each, 5 by default]
-import { mkdtempSync, rmSync } from 'node:fs';
-import { cpus, tmpdir } from 'node:os';
-import path from 'node:path';
-import { build, preview } from 'vite';
+// Usage: node benchmarks/responsiveness.mjs [seconds for each, 5 by default] [--docs]
+import { parseArgs } from 'node:util';
 import { launch } from '../tests/support/chromium.js';
+import { machine, ms, publish, table } from './support/figures.mjs';
+import { serveDemo } from './support/site.mjs';
 
 const LIMIT_MS = 50;
 const PAGES = ['', 'gray-scott/', 'population/', 'mackey-glass/', 'network/', 'playground/'];
 const BACKENDS = ['webgpu', 'wasm'];
-const seconds = Number(process.argv[2] ?? 5);
+const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { docs: { type: 'boolean' } } });
+const seconds = Number(positionals[0] ?? 5);
 
 /** The longest task of a page's main thread during some work, from a trace: the Long Tasks API hides those under 50 ms. */
 async function longestTask(page, work) {
@@ -21,8 +21,7 @@ async function longestTask(page, work) {
   const tasks = traceEvents.filter(
     (event) => event.name === 'RunTask' && event.pid === pid && event.tid === tid && event.dur,
   );
-  const longest = (field) => Math.round(tasks.reduce((most, task) => Math.max(most, task[field] ?? 0), 0) / 1000);
-  return { tasks: tasks.length, 'longest (ms)': longest('dur'), 'longest on the CPU (ms)': longest('tdur') };
+  return Math.round(tasks.reduce((most, { dur }) => Math.max(most, dur), 0) / 1000);
 }
 
 async function chooseBackend(page, backend) {
@@ -47,35 +46,21 @@ async function measure(url, backend) {
   await page.locator('input[type=range]').first().focus();
   // Loading the page is not what is measured.
   await page.waitForTimeout(2000);
-  const result = await longestTask(page, () => nudgeSlider(page));
-  const adapter = await page.evaluate(async () => (await navigator.gpu.requestAdapter()).info.architecture);
-  await page.close();
-  return { backend: backend === 'webgpu' ? `webgpu (${adapter})` : backend, ...result };
+  return longestTask(page, () => nudgeSlider(page)).finally(() => page.close());
 }
 
-const outDir = mkdtempSync(path.join(tmpdir(), 'ordinate-site-'));
-const config = {
-  configFile: path.join(import.meta.dirname, '../vite.config.ts'),
-  logLevel: 'error',
-  build: { outDir },
-};
-await build(config);
-const server = await preview(config);
-const browser = await launch();
+const [site, browser] = [await serveDemo(), await launch()];
 try {
   const rows = [];
-  for (const folder of PAGES) {
-    for (const backend of BACKENDS) {
-      rows.push({ page: `/${folder}`, ...(await measure(server.resolvedUrls.local[0] + folder, backend)) });
-    }
+  for (const backend of BACKENDS) {
+    const times = [];
+    for (const folder of PAGES) times.push(await measure(site.url + folder, backend));
+    if (Math.max(...times) > LIMIT_MS) process.exitCode = 1;
+    rows.push([backend, ...times.map(ms)]);
   }
-  console.log(`Chromium ${browser.version()}, ${cpus().length} cores of ${cpus()[0].model}`);
-  console.table(rows);
-  const late = rows.filter((row) => row['longest (ms)'] > LIMIT_MS);
-  console.log(`${late.length} of ${rows.length} runs had a task of over ${LIMIT_MS} ms.`);
-  process.exitCode = late.length > 0 ? 1 : 0;
+  const headings = ['longest task', ...PAGES.map((folder) => folder.slice(0, -1) || 'influenza')];
+  publish('responsiveness', [`Chromium ${browser.version()}; ${machine()}.`, table(headings, rows)], flags);
 } finally {
   await browser.close();
-  await server.close();
-  rmSync(outDir, { recursive: true });
+  await site.close();
 }
