@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { draw, elementNumbers, randomBits, randomKey } from '../../engine/graph/index.ts';
+import { data, draw, elementNumbers, map, randomBits, randomKey } from '../../engine/graph/index.ts';
 import { configure, read } from '../../engine/runtime/index.ts';
 import { onBackend } from './on-backend.ts';
 import { SAMPLE_COUNT, testFloatOps, testIntegerOps } from './ops-suite.ts';
@@ -34,6 +34,21 @@ test.each(['exp', 'log', 'log2', 'tanh', 'sin', 'cos'])(
     }, 0);
     if (process.env.ACCURACY_SAMPLES) console.log(`${op} sweep ${worst.toFixed(2)}`);
     expect(worst).toBeLessThanOrEqual(4);
+  },
+);
+
+test.each([4, 5, 10, 16, -1, -3, -16])(
+  'a float64 to the compiled-in power %i is within 1 ULP of pow',
+  async (power) => {
+    const edges = [0, Number.MIN_VALUE, 1, Number.MAX_VALUE, Infinity, Number.NaN];
+    const sizes = edges.concat(
+      Array.from({ length: 20_000 }, (_, i) => 2 ** ((i / 20_000 - 0.5) * (2200 / Math.abs(power)))),
+    );
+    const bases = data(Float64Array.from([...sizes, ...sizes.map((x) => -x)]), [2 * sizes.length], 'float64');
+    const node = map('pow', bases, power);
+    const [quick, general] = [await read(node, { backend: 'wasm' }), await read(node, { backend: 'js' })];
+    const isClose = (x, y) => Object.is(x, y) || Math.abs(x / y - 1) <= Number.EPSILON;
+    expect(bases.source.values.filter((_, i) => !isClose(quick[i], general[i]))).toHaveLength(0);
   },
 );
 

@@ -1,22 +1,23 @@
 import type { Language, Routine, Value } from '../language.ts';
-import { clamp, fence, isOdd, keepNaN, like, mulAdd, square } from './basics.ts';
+import { clamp, fence, isOdd, keepNaN, like, mulAdd, routine, square } from './basics.ts';
 import { floorDiv, mod } from './division.ts';
 import { expOfPair } from './exponential.ts';
 import { formatOf, isSingle } from './format.ts';
 import { logAsPair } from './logarithm.ts';
-import { times } from './pair.ts';
+import { over, type Pair, rounded, times } from './pair.ts';
 
 /** Any base but 1 overflows or vanishes by this power, and its product with a logarithm is still finite. */
 const SATURATING_POWER = 2 ** 70;
 
-/** As C99 has it: 1^y and x^0 are 1 even for NaN, and a negative base needs a whole power. */
 export function pow(k: Language, base: Value, power: Value): Value {
   const known = k.known(power);
-  if (k.target === 'cpu' && isSingle(base) && known && Number.isInteger(known) && Math.abs(known) <= 64) {
-    // float64 has so many bits to spare that the roundings on the way don't show.
-    const product = multipliedOut(k, k.cast(base, 'float64'), Math.abs(known));
-    return k.cast(known > 0 ? product : k.div(1, product), 'float32');
-  }
+  const isSmallWhole = known && Number.isInteger(known) && Math.abs(known) <= 64;
+  if (k.target !== 'cpu' || !isSmallWhole) return anyPower(k, base, power);
+  return isSingle(base) ? wholePowerOfSingle(k, base, known) : wholePowerOfDouble(k, base, known);
+}
+
+/** As C99 has it: 1^y and x^0 are 1 even for NaN, and a negative base needs a whole power. */
+function anyPower(k: Language, base: Value, power: Value): Value {
   const size = k.abs(base);
   const ordinary = expOfPair(k, times(k, logAsPair(k, size), [clamp(k, power, -SATURATING_POWER, SATURATING_POWER)]));
   const isZero = k.eq(size, 0);
@@ -29,10 +30,31 @@ export function pow(k: Language, base: Value, power: Value): Value {
   return k.where(k.or(k.eq(base, 1), k.eq(power, 0)), 1, k.where(isUndefined, NaN, signed));
 }
 
-function multipliedOut(k: Language, base: Value, power: number): Value {
+const ANY_POWER = routine('anyPower', anyPower);
+
+function multipliedOut<T>(base: T, power: number, multiply: (a: T, b: T) => T): T {
   if (power === 1) return base;
-  const even = square(k, multipliedOut(k, base, power >> 1));
-  return power % 2 === 0 ? even : k.mul(even, base);
+  const half = multipliedOut(base, power >> 1, multiply);
+  const even = multiply(half, half);
+  return power % 2 === 0 ? even : multiply(even, base);
+}
+
+/** float64 has so many bits to spare that the roundings on the way don't show. */
+function wholePowerOfSingle(k: Language, base: Value, power: number): Value {
+  const product = multipliedOut(k.cast(base, 'float64'), Math.abs(power), (a, b) => k.mul(a, b));
+  return k.cast(power > 0 ? product : k.div(1, product), 'float32');
+}
+
+/** Pairs have the bits to spare, except near the ends of the range. A zero base is common, so it is kept in line. */
+function wholePowerOfDouble(k: Language, base: Value, power: number): Value {
+  const size = k.abs(base);
+  const product = multipliedOut<Pair>([size], Math.abs(power), (a, b) => times(k, a, b));
+  const magnitude = rounded(k, power > 0 ? product : over(k, [like(k, base, 1)], product));
+  const bound = 2 ** Math.floor(900 / Math.abs(power));
+  const isTiny = k.lt(size, 1 / bound);
+  const when = k.or(k.gt(size, bound), power > 0 ? k.and(isTiny, k.gt(size, 0)) : isTiny);
+  const otherwise = power % 2 === 0 ? magnitude : k.copysign(magnitude, base);
+  return k.call(ANY_POWER, [base, like(k, base, power)], { when, otherwise });
 }
 
 /** A negative power is cut towards zero, which leaves only those of 1 and -1. */
