@@ -25,22 +25,33 @@ async function run(page) {
 describe('the benchmark page, isolated and with an adapter', () => {
   const visit = useBenchmark({ isolated: true, webgpu: true });
 
-  test('runs everything at the smallest size, and every result is right', { timeout: 240_000 }, async () => {
-    const page = await visit('size=tiny');
-    const { results, device } = await run(page);
-    expect(results.flatMap((result) => problemsOf(result).map((text) => `${result.contestant} ${text}`))).toEqual([]);
-    expect(results).toHaveLength(WORKLOAD_IDS.length * CONTESTANTS.length);
-    for (const { workload, best } of results) {
-      expect(best.error).toBeLessThanOrEqual(WORKLOADS[workload].tolerance);
-      expect(best.runs.length).toBeGreaterThanOrEqual(3);
-    }
-    await expectText(page.locator('#status'), 'Every result matches the plain loop');
-    await expectText(page.locator('#webgpu'), device.WebGPU.name);
-    await expectText(page.locator('#isolation'), /^Yes/);
-    expect(await page.locator('#software').isVisible()).toBe(device.WebGPU.isSoftware || device.WebGL.isSoftware);
-    expect(await page.locator('.ratio span').count()).toBe(results.length);
-    await expectUsable(page);
-  });
+  // The peers are slow to start, so they take one workload of each kind here. `npm run bench` checks them all.
+  const ours = CONTESTANTS.filter(({ library }) => ['plain', 'ordinate'].includes(library));
+  const plans = [
+    { workloads: ['W2', 'W5'], contestants: CONTESTANTS },
+    { workloads: WORKLOAD_IDS.filter((id) => id !== 'W2' && id !== 'W5'), contestants: ours },
+  ];
+
+  test.each(plans)(
+    'completes $workloads, and every result is right',
+    { timeout: 240_000 },
+    async ({ workloads, contestants }) => {
+      const page = await visit(`size=tiny&workloads=${workloads}&contestants=${contestants.map(({ id }) => id)}`);
+      const { results, device } = await run(page);
+      expect(results.flatMap((result) => problemsOf(result).map((text) => `${result.contestant} ${text}`))).toEqual([]);
+      expect(results).toHaveLength(workloads.length * contestants.length);
+      for (const { workload, best } of results) {
+        expect(best.error).toBeLessThanOrEqual(WORKLOADS[workload].tolerance);
+        expect(best.runs.length).toBeGreaterThanOrEqual(3);
+      }
+      await expectText(page.locator('#status'), 'Every result matches the plain loop');
+      await expectText(page.locator('#webgpu'), device.WebGPU.name);
+      await expectText(page.locator('#isolation'), /^Yes/);
+      expect(await page.locator('#software').isVisible()).toBe(device.WebGPU.isSoftware || device.WebGL.isSoftware);
+      expect(await page.locator('.ratio span').count()).toBe(results.length);
+      if (contestants === CONTESTANTS) await expectUsable(page);
+    },
+  );
 });
 
 describe('the benchmark page, with no isolation and no adapter', () => {

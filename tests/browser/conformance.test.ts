@@ -4,14 +4,21 @@ import { useBrowser } from '../support/browser.ts';
 
 const open = useBrowser();
 
-for (const backend of ['webgpu', 'webgl']) {
+const onGpu = suites.filter(({ cases }) => cases.some((c) => c.gpu));
+/** The two backends share their compiler, so webgl takes only the topics that tell kinds of kernel apart. */
+const SUITES = {
+  webgpu: onGpu,
+  webgl: onGpu.filter(({ topic }) => /broadcasting|aggregation|stepping|stochastic|pitfalls/.test(topic)),
+};
+
+for (const [backend, itsSuites] of Object.entries(SUITES)) {
   describe(backend, () => {
     let page: Awaited<ReturnType<typeof open>>;
     beforeAll(async () => {
       page = await open({ globals: { ordinate: '/ordinate/index.js', runner: '/source/tests/conformance/runner.ts' } });
     });
 
-    for (const { cases, ...suite } of suites.filter(({ cases }) => cases.some((c) => c.gpu))) {
+    for (const { cases, ...suite } of itsSuites) {
       describe(suite.topic, () => {
         beforeAll(() =>
           page.evaluate(
