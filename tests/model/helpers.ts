@@ -18,6 +18,9 @@ export function expectClose(array, expected, tolerance = 1e-12) {
 /** A model of these histories over `count` steps of 1. */
 export const modelOf = (histories, { count = 5, ...rest } = {}) => model({ time: steps(count), histories, ...rest });
 
+/** A history `n` that counts the steps. */
+export const counter = { init: 0, update: 'n[k-1] + 1' };
+
 export const sir = model({
   time: steps(200, 0.5),
   params: { beta: 0.3, gamma: 0.1 },
