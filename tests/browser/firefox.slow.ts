@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { expect, onTestFinished, test } from 'vitest';
-import { ROOT } from '../../scripts/build/bundle.js';
 import { openInFirefox } from '../support/firefox.js';
-import { outsideVitest, run, useFolder } from '../support/package.ts';
+import { buildDemo, useFolder } from '../support/package.ts';
 import { type SiteOptions, serve } from '../support/server.ts';
 
 /** Gives what a function resolves to in a page. Nothing drives this browser, so the page tells it to the server. */
@@ -43,7 +42,7 @@ test.each([false, true])('the CPU path runs in Firefox (isolated: %s)', async (i
 const folder = useFolder();
 
 test("the demo's front page sweeps, fits and samples in Firefox", async () => {
-  await run('npm', ['run', 'build:demo', '--', '--outDir', folder], { cwd: ROOT, env: outsideVitest() });
+  await buildDemo(folder);
   async function report() {
     while (document.querySelector('[aria-busy=true]')) await new Promise((resolve) => setTimeout(resolve, 100));
     return ['#problem', '#beta', '#fit-beta'].map((selector) => document.querySelector(selector)?.textContent);

@@ -39,3 +39,6 @@ export async function runModule(folder: string, source: string, flags: string[] 
   const env = { ...process.env, FORCE_COLOR: '0' };
   return (await run(process.execPath, [...flags, 'main.mjs'], { cwd: folder, env, timeout: 240_000 })).stdout;
 }
+
+export const buildDemo = (folder: string) =>
+  run('npm', ['run', 'build:demo', '--', '--outDir', folder], { cwd: ROOT, env: outsideVitest() });

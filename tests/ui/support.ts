@@ -1,13 +1,12 @@
 import { readFileSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import { afterEach, expect } from 'vitest';
+import { graveFindings } from '../support/axe.ts';
 import { type PageOptions, useBrowser } from '../support/browser.ts';
 import { WEBGPU_CANVAS_ARGS } from '../support/chromium.js';
 
 export const MARKUP = '<img src=x onerror="globalThis.injected=1">';
 const STRICT = "default-src 'self'; script-src 'self' 'wasm-unsafe-eval'";
 const RIGGED_WORKER = readFileSync(new URL('../browser/faults/rigged-worker.js', import.meta.url));
-const AXE = readFileSync(createRequire(import.meta.url).resolve('axe-core/axe.min.js'), 'utf8');
 
 /** Opens pages with the globals `o` and `ui`, under a strict policy. A test fails if its page logs an error. */
 export function usePages({ webgpu, asHardware = false }) {
@@ -54,17 +53,13 @@ export const button = (page, name: string) => page.getByRole('button', { name, e
 /** At phone width, in light and dark: nothing serious from axe, no sideways scrolling, and no markup that got in. */
 export async function expectFinished(page) {
   await page.setViewportSize({ width: 360, height: 900 });
-  await page.evaluate(AXE);
   for (const scheme of ['light', 'dark']) {
-    const findings = await page.evaluate(async (scheme) => {
+    await page.evaluate(async (scheme) => {
       document.documentElement.style.colorScheme = scheme;
       document.body.style.background = 'Canvas';
       await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
-      const { violations } = await axe.run(document.body, { resultTypes: ['violations'], preload: false });
-      const grave = violations.filter(({ impact }) => impact === 'serious' || impact === 'critical');
-      return grave.map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
     }, scheme);
-    expect(findings).toEqual([]);
+    expect(await graveFindings(page, 'body', { preload: false })).toEqual([]);
   }
   expect(await page.evaluate(() => [document.documentElement.scrollWidth, globalThis.injected])).toEqual([
     360,

@@ -1,13 +1,9 @@
-import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
-import { promisify } from 'node:util';
-import axe from 'axe-core';
 import type { Browser, Locator, Page } from 'playwright';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
-import { ROOT } from '../../../scripts/build/bundle.js';
+import { graveFindings } from '../../support/axe.ts';
 import { launch } from '../../support/chromium.js';
+import { buildDemo, useFolder } from '../../support/package.ts';
 import { serve } from '../../support/server.ts';
 
 const SUB_PATH = 'some/where';
@@ -17,17 +13,12 @@ const PHONE = { width: 360, height: 740 };
 /** Builds the demo, and serves it under a sub-path with no special headers. */
 export function useSite() {
   const site = { url: '' };
+  const folder = useFolder();
   beforeAll(async () => {
-    const folder = mkdtempSync(path.join(tmpdir(), 'ordinate-site-'));
-    const { VITEST, NODE_ENV, ...env } = process.env;
-    const command = ['run', 'build:demo', '--', '--outDir', path.join(folder, SUB_PATH)];
-    await promisify(execFile)('npm', command, { cwd: ROOT, env });
+    await buildDemo(path.join(folder, SUB_PATH));
     const server = await serve({ folder });
     site.url = `${server.url}/${SUB_PATH}/`;
-    return () => {
-      server.close();
-      rmSync(folder, { recursive: true });
-    };
+    return () => server.close();
   });
   return site;
 }
@@ -63,18 +54,10 @@ export const expectText = (locator: Locator, text: string | RegExp) =>
 
 /** Checks a page with axe in light at its present width and in dark at a phone's, where nothing may stick out. */
 export async function expectUsable(page: Page) {
-  const findings = () =>
-    page.evaluate(async () => {
-      const { violations } = await globalThis.axe.run({ resultTypes: ['violations'] });
-      return violations
-        .filter(({ impact }) => impact === 'serious' || impact === 'critical')
-        .map(({ id, nodes }) => `${id}: ${nodes[0].html} ${nodes[0].failureSummary}`);
-    });
-  await page.evaluate(axe.source);
-  expect(await findings()).toEqual([]);
+  expect(await graveFindings(page)).toEqual([]);
   await page.emulateMedia({ colorScheme: 'dark' });
   await page.setViewportSize(PHONE);
   await page.locator('[data-theme=dark]').waitFor();
   await eventually(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.width);
-  expect(await findings()).toEqual([]);
+  expect(await graveFindings(page)).toEqual([]);
 }
