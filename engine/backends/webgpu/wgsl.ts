@@ -98,11 +98,7 @@ class Printer {
   }
 
   block(statements: readonly Statement[]): string[] {
-    const reads = statements.flatMap((each) =>
-      each.kind === 'define' && each.as.kind === 'load' ? [this.#elementAt(each.as.place)] : [],
-    );
-    const shared = new Set(reads.filter((element, i) => reads.indexOf(element) < i));
-    const block: Block = { lines: [], shared, loaded: new Map(), storing: new Map() };
+    const block: Block = { lines: [], shared: this.#readTwiceIn(statements), loaded: new Map(), storing: new Map() };
     for (const statement of statements) {
       if (statement.kind === 'store') this.#store(statement, block);
       else if (statement.kind === 'assign')
@@ -111,6 +107,16 @@ class Printer {
       else block.lines.push(...this.#loop(statement));
     }
     return block.lines;
+  }
+
+  #readTwiceIn(statements: readonly Statement[]): Set<string> {
+    const [once, twice] = [new Set<string>(), new Set<string>()];
+    for (const statement of statements) {
+      if (statement.kind !== 'define' || statement.as.kind !== 'load') continue;
+      const element = this.#elementAt(statement.as.place);
+      (once.has(element) ? twice : once).add(element);
+    }
+    return twice;
   }
 
   #loop(loop: Loop): string[] {

@@ -9,7 +9,6 @@ const SHORTEST_SUM = 8;
  * or the work could not simply be done over.
  */
 export function hopingForNoNaN(effects: readonly Expr[]): Expr[] | undefined {
-  if (!canBeDoneOver(effects)) return undefined;
   const hopeful = transform(effects, (expr) => {
     if (expr.kind !== 'reduce' || expr.op !== 'sum' || extentOf(expr.counter) < SHORTEST_SUM) return expr;
     const [skipping] = expr.args;
@@ -18,7 +17,8 @@ export function hopingForNoNaN(effects: readonly Expr[]): Expr[] | undefined {
     const isNaNTest = test.kind === 'op' && test.op === 'isnan' && test.args[0] === term;
     return isNaNTest ? apply('defined', reduceOver('sum', expr.counter, term)) : expr;
   });
-  return hopeful.some((effect, i) => effect !== effects[i]) ? hopeful : undefined;
+  const hasSums = hopeful.some((effect, i) => effect !== effects[i]);
+  return hasSums && canBeDoneOver(effects) ? hopeful : undefined;
 }
 
 /** Whether a second run undoes all that a first did with wrong totals. */
