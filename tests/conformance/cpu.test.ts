@@ -1,5 +1,6 @@
 import { beforeAll, describe } from 'vitest';
 import * as ordinate from '../../engine/index.ts';
+import * as io from '../../engine/io/index.ts';
 import { prepareSuite } from './runner.ts';
 import { caseFile, suites, testFor, titleOf } from './suites.ts';
 
@@ -8,7 +9,6 @@ for (const backend of ['js', 'wasm']) {
     describe(`${backend} ${suite.topic}`, () => {
       let check: Awaited<ReturnType<typeof prepareSuite>>;
       beforeAll(async () => {
-        const io = suite.topic === 'files' ? await import('../../engine/io/index.ts') : {};
         check = await prepareSuite(suite, { ...ordinate, ...io }, backend, caseFile);
       });
       for (const each of suite.cases) testFor(each)(titleOf(each), () => check(each));
