@@ -27,11 +27,11 @@ export class PlanMemory<Memory> {
 
   /** The plan's steps, each with memory for its buffers, and with the part of the whole run that it spans. */
   *steps(): Generator<{ step: Step; progress: (fraction: number) => number }> {
-    const { stages } = this.#plan;
-    const costs = stages.map(({ step }) => costOf([step]) + 1);
+    const { schedule } = this.#plan;
+    const costs = schedule.map(({ step }) => costOf([step]) + 1);
     const total = costs.reduce((sum, cost) => sum + cost, 0);
     let done = 0;
-    for (const [i, { step, allocate, release }] of stages.entries()) {
+    for (const [i, { step, allocate, release }] of schedule.entries()) {
       for (const buffer of allocate) this.#held.set(buffer, this.#allocator.allocate(buffer));
       yield { step, progress: (fraction) => (done + fraction * costs[i]) / total };
       done += costs[i];

@@ -38,7 +38,7 @@ export interface Repeat {
 export type Step = Launch | Repeat;
 
 /** A step, with the buffers that need memory before it and those that are finished with after it. */
-export interface Stage {
+export interface ScheduledStep {
   readonly step: Step;
   readonly allocate: readonly Buffer[];
   readonly release: readonly Buffer[];
@@ -46,9 +46,9 @@ export interface Stage {
 
 export interface Plan {
   readonly inputs: readonly Buffer[];
-  /** One for each root; no two are the same, and none is an input. An empty one is in no stage. */
+  /** One for each root; no two are the same, and none is an input. An empty one is nowhere in the schedule. */
   readonly outputs: readonly Buffer[];
-  readonly stages: readonly Stage[];
+  readonly schedule: readonly ScheduledStep[];
 }
 
 export const launchOf = (kernel: Kernel): Launch => ({ kind: 'launch', kernel });

@@ -5,7 +5,7 @@ import * as g from '../../engine/graph/index.ts';
 import { GRAPHS, laplacian, network, sample, steps } from './graphs.ts';
 
 const stepsOf = (roots, target = CPU_TARGET) =>
-  planProgram(g.parseProgram(g.toCall(roots).text), target).stages.map((stage) => stage.step);
+  planProgram(g.parseProgram(g.toCall(roots).text), target).schedule.map(({ step }) => step);
 const kernelsFor = (roots, target = CPU_TARGET) => kernelsOf(stepsOf(roots, target));
 const repeatOf = (roots) => stepsOf(roots).find((step) => step.kind === 'repeat');
 const x = sample([300, 200], 'float32');

@@ -79,7 +79,7 @@ function allocatorOn(heap: Heap, counters: Counters): Allocator<Block> {
 
 async function compile(program: Program, machine: Machine, cache: KernelCache): Promise<Executable> {
   const plan = planProgram(program, CPU_TARGET);
-  const kernels = kernelsOf(plan.stages.map((stage) => stage.step));
+  const kernels = kernelsOf(plan.schedule.map(({ step }) => step));
   const withCode = async (kernel: Kernel) => [kernel, await cache.get(kernel)] as const;
   const compiled = new Map(await Promise.all(kernels.map(withCode)));
   return {

@@ -64,13 +64,13 @@ function asSum({ inputs, shape, axis, dtype }: ScatterNode): Node {
 }
 
 function intoDraws(plan: Plan, limits: Limits): Layout | string {
-  const buffers = [...plan.inputs, ...plan.stages.flatMap((stage) => stage.allocate)];
+  const buffers = [...plan.inputs, ...plan.schedule.flatMap(({ allocate }) => allocate)];
   const tooLong = buffers.find(({ length }) => length > limits.values);
   if (tooLong)
     return `the work needs an array of ${tooLong.length} values, and this GPU's textures hold ${limits.values}`;
 
   const kernels = new Map<Kernel, Passes>();
-  for (const kernel of kernelsOf(plan.stages.map((stage) => stage.step))) {
+  for (const kernel of kernelsOf(plan.schedule.map(({ step }) => step))) {
     const draws = passesOf(kernel);
     if (typeof draws === 'string') return draws;
     for (const pass of draws.passes) {

@@ -53,11 +53,14 @@ export class WebgpuBackend implements Backend {
     if (refusal) return refusal;
 
     const { largestBuffer, tuning } = this.#machine.gpu;
-    const { inputs, stages } = this.#planOf(program);
-    const packs = kernelsOf(stages.map((stage) => stage.step)).map(
+    const { inputs, schedule } = this.#planOf(program);
+    const packs = kernelsOf(schedule.map(({ step }) => step)).map(
       (kernel) => bindingsOf(kernel, tuning.buffersPerKernel).packed,
     );
-    const bindings = [...[...inputs, ...stages.flatMap((stage) => stage.allocate)].map((buffer) => [buffer]), ...packs];
+    const bindings = [
+      ...[...inputs, ...schedule.flatMap(({ allocate }) => allocate)].map((buffer) => [buffer]),
+      ...packs,
+    ];
     const sizes = bindings.map((buffers) => 4 * buffers.reduce((total, buffer) => total + buffer.length, 0));
     const tooLarge = sizes.find((bytes) => bytes > largestBuffer);
     return tooLarge
@@ -74,7 +77,7 @@ export class WebgpuBackend implements Backend {
         { bindings, floatSlots: floatSlotsOf(kernel), pipeline: await this.#pipelines.get(kernel, bindings) },
       ];
     };
-    const kernels = new Map(await Promise.all(kernelsOf(plan.stages.map((stage) => stage.step)).map(prepare)));
+    const kernels = new Map(await Promise.all(kernelsOf(plan.schedule.map(({ step }) => step)).map(prepare)));
     const compiled = { plan, kernels, slice: new SliceSizer(COST_OF_FIRST_SLICE) };
     return {
       kernels: () => [...kernels].map(([{ name }, { pipeline }]) => ({ name, source: pipeline.source })),

@@ -2,7 +2,7 @@ import { reshape, transpose } from '../movement.ts';
 import type { GatherNode, Node, ReduceNode } from '../node.ts';
 import { range, sizeOf } from '../shape.ts';
 import { throughGather } from './movement.ts';
-import type { Term } from './pullback.ts';
+import type { Contribution } from './pullback.ts';
 import { factorsOf, throughFactor, weightsOf } from './reductions.ts';
 
 /** A captured array is put off when it is this many times larger than what each step logs for it. */
@@ -17,7 +17,7 @@ export interface Deferral {
 }
 
 /** Puts off a term where that saves a pass over a large array at each step: a row of an input, a weight matrix. */
-export function defer(source: Node, { reader }: Term): Deferral | undefined {
+export function defer(source: Node, { reader }: Contribution): Deferral | undefined {
   const deferral = reader && (reader[0].kind === 'gather' ? ofGather : ofContraction)(source, ...reader);
   const loggedSize = deferral?.logged.reduce((size, { shape }) => size + sizeOf(shape), 0) ?? Infinity;
   return WORTH_LOGGING * loggedSize <= sizeOf(source.shape) ? deferral : undefined;

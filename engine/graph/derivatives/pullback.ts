@@ -11,13 +11,13 @@ import { operandsOf, through } from './rules.ts';
 export type Seed = readonly [node: Node, cotangent: Node];
 
 /** What one reader adds to a node's cotangent. */
-export interface Term {
+export interface Contribution {
   readonly value: Node;
   readonly reader?: Seed;
 }
 
 export interface Pullback {
-  readonly terms: ReadonlyMap<Node, readonly Term[]>;
+  readonly terms: ReadonlyMap<Node, readonly Contribution[]>;
   cotangentOf(node: Node): Node | undefined;
   /** For each loop on the way, last first: its results, from a copy that also stores what the way back needs. */
   readonly stored: ReadonlyMap<Node, readonly Node[]>;
@@ -28,7 +28,7 @@ export function pullBack(seeds: readonly Seed[], sources: readonly Node[], budge
   const roots = seeds.map(([node]) => node);
   const ends = new Set(sources);
   const active = between(sources, roots, isDifferentiable);
-  const terms = new Map<Node, Term[]>();
+  const terms = new Map<Node, Contribution[]>();
   const ofResults = new Map<Node, Seed[]>();
   const stored = new Map<Node, readonly Node[]>();
   const cotangentOf = (node: Node): Node | undefined => total((terms.get(node) ?? []).map(({ value }) => value));

@@ -6,10 +6,10 @@ export interface Value {
 }
 
 /** A JS number is a constant, of the dtype of the values beside it. */
-export type Term = Value | number;
+export type Argument = Value | number;
 
 type Unary = (x: Value) => Value;
-type Binary = (a: Term, b: Term) => Value;
+type Binary = (a: Argument, b: Argument) => Value;
 
 /**
  * What each backend implements directly. Operands share one dtype. int32 wraps round; int64 is float64 underneath.
@@ -35,8 +35,8 @@ export interface Primitives {
   minimum: Binary;
   maximum: Binary;
   /** One instruction, for clamping to a bound that is not NaN. A NaN `x` may come out as the bound on a GPU. */
-  atLeast: (x: Value, bound: Term) => Value;
-  atMost: (x: Value, bound: Term) => Value;
+  atLeast: (x: Value, bound: Argument) => Value;
+  atMost: (x: Value, bound: Argument) => Value;
   eq: Binary;
   ne: Binary;
   lt: Binary;
@@ -47,7 +47,7 @@ export interface Primitives {
   or: Binary;
   xor: Binary;
   not: Unary;
-  where: (condition: Value, a: Term, b: Term) => Value;
+  where: (condition: Value, a: Argument, b: Argument) => Value;
   /** int32, by a count from 0 to 31. `shiftRight` fills with zeros. */
   shiftLeft: (x: Value, count: number) => Value;
   shiftRight: (x: Value, count: number) => Value;

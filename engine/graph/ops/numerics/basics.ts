@@ -1,4 +1,4 @@
-import type { Language, Routine, Term, Value } from '../language.ts';
+import type { Argument, Language, Routine, Value } from '../language.ts';
 import { type Coefficients, formatOf, isSingle } from './format.ts';
 
 export type Lowering = (k: Language, ...args: Value[]) => Value;
@@ -11,7 +11,7 @@ export const clamp = (k: Language, x: Value, low: number, high: number): Value =
 export const square = (k: Language, x: Value): Value => k.mul(x, x);
 
 /** a * b + c, rounded twice. */
-export const mulAdd = (k: Language, a: Value, b: Term, c: Term): Value => k.add(k.mul(a, b), c);
+export const mulAdd = (k: Language, a: Value, b: Argument, c: Argument): Value => k.add(k.mul(a, b), c);
 
 export const isFiniteValue = (k: Language, x: Value): Value => k.lt(k.abs(x), Infinity);
 
@@ -19,7 +19,7 @@ export const isFiniteValue = (k: Language, x: Value): Value => k.lt(k.abs(x), In
 export const fence = (k: Language, x: Value): Value => (k.target === 'gpu' ? k.atLeast(x, -Infinity) : x);
 
 /** A subtraction that must happen as written, because it loses nothing. */
-export const exactSub = (k: Language, a: Term, b: Term): Value => fence(k, k.sub(a, b));
+export const exactSub = (k: Language, a: Argument, b: Argument): Value => fence(k, k.sub(a, b));
 
 /** Whether a number is whole and odd. Between -1 and 0 rounding may deceive it. */
 export function isOdd(k: Language, n: Value): Value {
