@@ -15,4 +15,6 @@ export interface Target {
   readonly interleavesChunks: boolean;
   /** How many numbers of state one member of a loop may keep in registers; 0 keeps every time loop out of kernels. */
   readonly registerStates: number;
+  /** The user allows a time loop to set its subnormal state to zero. */
+  readonly flushesSubnormals?: boolean;
 }

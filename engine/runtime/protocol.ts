@@ -34,6 +34,7 @@ export interface Job {
   readonly released: readonly Id[];
   readonly threads: number | undefined;
   readonly cacheBytes: number;
+  readonly flushSubnormals?: boolean;
 }
 
 /** What becomes of a job's results. */

@@ -1,4 +1,13 @@
-import { ArgumentError, checkOptions, describeValue, didYouMean, listOf } from '../errors/index.ts';
+import {
+  ArgumentError,
+  checkOptions,
+  describeValue,
+  didYouMean,
+  listOf,
+  setWarningMode,
+  WARNING_MODES,
+  type WarningMode,
+} from '../errors/index.ts';
 import type { BackendChoice } from './protocol.ts';
 
 /** How and where to evaluate. */
@@ -15,6 +24,18 @@ export interface ComputeOptions {
 export interface Settings {
   /** The backend of calls that name none. At first `'auto'`. */
   backend: BackendChoice;
+  /**
+   * The dtype of new arrays of fractions, of those read from files, and of runs, where the call names none. At first
+   * `'float64'`. A GPU has no float64, so `'float32'` is the way to reach one.
+   */
+  dtype: 'float64' | 'float32';
+  /** What becomes of a warning: printed once (`'warn'`, at first), thrown as an error (`'throw'`), or dropped (`'off'`). */
+  warnings: WarningMode;
+  /**
+   * Lets `wasm` set a run's subnormal state to zero: values below 1e-38 in float32, or 2e-308 in float64. Some
+   * processors are a hundred times slower on those. At first `false`.
+   */
+  flushSubnormals: boolean;
   /** The most threads that `wasm` may use. By default one for each core, up to 8. */
   threads: number | undefined;
   /** The most memory for device copies of arrays, apart from persisted ones and those in use. At first 256 MiB. */
@@ -26,13 +47,29 @@ export interface Settings {
   worker: (() => Worker) | false | undefined;
 }
 
-const DEFAULTS: Settings = { backend: 'auto', threads: undefined, cacheBytes: 2 ** 28, worker: undefined };
-const BACKENDS: readonly unknown[] = ['auto', 'webgpu', 'webgl', 'wasm', 'js'];
+const DEFAULTS: Settings = {
+  backend: 'auto',
+  dtype: 'float64',
+  warnings: 'warn',
+  flushSubnormals: false,
+  threads: undefined,
+  cacheBytes: 2 ** 28,
+  worker: undefined,
+};
 
-type Rule = [holds: (value: never) => boolean, expected: string];
+type Rule = [holds: (value: never) => boolean, expected: string, choices?: readonly unknown[]];
+
+const oneOf = (choices: readonly unknown[]): Rule => [
+  (value) => choices.includes(value),
+  `one of ${listOf(choices)}`,
+  choices,
+];
 
 const RULES: Record<keyof Settings | keyof ComputeOptions, Rule> = {
-  backend: [(name) => BACKENDS.includes(name), `one of ${listOf(BACKENDS)}`],
+  backend: oneOf(['auto', 'webgpu', 'webgl', 'wasm', 'js']),
+  dtype: oneOf(['float64', 'float32']),
+  warnings: oneOf(WARNING_MODES),
+  flushSubnormals: [(value) => typeof value === 'boolean', 'true or false'],
   signal: [(signal: AbortSignal) => typeof signal?.addEventListener === 'function', 'an AbortSignal'],
   onProgress: [(callback) => typeof callback === 'function', 'a function'],
   threads: [(count) => Number.isInteger(count) && count >= 1 && count <= 256, 'a whole number from 1 to 256'],
@@ -42,10 +79,13 @@ const RULES: Record<keyof Settings | keyof ComputeOptions, Rule> = {
 
 export const settings: Settings = { ...DEFAULTS };
 
+/** The dtype of fractions where the caller names none. */
+export const defaultFloat = (): Settings['dtype'] => settings.dtype;
+
 function check(key: keyof typeof RULES, value: unknown): void {
-  const [holds, expected] = RULES[key];
+  const [holds, expected, choices] = RULES[key];
   if (value === undefined || holds(value as never)) return;
-  const hint = key === 'backend' ? didYouMean(value, BACKENDS) : '';
+  const hint = choices ? didYouMean(value, choices) : '';
   throw new ArgumentError(`The option ${key} must be ${expected}, not ${describeValue(value)}.${hint}`);
 }
 
@@ -62,4 +102,5 @@ export function changeSettings(changes: Partial<Settings>): void {
   const keys = Object.keys(checkOptions('configure', changes, Object.keys(DEFAULTS))) as (keyof Settings)[];
   for (const key of keys) check(key, changes[key]);
   for (const key of keys) Object.assign(settings, { [key]: changes[key] ?? DEFAULTS[key] });
+  if (keys.includes('warnings')) setWarningMode(settings.warnings);
 }

@@ -3,11 +3,15 @@ import { createJsBackend } from '../../backends/js/index.ts';
 import { createWasmBackend, type WasmOptions } from '../../backends/wasm/index.ts';
 import { whyNoWasm, whyNoWebgl, whyNoWebglHardware, whyNoWebgpu, whyNoWebgpuHardware } from './probes.ts';
 
+export interface StartOptions extends WasmOptions {
+  readonly flushSubnormals: boolean;
+}
+
 interface Row {
   whyAbsent(): string | undefined;
   /** Only GPU backends have this: why `auto` should leave one that works alone. */
   whyNoHardware?(): string | undefined | Promise<string | undefined>;
-  start(options: WasmOptions): Backend | Promise<Backend>;
+  start(options: StartOptions): Backend | Promise<Backend>;
 }
 
 /** In the order that `auto` prefers them. The build makes each dynamic import here a file of its own. */

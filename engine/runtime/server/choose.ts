@@ -29,6 +29,7 @@ export interface Situation {
   readonly plan: Plan;
   readonly devices: Devices;
   readonly threads: number;
+  readonly flushSubnormals: boolean;
   /** For each input, whether it is persisted on a GPU. */
   readonly isOnGpu: readonly boolean[];
   /** Look at the adapter even where the work alone rules it out. That takes a while, so only `explain` asks for it. */
@@ -91,25 +92,24 @@ function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): bool
 }
 
 /** The route on one backend, or why there is none. */
-async function routeOn(name: BackendName, { plan, devices, threads }: Situation): Promise<Route | string> {
+async function routeOn(name: BackendName, situation: Situation): Promise<Route | string> {
+  const { plan, devices, threads, flushSubnormals } = situation;
   const staging = isGpu(name) ? plan.staging : { main: plan.whole };
   if (!staging) return WIDE;
-  try {
-    const device = await devices.get(name);
-    const refusal = plan.refusalOf(device, staging.main);
-    if (refusal) return clause(refusal);
-    if (name === 'wasm' && globalThis.crossOriginIsolated === false && threads > 1) {
-      const sharding = plan.shardingFor(threads);
-      const share = sharding ? `the sweep is divided among ${sharding.shards.length} workers` : 'it has one thread';
-      return { device, stage: staging.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
-    }
-    if (!staging.before) return { device, stage: staging.main, reason: '' };
-    const before = { device: await cpuFor(staging.before, devices), stage: staging.before };
-    const reason = ` Its 64-bit part runs first, on ${before.device.backend.name}.`;
-    return { device, stage: staging.main, before, reason };
-  } catch (error) {
-    return clause(revive(error).message);
+  // However a start fails, the backend is absent: its file may not even have loaded.
+  const device = await devices.get(name, flushSubnormals).catch((error) => clause(revive(error).message));
+  if (typeof device === 'string') return device;
+  const refusal = plan.refusalOf(device, staging.main);
+  if (refusal) return clause(refusal);
+  if (name === 'wasm' && globalThis.crossOriginIsolated === false && threads > 1) {
+    const sharding = plan.shardingFor(threads);
+    const share = sharding ? `the sweep is divided among ${sharding.shards.length} workers` : 'it has one thread';
+    return { device, stage: staging.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
   }
+  if (!staging.before) return { device, stage: staging.main, reason: '' };
+  const before = { device: await cpuFor(staging.before, devices), stage: staging.before };
+  const reason = ` Its 64-bit part runs first, on ${before.device.backend.name}.`;
+  return { device, stage: staging.main, before, reason };
 }
 
 async function cpuFor({ program }: Stage, devices: Devices): Promise<Device> {

@@ -1,7 +1,7 @@
 import type { Backend, Counters, DeviceBuffer, Executable, Pause, Picture } from '../../backends/backend.ts';
 import { DeviceLostError } from '../../errors/index.ts';
 import type { HostArray, Program, RealDType } from '../../graph/index.ts';
-import { revive } from '../revive.ts';
+import { classify } from './failures.ts';
 import { ProgramCache } from './program-cache.ts';
 
 /** A started backend with its compiled programs. Once it is lost it stays lost, and a new one takes its place. */
@@ -19,7 +19,8 @@ export class Device {
   compile(program: Program): Promise<Executable> {
     return this.#executables.getOrMake(program.text, () => {
       const executable = this.#guard(() => this.backend.compile(program));
-      executable.catch(() => this.#executables.take(program.text));
+      // Returning what is taken would pass its rejection on, with nobody to hear it.
+      executable.catch(() => void this.#executables.take(program.text));
       return executable;
     });
   }
@@ -56,7 +57,7 @@ export class Device {
     try {
       return await work();
     } catch (thrown) {
-      const error = revive(thrown);
+      const error = classify(thrown);
       if (error instanceof DeviceLostError) this.close();
       throw error;
     }

@@ -8,7 +8,7 @@ import type { Helpers } from './helpers.ts';
 /** Starts each backend when it is first needed, and again after it was lost. */
 export class Devices {
   readonly #helpers: Helpers;
-  /** A `wasm` device keeps its number of threads, so there is one for each number that has been configured. */
+  /** A `wasm` device keeps the settings that it started with, so there is one for each that has been configured. */
   readonly #current = new Map<string, Promise<Device>>();
   readonly #started: Device[] = [];
   readonly #absences = new Map<BackendName, string | undefined>();
@@ -19,10 +19,10 @@ export class Devices {
   }
 
   /** Rejects with the reason if the backend can't be started. */
-  async get(name: BackendName): Promise<Device> {
+  async get(name: BackendName, flushSubnormals = false): Promise<Device> {
     const { threads } = this.#helpers;
-    const key = name === 'wasm' ? name + threads : name;
-    const starting = this.#current.get(key) ?? this.#start(name, threads);
+    const key = name === 'wasm' ? `wasm ${threads} ${flushSubnormals}` : name;
+    const starting = this.#current.get(key) ?? this.#start(name, threads, flushSubnormals);
     this.#current.set(key, starting);
     const forget = (): unknown => this.#current.get(key) === starting && this.#current.delete(key);
     const device = await starting.catch((error) => {
@@ -31,7 +31,7 @@ export class Devices {
     });
     if (!device.isLost) return device;
     forget();
-    return this.get(name);
+    return this.get(name, flushSubnormals);
   }
 
   /** Why `auto` should pass over a GPU backend, whatever the work. */
@@ -53,11 +53,16 @@ export class Devices {
     return this.#absences.get(name);
   }
 
-  async #start(name: BackendName, threads: number): Promise<Device> {
+  async #start(name: BackendName, threads: number, flushSubnormals: boolean): Promise<Device> {
     const absence = this.#whyAbsent(name);
     if (absence) throw new BackendError(absence);
     const counters = noCounts();
-    const backend = await BACKENDS[name].start({ counters, threads, spawnThread: () => this.#helpers.spawnThread() });
+    const backend = await BACKENDS[name].start({
+      counters,
+      threads,
+      flushSubnormals,
+      spawnThread: () => this.#helpers.spawnThread(),
+    });
     const device = new Device(backend, counters);
     this.#started.push(device);
     return device;

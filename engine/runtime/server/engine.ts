@@ -1,7 +1,7 @@
 import { transfer } from 'comlink';
 import type { Counters, Picture } from '../../backends/backend.ts';
 import { serveThread } from '../../backends/wasm/index.ts';
-import { BackendError, DeviceLostError, type OrdinateError } from '../../errors/index.ts';
+import { BackendError, DeviceLostError } from '../../errors/index.ts';
 import type { HostArray } from '../../graph/index.ts';
 import {
   type Delivery,
@@ -14,12 +14,12 @@ import {
   type Reply,
   type Task,
 } from '../protocol.ts';
-import { revive } from '../revive.ts';
 import { isGpu } from './backends.ts';
 import { choose, clause, type Route } from './choose.ts';
 import { Devices } from './devices.ts';
 import { drawResult } from './draw.ts';
 import { type Execution, execute } from './execute.ts';
+import { classify } from './failures.ts';
 import { Helpers } from './helpers.ts';
 import { createPause } from './pause.ts';
 import { Plan } from './plan.ts';
@@ -121,16 +121,17 @@ class LocalEngine implements Engine {
         plan,
         devices: this.#devices,
         threads: this.#helpers.threads,
+        flushSubnormals: job.flushSubnormals ?? false,
         isOnGpu,
         isThorough,
       });
       await pause(0);
       const value = await work({ plan, route, inputs, scalars: job.scalars, pause, helpers: this.#helpers });
-      plan.losses = 0;
+      plan.lostDevices.clear();
       return { value };
     } catch (thrown) {
-      const error = revive(thrown);
-      if (!route || !isFault(error)) throw error;
+      const error = classify(thrown);
+      if (!route || !(error instanceof BackendError)) throw error;
       // An upload that failed may have left zeros.
       for (const id of ids) this.#store.evict(id);
       if (!learnFrom(error, plan, route, job)) throw error;
@@ -168,13 +169,14 @@ class LocalEngine implements Engine {
   }
 }
 
-/** Whether the backend is to blame, rather than the work or the caller. A bare OrdinateError is a broken invariant. */
-const isFault = (error: OrdinateError): boolean => error instanceof BackendError || error.name === 'OrdinateError';
-
-/** Notes a fault, and tells whether another attempt could go better. */
-function learnFrom(error: OrdinateError, plan: Plan, { device }: Route, { backend }: Job): boolean {
-  if (error instanceof DeviceLostError && ++plan.losses < MOST_LOSSES) return true;
-  plan.losses = 0;
+/** Notes a device's failure, and tells whether another attempt could go better. */
+function learnFrom(error: BackendError, plan: Plan, { device }: Route, { backend }: Job): boolean {
+  if (error instanceof DeviceLostError) {
+    // What was lost may have been an input's device, which says nothing of this one.
+    if (device.isLost) plan.lostDevices.add(device);
+    if (plan.lostDevices.size < MOST_LOSSES) return true;
+  }
+  plan.lostDevices.clear();
   if (backend !== 'auto' || device.backend.name === 'js') return false;
   plan.failures.set(device.backend.name, `it failed on this work (${clause(error.message)})`);
   return true;

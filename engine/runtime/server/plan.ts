@@ -11,8 +11,8 @@ export class Plan {
   readonly whole: Stage;
   /** Why `auto` no longer tries a backend that failed on this program. */
   readonly failures = new Map<BackendName, string>();
-  /** How often a device has been lost since the program last ran to its end. */
-  losses = 0;
+  /** Those lost under it since it last ran to its end. Calls that overlap all meet one loss, which counts once. */
+  readonly lostDevices = new Set<Device>();
   readonly #refusals = new Map<BackendName, string | undefined>();
   #cost: Cost | undefined;
   #staging: { value: Staging | undefined } | undefined;
