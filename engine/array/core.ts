@@ -11,10 +11,8 @@ export * from './content.ts';
 export * from './dtype.ts';
 export * from './label-table.ts';
 export * from './labelled-array.ts';
-export * from './methods.ts';
 export type * from './names.ts';
 export * from './operands.ts';
 export * from './operations.ts';
-
 export * from './read-values.ts';
 export * from './scalar.ts';

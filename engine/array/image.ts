@@ -1,7 +1,7 @@
 import { ArgumentError, describeValue, LimitError, OrdinateError } from '../errors/index.ts';
 import { cast, map, type Node, scalar } from '../graph/index.ts';
 import { type ComputeOptions, draw } from '../runtime/index.ts';
-import { checkOptions, defineMethods, type LabelledArray, nodeOf, wrap } from './core.ts';
+import { checkOptions, type LabelledArray, nodeOf, wrap } from './core.ts';
 import { COMPUTE_KEYS, compute } from './values.ts';
 
 /** The largest texture that every WebGPU device has. */
@@ -67,14 +67,12 @@ function shadesOf(palette: readonly string[]): Uint32Array {
   return new Uint32Array(bytes.buffer);
 }
 
-declare module './labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /**
-     * Colours an array of two axes, one pixel for each value, with the first axis running down. NaN is transparent. On
-     * WebGPU it is drawn from the device's buffer: given `min` and `max`, nothing is read back. It needs a browser.
-     */
-    toImage(options?: ImageOptions): Promise<ArrayImage>;
-  }
+export interface ImageMethods {
+  /**
+   * Colours an array of two axes, one pixel for each value, with the first axis running down. NaN is transparent. On
+   * WebGPU it is drawn from the device's buffer: given `min` and `max`, nothing is read back. It needs a browser.
+   */
+  toImage(options?: ImageOptions): Promise<ArrayImage>;
 }
 
-defineMethods({ toImage });
+export const imageMethods = { toImage };

@@ -6,7 +6,6 @@ import {
   checkInteger,
   checkOptions,
   contentOf,
-  defineMethods,
   expectArray,
   isPlainObject,
   LabelledArray,
@@ -97,37 +96,35 @@ const iflat = operation('iflat', (array: LabelledArray, key: unknown): LabelledA
   );
 });
 
-declare module './labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Each combination of labels of some axes, or of all: one group for each axis, which `sel(...key)` takes. */
-    keys(options?: IterationOptions): LazyList<Group<Names>[]>;
-    keys(axes: AxisRefs<Names>, options?: IterationOptions): LazyList<Group<Names>[]>;
-    /** Each value, as a plain one; or, for each key of only some axes, the array that is left. */
-    values<Value extends Scalar = number>(options?: IterationOptions): LazyList<Value>;
-    values<Name extends Names>(axes: Name | readonly Name[], options?: IterationOptions): LazyList<Rest<Names, Name>>;
-    values(axes: AxisRefs<Names>, options?: IterationOptions): LazyList<LabelledArray | number>;
-    /** The pairs of `keys` and `values`. */
-    items<Value extends Scalar = number>(options?: IterationOptions): LazyList<[Group<Names>[], Value]>;
-    items<Name extends Names>(
-      axes: Name | readonly Name[],
-      options?: IterationOptions,
-    ): LazyList<[Group<Names>[], Rest<Names, Name>]>;
-    items(axes: AxisRefs<Names>, options?: IterationOptions): LazyList<[Group<Names>[], LabelledArray | number]>;
-    /** Goes along the first axis, as `values(0)`. */
-    [Symbol.iterator](): Iterator<LabelledArray | number>;
-    /** The values at row-major positions: on a combined axis for a list, or on the axes of an array of positions. */
-    iflat(positions: number | readonly number[] | LabelledArray): LabelledArray;
-  }
+export interface IterationMethods<Names extends string> {
+  /** Each combination of labels of some axes, or of all: one group for each axis, which `sel(...key)` takes. */
+  keys(options?: IterationOptions): LazyList<Group<Names>[]>;
+  keys(axes: AxisRefs<Names>, options?: IterationOptions): LazyList<Group<Names>[]>;
+  /** Each value, as a plain one; or, for each key of only some axes, the array that is left. */
+  values<Value extends Scalar = number>(options?: IterationOptions): LazyList<Value>;
+  values<Name extends Names>(axes: Name | readonly Name[], options?: IterationOptions): LazyList<Rest<Names, Name>>;
+  values(axes: AxisRefs<Names>, options?: IterationOptions): LazyList<LabelledArray | number>;
+  /** The pairs of `keys` and `values`. */
+  items<Value extends Scalar = number>(options?: IterationOptions): LazyList<[Group<Names>[], Value]>;
+  items<Name extends Names>(
+    axes: Name | readonly Name[],
+    options?: IterationOptions,
+  ): LazyList<[Group<Names>[], Rest<Names, Name>]>;
+  items(axes: AxisRefs<Names>, options?: IterationOptions): LazyList<[Group<Names>[], LabelledArray | number]>;
+  /** Goes along the first axis, as `values(0)`. */
+  [Symbol.iterator](): Iterator<LabelledArray | number>;
+  /** The values at row-major positions: on a combined axis for a list, or on the axes of an array of positions. */
+  iflat(positions: number | readonly number[] | LabelledArray): LabelledArray;
 }
 
 type Rest<Names extends string, Name> = [Without<Names, Name>] extends [never]
   ? number
   : LabelledArray<Without<Names, Name>>;
 
-defineMethods({
+export const iterationMethods = {
   keys: listing('keys', readKeys),
   values,
   items: listing('items', readItems),
   [Symbol.iterator]: (array: LabelledArray) => values(array, array.ndim > 0 ? 0 : undefined)[Symbol.iterator](),
   iflat,
-});
+};

@@ -16,7 +16,6 @@ import {
   checkDType,
   contentOf,
   type DType,
-  defineMethods,
   describeValue,
   isComplex,
   isPlainObject,
@@ -110,11 +109,9 @@ export const metaToJSON = (meta: Metadata): Record<string, unknown> => mapEntrie
 
 export const metaFromJSON = (json: Record<string, unknown>): Metadata => mapEntries(json, 0, factFromJSON);
 
-declare module './labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** What `JSON.stringify` stores and `arrayFromJSON` reads: axes, dtype, metadata and values, NaN and infinities included. */
-    toJSON(): ArrayJSON;
-  }
+export interface JsonMethods {
+  /** What `JSON.stringify` stores and `arrayFromJSON` reads: axes, dtype, metadata and values, NaN and infinities included. */
+  toJSON(): ArrayJSON;
 }
 
-defineMethods({ toJSON });
+export const jsonMethods = { toJSON };

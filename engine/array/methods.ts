@@ -1,31 +1,113 @@
+// Assembles `LabelledArray`. Its methods are written by topic, as functions that take the array first.
+
+import { type AggregateMethods, aggregateMethods } from './aggregate/aggregates.ts';
+import { type PercentileMethods, percentileMethods } from './aggregate/percentile.ts';
+import { type SeriesMethods, seriesMethods } from './aggregate/series.ts';
+import { type TotalMethods, totalMethods } from './aggregate/totals.ts';
+import { type CopyMethods, copyMethods } from './creation/array.ts';
+import { type ElementwiseMethods, elementwiseMethods } from './elementwise/methods.ts';
+import { type ImageMethods, imageMethods } from './image.ts';
+import { type IterationMethods, iterationMethods } from './iteration.ts';
+import { type JsonMethods, jsonMethods } from './json.ts';
 import { LabelledArray } from './labelled-array.ts';
+import { type InterpolationMethods, interpolationMethods } from './linalg/interp.ts';
+import { type MatrixMethods, matrixMethods } from './linalg/matrices.ts';
+import { type SignalMethods, signalMethods } from './linalg/signals.ts';
 import type { Implementation } from './operations.ts';
+import { type PrintMethods, printGetters, printMethods } from './print/methods.ts';
+import { type ApplyMethods, applyMethods } from './reshape/apply.ts';
+import { type AxesMethods, axesGetters, axesMethods } from './reshape/axes.ts';
+import { type CombineMethods, combineMethods } from './reshape/combine.ts';
+import { type InsertMethods, insertMethods } from './reshape/insert.ts';
+import { type ReindexMethods, reindexMethods } from './reshape/reindex.ts';
+import { type ShiftMethods, shiftMethods } from './reshape/shift.ts';
+import { type SelectionMethods, selectionMethods } from './selection/methods.ts';
+import { type EqualityMethods, equalityMethods } from './sorting/equality.ts';
+import { type LabelSortingMethods, labelSortingMethods } from './sorting/labels.ts';
+import { type SearchMethods, searchMethods } from './sorting/search.ts';
+import { type UniqueMethods, uniqueMethods } from './sorting/unique.ts';
+import { type ValueSortingMethods, valueSortingMethods } from './sorting/values.ts';
+import { type EvaluationMethods, evaluationMethods } from './values.ts';
 
-type Members<T> = { readonly [Name in keyof LabelledArray]?: T };
+declare module './labelled-array.ts' {
+  interface LabelledArray<Names>
+    extends AggregateMethods<Names>,
+      ApplyMethods<Names>,
+      AxesMethods<Names>,
+      CombineMethods<Names>,
+      CopyMethods<Names>,
+      ElementwiseMethods<Names>,
+      EqualityMethods,
+      EvaluationMethods,
+      ImageMethods,
+      InsertMethods<Names>,
+      InterpolationMethods<Names>,
+      IterationMethods<Names>,
+      JsonMethods,
+      LabelSortingMethods<Names>,
+      MatrixMethods<Names>,
+      PercentileMethods<Names>,
+      PrintMethods,
+      ReindexMethods<Names>,
+      SearchMethods<Names>,
+      SelectionMethods<Names>,
+      SeriesMethods<Names>,
+      ShiftMethods<Names>,
+      SignalMethods<Names>,
+      TotalMethods<Names>,
+      UniqueMethods<Names>,
+      ValueSortingMethods<Names> {}
+}
 
-/**
- * Gives `LabelledArray` a topic's functions as methods, with the array as their first argument. Declare their types
- * beside the call, in `declare module './labelled-array.ts' { interface LabelledArray<Names> { ... } }`.
- */
-export function defineMethods(functions: Members<Implementation>): void {
-  for (const name of Reflect.ownKeys(functions)) {
-    const call = functions[name as keyof LabelledArray] as (...args: unknown[]) => unknown;
-    function value(this: LabelledArray, ...args: unknown[]): unknown {
+type Getter = keyof typeof GETTERS;
+type OwnMember = 'axes' | 'axis' | 'dtype' | 'meta' | 'nbytes' | 'ndim' | 'shape' | 'size';
+
+const GETTERS = { ...axesGetters, ...printGetters };
+
+/** Its type makes a method that is declared but not written a compile error. */
+const METHODS: Record<Exclude<keyof LabelledArray & string, OwnMember | Getter>, Implementation> = {
+  ...aggregateMethods,
+  ...applyMethods,
+  ...axesMethods,
+  ...combineMethods,
+  ...copyMethods,
+  ...elementwiseMethods,
+  ...equalityMethods,
+  ...evaluationMethods,
+  ...imageMethods,
+  ...insertMethods,
+  ...interpolationMethods,
+  ...iterationMethods,
+  ...jsonMethods,
+  ...labelSortingMethods,
+  ...matrixMethods,
+  ...percentileMethods,
+  ...printMethods,
+  ...reindexMethods,
+  ...searchMethods,
+  ...selectionMethods,
+  ...seriesMethods,
+  ...shiftMethods,
+  ...signalMethods,
+  ...totalMethods,
+  ...uniqueMethods,
+  ...valueSortingMethods,
+};
+
+for (const name of Reflect.ownKeys(METHODS)) {
+  const call = METHODS[name as keyof typeof METHODS] as (...args: unknown[]) => unknown;
+  // Written in a literal, the method takes its name, which a stack trace then shows.
+  const { [name]: value } = {
+    [name](this: LabelledArray, ...args: unknown[]): unknown {
       return call(this, ...args);
-    }
-    Object.defineProperty(LabelledArray.prototype, name, { value, configurable: true, writable: true });
-  }
+    },
+  } as Record<PropertyKey, unknown>;
+  Object.defineProperty(LabelledArray.prototype, name, { value, configurable: true, writable: true });
 }
 
-/** As `defineMethods`, for read-only properties. */
-export function defineGetters(functions: Members<(array: LabelledArray) => unknown>): void {
-  for (const [name, read] of Object.entries(functions)) {
-    function get(this: LabelledArray): unknown {
-      return read(this);
-    }
-    Object.defineProperty(LabelledArray.prototype, name, { get, configurable: true });
+for (const [name, read] of Object.entries(GETTERS)) {
+  function get(this: LabelledArray): unknown {
+    return read(this);
   }
+  Object.defineProperty(LabelledArray.prototype, name, { get, configurable: true });
 }
-
-/** Compilers that lower `using` fall back on the registered symbol where the engine has none of its own. */
-export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');

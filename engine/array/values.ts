@@ -9,8 +9,6 @@ import {
   checkOptions,
   contentOf,
   copyOfLabel,
-  DISPOSE,
-  defineMethods,
   evaluateContent,
   expectArray,
   type LabelledArray,
@@ -146,35 +144,36 @@ function dispose(array: LabelledArray): void {
   }
 }
 
-declare module './labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Evaluates off the main thread, and resolves to this array, whose values are then at hand. */
-    compute(options?: runtime.ComputeOptions): Promise<this>;
-    /**
-     * Evaluates off the main thread, and gives a copy of the values, flat and row-major. int64 comes as a
-     * `Float64Array`, bool as a `Uint8Array`, complex values as interleaved parts, and labels as a list.
-     */
-    data<Values extends HostArray | Scalar[] = HostArray>(options?: DataOptions<Values>): Promise<Values>;
-    /** Evaluates, and leaves the values on the device alone. Await `compute()` or `data()` to read them or what follows from them. */
-    persist(options?: runtime.ComputeOptions): Promise<this>;
-    /** Which backend would run this array and why, with the source of each kernel. */
-    explain(options?: runtime.ComputeOptions): Promise<runtime.Explanation>;
-    /** As `data()`, evaluating on the calling thread if it must. */
-    dataSync<Values extends HostArray | Scalar[] = HostArray>(): Values;
-    /** The only value. Evaluates on the calling thread if it must. */
-    item<Value extends Scalar = number>(): Value;
-    /** The values as nested lists, one level for each axis. Evaluates on the calling thread if it must. */
-    toNested<Lists extends Nested = Nested<number>>(): Lists;
-    /** The value of a 0-d array. Any other throws, so that `a > 0` and `a + 1` can't go wrong quietly. */
-    valueOf(): number;
-    /** Gives back the array's memory at once, instead of when it is collected. It can't be used afterwards. */
-    dispose(): void;
-    /** Lets `using` call `dispose()` at the end of a block. */
-    [Symbol.dispose](): void;
-  }
+/** Compilers that lower `using` fall back on the registered symbol where the engine has none of its own. */
+export const DISPOSE: typeof Symbol.dispose = Symbol.dispose ?? Symbol.for('Symbol.dispose');
+
+export interface EvaluationMethods {
+  /** Evaluates off the main thread, and resolves to this array, whose values are then at hand. */
+  compute(options?: runtime.ComputeOptions): Promise<this>;
+  /**
+   * Evaluates off the main thread, and gives a copy of the values, flat and row-major. int64 comes as a
+   * `Float64Array`, bool as a `Uint8Array`, complex values as interleaved parts, and labels as a list.
+   */
+  data<Values extends HostArray | Scalar[] = HostArray>(options?: DataOptions<Values>): Promise<Values>;
+  /** Evaluates, and leaves the values on the device alone. Await `compute()` or `data()` to read them or what follows from them. */
+  persist(options?: runtime.ComputeOptions): Promise<this>;
+  /** Which backend would run this array and why, with the source of each kernel. */
+  explain(options?: runtime.ComputeOptions): Promise<runtime.Explanation>;
+  /** As `data()`, evaluating on the calling thread if it must. */
+  dataSync<Values extends HostArray | Scalar[] = HostArray>(): Values;
+  /** The only value. Evaluates on the calling thread if it must. */
+  item<Value extends Scalar = number>(): Value;
+  /** The values as nested lists, one level for each axis. Evaluates on the calling thread if it must. */
+  toNested<Lists extends Nested = Nested<number>>(): Lists;
+  /** The value of a 0-d array. Any other throws, so that `a > 0` and `a + 1` can't go wrong quietly. */
+  valueOf(): number;
+  /** Gives back the array's memory at once, instead of when it is collected. It can't be used afterwards. */
+  dispose(): void;
+  /** Lets `using` call `dispose()` at the end of a block. */
+  [Symbol.dispose](): void;
 }
 
-defineMethods({
+export const evaluationMethods = {
   compute,
   data,
   persist,
@@ -186,4 +185,4 @@ defineMethods({
   valueOf: primitiveOf,
   dispose,
   [DISPOSE]: dispose,
-});
+};

@@ -3,7 +3,6 @@ import {
   castContent,
   checkDType,
   contentOf,
-  defineMethods,
   isComplex,
   LabelledArray,
   numbersOf,
@@ -47,100 +46,89 @@ const RULES = {
   any: { reducer: reducers.any, keepsNaN: true },
 } satisfies Record<string, Rule>;
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
-    sum<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
-    /** `sum` over all axes but those given, then over any groups given. */
-    sumBy<const Args extends OverArguments<Names, SumOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The product over axes or groups, by default over all axes. */
-    prod<const Args extends OverArguments<Names, SumOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `prod` over all axes but those given, then over any groups given. */
-    prodBy<const Args extends OverArguments<Names, SumOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The mean over axes or groups, by default over all axes. */
-    mean<const Args extends OverArguments<Names, SumOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `mean` over all axes but those given, then over any groups given. */
-    meanBy<const Args extends OverArguments<Names, SumOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The median over axes or groups, by default over all axes. */
-    median<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `median` over all axes but those given, then over any groups given. */
-    medianBy<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
-    var<const Args extends OverArguments<Names, VarianceOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `var` over all axes but those given, then over any groups given. */
-    varBy<const Args extends OverArguments<Names, VarianceOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
-    std<const Args extends OverArguments<Names, VarianceOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `std` over all axes but those given, then over any groups given. */
-    stdBy<const Args extends OverArguments<Names, VarianceOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The least value over axes or groups. To compare two arrays, use `minimum`. */
-    min<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `min` over all axes but those given, then over any groups given. */
-    minBy<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The greatest value over axes or groups. To compare two arrays, use `maximum`. */
-    max<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `max` over all axes but those given, then over any groups given. */
-    maxBy<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** The greatest value less the least, over axes or groups. */
-    ptp<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** Whether every value is true or not zero, over axes or groups. */
-    all<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `all` over all axes but those given, then over any groups given. */
-    allBy<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-    /** Whether some value is true or not zero, over axes or groups. */
-    any<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args>>;
-    /** `any` over all axes but those given, then over any groups given. */
-    anyBy<const Args extends OverArguments<Names, AggregateOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args>>;
-  }
+export interface AggregateMethods<Names extends string> {
+  /** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
+  sum<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
+  /** `sum` over all axes but those given, then over any groups given. */
+  sumBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args | Names[]): LabelledArray<LeftBy<Names, Args>>;
+  /** The product over axes or groups, by default over all axes. */
+  prod<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
+  /** `prod` over all axes but those given, then over any groups given. */
+  prodBy<const Args extends OverArguments<Names, SumOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The mean over axes or groups, by default over all axes. */
+  mean<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
+  /** `mean` over all axes but those given, then over any groups given. */
+  meanBy<const Args extends OverArguments<Names, SumOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The median over axes or groups, by default over all axes. */
+  median<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `median` over all axes but those given, then over any groups given. */
+  medianBy<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
+  var<const Args extends OverArguments<Names, VarianceOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `var` over all axes but those given, then over any groups given. */
+  varBy<const Args extends OverArguments<Names, VarianceOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
+  std<const Args extends OverArguments<Names, VarianceOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `std` over all axes but those given, then over any groups given. */
+  stdBy<const Args extends OverArguments<Names, VarianceOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The least value over axes or groups. To compare two arrays, use `minimum`. */
+  min<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `min` over all axes but those given, then over any groups given. */
+  minBy<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The greatest value over axes or groups. To compare two arrays, use `maximum`. */
+  max<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `max` over all axes but those given, then over any groups given. */
+  maxBy<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** The greatest value less the least, over axes or groups. */
+  ptp<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** Whether every value is true or not zero, over axes or groups. */
+  all<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `all` over all axes but those given, then over any groups given. */
+  allBy<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
+  /** Whether some value is true or not zero, over axes or groups. */
+  any<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
+  /** `any` over all axes but those given, then over any groups given. */
+  anyBy<const Args extends OverArguments<Names, AggregateOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
 }
 
-/** Declares an aggregate and its `By` form, as operations and as methods, and gives the first. */
-function declare(name: keyof typeof RULES): never {
-  const [plain, by] = [false, true].map((isBy) =>
-    operation(isBy ? `${name}By` : name, (value: unknown, ...args: unknown[]) => run(name, isBy, value, args)),
-  );
-  defineMethods(name === 'ptp' ? { ptp: plain } : { [name]: plain, [`${name}By`]: by });
-  return plain as never;
+/** An aggregate, or its `By` form. */
+function declare(name: keyof typeof RULES, isBy = false): never {
+  const call = (value: unknown, ...args: unknown[]): LabelledArray => run(name, isBy, value, args);
+  return operation(isBy ? `${name}By` : name, call) as never;
 }
 
 function run(name: keyof typeof RULES, isBy: boolean, value: unknown, args: readonly unknown[]): LabelledArray {
@@ -158,9 +146,9 @@ function run(name: keyof typeof RULES, isBy: boolean, value: unknown, args: read
     throw new ArgumentError(`The ${name} of ${content.dtype} values can't be taken as ${dtype}.`);
   }
   const settings = { dtype: dtype && storageOf(dtype), ddof: checkNumber('ddof', ddof) };
-  const plan = { name, skipna: !keepsNaN, needsValues };
+  const rule = { name, skipna: !keepsNaN, needsValues };
   const { parts, axes } = aggregate(content.nodes, call, isBy, {
-    ...plan,
+    ...rule,
     reducer: (cells) => reducer(cells, settings),
   });
   return wrapParts(parts, axes);
@@ -196,3 +184,27 @@ export const all: AggregateFunction<AggregateOptions> = declare('all');
 export const any: AggregateFunction<AggregateOptions> = declare('any');
 
 export { variance as var };
+
+export const aggregateMethods = {
+  sum,
+  sumBy: declare('sum', true),
+  prod,
+  prodBy: declare('prod', true),
+  mean,
+  meanBy: declare('mean', true),
+  median,
+  medianBy: declare('median', true),
+  var: variance,
+  varBy: declare('var', true),
+  std,
+  stdBy: declare('std', true),
+  min,
+  minBy: declare('min', true),
+  max,
+  maxBy: declare('max', true),
+  ptp,
+  all,
+  allBy: declare('all', true),
+  any,
+  anyBy: declare('any', true),
+};

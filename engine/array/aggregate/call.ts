@@ -14,7 +14,15 @@ import {
 } from '../core.ts';
 import type { Parts } from './cells.ts';
 import { ownAxes } from './sparing.ts';
-import { aggregateInSteps, complementOf, overAxes, type Plan, type Stage, type Target, targetsOf } from './steps.ts';
+import {
+  type Aggregation,
+  aggregateInSteps,
+  complementOf,
+  type Intermediate,
+  overAxes,
+  type Target,
+  targetsOf,
+} from './steps.ts';
 import type { AggregateOptions } from './types.ts';
 
 /** The arguments of an aggregate, read against its array. */
@@ -55,15 +63,15 @@ export function aggregate(
   parts: Parts,
   { array: { axes }, targets, options: { skipna, keepaxes = false } }: Call<AggregateOptions>,
   isBy: boolean,
-  rule: Omit<Plan, 'kept'>,
-): Stage {
+  rule: Omit<Aggregation, 'kept'>,
+): Intermediate {
   const kept = keepaxes === false ? undefined : keepaxes === true ? rule.name : checkLabel(keepaxes);
-  const plan = { ...rule, kept, skipna: checkFlag('skipna', skipna, rule.skipna) };
-  if (targets.length === 0) return overAxes({ parts, axes }, ownAxes(axes), plan);
-  return aggregateInSteps({ parts, axes }, isBy ? complementOf(axes, targets) : targets, plan);
+  const aggregation = { ...rule, kept, skipna: checkFlag('skipna', skipna, rule.skipna) };
+  if (targets.length === 0) return overAxes({ parts, axes }, ownAxes(axes), aggregation);
+  return aggregateInSteps({ parts, axes }, isBy ? complementOf(axes, targets) : targets, aggregation);
 }
 
-export function wrapParts(parts: Parts, axes: Stage['axes'] | readonly Axis[]): LabelledArray {
+export function wrapParts(parts: Parts, axes: Intermediate['axes'] | readonly Axis[]): LabelledArray {
   return wrap(parts.length === 1 ? parts[0] : { dtype: complexOf(parts[0].dtype), nodes: parts }, axes);
 }
 

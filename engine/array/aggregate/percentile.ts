@@ -3,7 +3,6 @@ import { ArgumentError } from '../../errors/index.ts';
 import { cast, map, range } from '../../graph/index.ts';
 import {
   checkChoice,
-  defineMethods,
   type Implementation,
   isList,
   type LabelledArray,
@@ -27,30 +26,28 @@ export interface DescribeOptions {
 type Percentiles = number | readonly number[];
 type AddedBy<Q> = Q extends number ? never : 'percentile';
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /**
-     * The `q`th percentile (0 to 100) over axes or groups, by default over all axes. A list adds the axis `percentile`,
-     * which comes first, and as in LArray reverses the order of the others.
-     */
-    percentile<Q extends Percentiles, const Args extends OverArguments<Names, PercentileOptions>>(
-      q: Q,
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args> | AddedBy<Q>>;
-    /** `percentile` over all axes but those given, then over any groups given. */
-    percentileBy<Q extends Percentiles, const Args extends OverArguments<Names, PercentileOptions>>(
-      q: Q,
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args> | AddedBy<Q>>;
-    /** The count, mean, standard deviation, extremes and percentiles of the values other than NaN, on the axis `statistic`. */
-    describe<const Args extends OverArguments<Names, DescribeOptions>>(
-      ...over: Args | Names[]
-    ): LabelledArray<Left<Names, Args> | 'statistic'>;
-    /** `describe` over all axes but those given, then over any groups given. */
-    describeBy<const Args extends OverArguments<Names, DescribeOptions>>(
-      ...by: Args | Names[]
-    ): LabelledArray<LeftBy<Names, Args> | 'statistic'>;
-  }
+export interface PercentileMethods<Names extends string> {
+  /**
+   * The `q`th percentile (0 to 100) over axes or groups, by default over all axes. A list adds the axis `percentile`,
+   * which comes first, and as in LArray reverses the order of the others.
+   */
+  percentile<Q extends Percentiles, const Args extends OverArguments<Names, PercentileOptions>>(
+    q: Q,
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args> | AddedBy<Q>>;
+  /** `percentile` over all axes but those given, then over any groups given. */
+  percentileBy<Q extends Percentiles, const Args extends OverArguments<Names, PercentileOptions>>(
+    q: Q,
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args> | AddedBy<Q>>;
+  /** The count, mean, standard deviation, extremes and percentiles of the values other than NaN, on the axis `statistic`. */
+  describe<const Args extends OverArguments<Names, DescribeOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args> | 'statistic'>;
+  /** `describe` over all axes but those given, then over any groups given. */
+  describeBy<const Args extends OverArguments<Names, DescribeOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args> | 'statistic'>;
 }
 
 function checkPercentiles(values: unknown): number[] {
@@ -124,9 +121,9 @@ export const percentile: <
   ...over: Args | NamesOf<A>[]
 ) => LabelledArray<Left<NamesOf<A>, Args> | AddedBy<Q>> = percentileOperation(false) as never;
 
-defineMethods({
+export const percentileMethods = {
   percentile,
   percentileBy: percentileOperation(true),
   describe: describeOperation(false),
   describeBy: describeOperation(true),
-});
+};

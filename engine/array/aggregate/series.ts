@@ -2,7 +2,6 @@ import { type AnyGroup, type AxisRef, Group, resolveKey, runBetween } from '../.
 import {
   checkChoice,
   checkInteger,
-  defineMethods,
   type LabelledArray,
   type NamesOf,
   type Operand,
@@ -28,19 +27,17 @@ export interface DiffOptions extends GrowthOptions {
   n?: number;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Running sums along an axis, by default the last. A NaN spreads to all that follows. */
-    cumsum(axis?: AxisRef<Names>): LabelledArray<Names>;
-    /** Running products along an axis, by default the last. */
-    cumprod(axis?: AxisRef<Names>): LabelledArray<Names>;
-    /** Each value less the one before it, along an axis (by default the last) or a group. */
-    diff(axis?: AxisRef<Names> | AnyGroup, options?: DiffOptions): LabelledArray<Names>;
-    diff(options: DiffOptions): LabelledArray<Names>;
-    /** `diff` divided by the earlier value, and 0 where nothing changed, even from 0. */
-    growthRate(axis?: AxisRef<Names> | AnyGroup, options?: GrowthOptions): LabelledArray<Names>;
-    growthRate(options: GrowthOptions): LabelledArray<Names>;
-  }
+export interface SeriesMethods<Names extends string> {
+  /** Running sums along an axis, by default the last. A NaN spreads to all that follows. */
+  cumsum(axis?: AxisRef<Names>): LabelledArray<Names>;
+  /** Running products along an axis, by default the last. */
+  cumprod(axis?: AxisRef<Names>): LabelledArray<Names>;
+  /** Each value less the one before it, along an axis (by default the last) or a group. */
+  diff(axis?: AxisRef<Names> | AnyGroup, options?: DiffOptions): LabelledArray<Names>;
+  diff(options: DiffOptions): LabelledArray<Names>;
+  /** `diff` divided by the earlier value, and 0 where nothing changed, even from 0. */
+  growthRate(axis?: AxisRef<Names> | AnyGroup, options?: GrowthOptions): LabelledArray<Names>;
+  growthRate(options: GrowthOptions): LabelledArray<Names>;
 }
 
 type Cumulative = <A extends Operand>(array: A, axis?: AxisRef<NamesOf<A>>) => LabelledArray<NamesOf<A>>;
@@ -90,7 +87,7 @@ function lagged(name: string, known: readonly string[], compare: Comparison): (a
   });
 }
 
-defineMethods({
+export const seriesMethods = {
   cumsum,
   cumprod,
   diff: lagged('diff', ['d', 'n', 'label'], (later, earlier) => later.sub(earlier)),
@@ -98,4 +95,4 @@ defineMethods({
     const change = later.sub(earlier);
     return change.div(where(change.eq(0), 1, earlier));
   }),
-});
+};

@@ -19,12 +19,12 @@ import { ownAxes } from './sparing.ts';
 export type Target = Axis | Group | Group[];
 
 /** Values on their way through an aggregate. */
-export interface Stage {
+export interface Intermediate {
   readonly parts: Parts;
   readonly axes: AxisCollection;
 }
 
-export interface Plan {
+export interface Aggregation {
   /** The operation, for messages. */
   readonly name: string;
   readonly reducer: (cells: Cells) => Parts;
@@ -64,14 +64,18 @@ export function complementOf(axes: AxisCollection, targets: readonly Target[]): 
 }
 
 /** Aggregates the targets in turn, as LArray does: neighbouring whole axes at once, and each axis' groups apart. */
-export function aggregateInSteps(start: Stage, targets: readonly Target[], plan: Plan): Stage {
+export function aggregateInSteps(
+  start: Intermediate,
+  targets: readonly Target[],
+  aggregation: Aggregation,
+): Intermediate {
   // Groups replace their axis, so each is followed by its first position.
   let places = start.axes.list;
-  let stage = start;
+  let current = start;
   const positionOf = (target: Target): number => {
     const at = places.indexOf(axisOf(target));
     if (at >= 0) return at;
-    throw new ArgumentError(`${plan.name} was given ${axisOf(target).title} more than once.`);
+    throw new ArgumentError(`${aggregation.name} was given ${axisOf(target).title} more than once.`);
   };
   for (let i = 0; i < targets.length; ) {
     const target = targets[i];
@@ -81,30 +85,34 @@ export function aggregateInSteps(start: Stage, targets: readonly Target[], plan:
         dropped.push(positionOf(targets[i]));
         places = places.with(dropped.at(-1) as number, undefined as never);
       }
-      stage = overAxes(
-        stage,
+      current = overAxes(
+        current,
         dropped.toSorted((a, b) => a - b),
-        plan,
+        aggregation,
       );
     } else {
       dropped.push(positionOf(targets[i++]));
-      stage = overGroups(stage, dropped[0], target, plan);
+      current = overGroups(current, dropped[0], target, aggregation);
     }
-    if (stage.axes.length < places.length) places = places.filter((_, at) => !dropped.includes(at));
+    if (current.axes.length < places.length) places = places.filter((_, at) => !dropped.includes(at));
   }
-  return stage;
+  return current;
 }
 
-const skips = ({ skipna }: Plan, parts: Parts): boolean => skipna && isFloat(parts[0].dtype);
+const skips = ({ skipna }: Aggregation, parts: Parts): boolean => skipna && isFloat(parts[0].dtype);
 
-function checkHasValues({ name, needsValues }: Plan, length: number, what: () => string): void {
+function checkHasValues({ name, needsValues }: Aggregation, length: number, what: () => string): void {
   if (needsValues && length === 0) throw new ArgumentError(`${name} needs at least one value, but ${what()} is empty.`);
 }
 
-export function overAxes({ parts, axes: { list } }: Stage, dropped: readonly number[], plan: Plan): Stage {
-  for (const at of dropped) checkHasValues(plan, list[at].length, () => list[at].title);
-  const result = plan.reducer({ parts, axes: dropped, skipNaN: skips(plan, parts) });
-  const { kept } = plan;
+export function overAxes(
+  { parts, axes: { list } }: Intermediate,
+  dropped: readonly number[],
+  aggregation: Aggregation,
+): Intermediate {
+  for (const at of dropped) checkHasValues(aggregation, list[at].length, () => list[at].title);
+  const result = aggregation.reducer({ parts, axes: dropped, skipNaN: skips(aggregation, parts) });
+  const { kept } = aggregation;
   if (kept === undefined)
     return { parts: result, axes: new AxisCollection(list.filter((_, at) => !dropped.includes(at))) };
   return {
@@ -115,13 +123,19 @@ export function overAxes({ parts, axes: { list } }: Stage, dropped: readonly num
   };
 }
 
-function overGroups({ parts, axes: { list } }: Stage, at: number, target: Group | Group[], plan: Plan): Stage {
+function overGroups(
+  { parts, axes: { list } }: Intermediate,
+  at: number,
+  target: Group | Group[],
+  aggregation: Aggregation,
+): Intermediate {
   const groups = [target].flat();
-  if (groups[0].axis !== list[at]) throw new ArgumentError(`${plan.name} was given groups of ${list[at].title} twice.`);
-  for (const group of groups) checkHasValues(plan, group.length, () => `the group ${group}`);
+  if (groups[0].axis !== list[at])
+    throw new ArgumentError(`${aggregation.name} was given groups of ${list[at].title} twice.`);
+  for (const group of groups) checkHasValues(aggregation, group.length, () => `the group ${group}`);
   const segments = groups.map((group) => group.positions);
   const result = reduceSegments(parts, at, segments, (layout) =>
-    plan.reducer({ ...layout, skipNaN: skips(plan, parts) }),
+    aggregation.reducer({ ...layout, skipNaN: skips(aggregation, parts) }),
   );
   if (!Array.isArray(target))
     return { parts: result.map((part) => pick(part, at, 0)), axes: new AxisCollection(list.toSpliced(at, 1)) };

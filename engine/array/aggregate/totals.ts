@@ -1,6 +1,6 @@
 import { Axis, type Label, ofOneKind } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
-import { defineMethods, describeValue, type Implementation, type LabelledArray, operation, toArray } from '../core.ts';
+import { describeValue, type Implementation, type LabelledArray, operation, toArray } from '../core.ts';
 import { inserted } from '../reshape/insert.ts';
 import { sum } from './aggregates.ts';
 import { readCall } from './call.ts';
@@ -15,17 +15,15 @@ export interface TotalOptions {
   label?: Label;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Appends the total of each axis or group to that axis, by default for every axis. A total that covers a NaN is NaN. */
-    withTotal(...over: OverArguments<Names, TotalOptions>): LabelledArray<Names>;
-    /** Each value divided by the sum over some axes, by default all. */
-    ratio(...over: Over<Names>[]): LabelledArray<Names>;
-    /** `ratio`, with 0 where the sum is 0. */
-    rationot0(...over: Over<Names>[]): LabelledArray<Names>;
-    /** `ratio` times 100. */
-    percent(...over: Over<Names>[]): LabelledArray<Names>;
-  }
+export interface TotalMethods<Names extends string> {
+  /** Appends the total of each axis or group to that axis, by default for every axis. A total that covers a NaN is NaN. */
+  withTotal(...over: OverArguments<Names, TotalOptions>): LabelledArray<Names>;
+  /** Each value divided by the sum over some axes, by default all. */
+  ratio(...over: Over<Names>[]): LabelledArray<Names>;
+  /** `ratio`, with 0 where the sum is 0. */
+  rationot0(...over: Over<Names>[]): LabelledArray<Names>;
+  /** `ratio` times 100. */
+  percent(...over: Over<Names>[]): LabelledArray<Names>;
 }
 
 const withTotal = operation('withTotal', (value: unknown, ...args: unknown[]) => {
@@ -54,9 +52,9 @@ function share(name: string, divide: (part: LabelledArray, whole: LabelledArray)
   });
 }
 
-defineMethods({
+export const totalMethods = {
   withTotal,
   ratio: share('ratio', (part, whole) => part.div(whole)),
   rationot0: share('rationot0', (part, whole) => part.divnot0(whole)),
   percent: share('percent', (part, whole) => part.mul(100).div(whole)),
-});
+};

@@ -8,7 +8,6 @@ import {
   checkOptions,
   contentOf,
   type DType,
-  defineMethods,
   describeValue,
   expectArray,
   isPlainObject,
@@ -104,15 +103,13 @@ const withMeta = operation('withMeta', (source: LabelledArray, meta: Metadata): 
 
 const copy = operation('copy', (source: LabelledArray): LabelledArray => withMeta(source, {}));
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** The values as another dtype. Integers cut off fractions and take NaN as 0; a real dtype drops imaginary parts. */
-    astype(dtype: DType): LabelledArray<Names>;
-    /** The same array with these entries added to a copy of its metadata. */
-    withMeta(meta: Metadata): LabelledArray<Names>;
-    /** An equal array with metadata of its own. The values are shared, since they never change. */
-    copy(): LabelledArray<Names>;
-  }
+export interface CopyMethods<Names extends string> {
+  /** The values as another dtype. Integers cut off fractions and take NaN as 0; a real dtype drops imaginary parts. */
+  astype(dtype: DType): LabelledArray<Names>;
+  /** The same array with these entries added to a copy of its metadata. */
+  withMeta(meta: Metadata): LabelledArray<Names>;
+  /** An equal array with metadata of its own. The values are shared, since they never change. */
+  copy(): LabelledArray<Names>;
 }
 
-defineMethods({ astype, withMeta, copy });
+export const copyMethods = { astype, withMeta, copy };

@@ -18,25 +18,25 @@ import {
 } from '../core.ts';
 
 /** An aligned operand of any dtype, or a JS number. */
-export type Term = Content | number;
+export type Value = Content | number;
 
 const EQUALITIES = ['eq', 'ne'];
 const ORDERINGS = ['lt', 'le', 'gt', 'ge'];
 
-const contentOfTerm = (term: Term): Content => (typeof term === 'number' ? contentOfScalar(term) : term);
+const contentOfValue = (value: Value): Content => (typeof value === 'number' ? contentOfScalar(value) : value);
 
 /** Applies a row of the table of operations to real values, complex values or labels. */
-export function apply(op: OpName, ...terms: Term[]): Content {
-  const contents = terms.map(contentOfTerm);
+export function apply(op: OpName, ...values: Value[]): Content {
+  const contents = values.map(contentOfValue);
   if (contents.some(holdsText) && [...EQUALITIES, ...ORDERINGS].includes(op)) return compareLabels(op, contents);
   if (contents.some(({ dtype }) => isComplex(dtype))) return applyComplex(op, contents);
   return contentOfNode(map(op, ...contents.map((content) => graphOperandOf(content, op))));
 }
 
 /** `a` where the condition holds, and `b` elsewhere. */
-export function select(condition: Content, a: Term, b: Term): Content {
+export function select(condition: Content, a: Value, b: Value): Content {
   const [holds] = castContent(condition, 'bool').nodes;
-  const [first, second] = promoteContents([a, b].map(contentOfTerm));
+  const [first, second] = promoteContents([a, b].map(contentOfValue));
   return { ...first, nodes: first.nodes.map((node, part) => map('where', holds, node, second.nodes[part])) };
 }
 

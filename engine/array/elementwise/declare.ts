@@ -50,7 +50,10 @@ export type Binary<Extra = unknown> = <
 type Options = Record<string, unknown>;
 
 /** Computes on aligned operands. `extra` holds the function's own options, where they are given, aligned likewise. */
-export type Kernel = (operands: readonly Content[], extra: Readonly<Record<string, Content | undefined>>) => Content;
+export type Computation = (
+  operands: readonly Content[],
+  extra: Readonly<Record<string, Content | undefined>>,
+) => Content;
 
 const names: string[] = [];
 
@@ -58,7 +61,7 @@ const names: string[] = [];
 export const ELEMENTWISE_NAMES: readonly string[] = names;
 
 /** Declares an element-wise function, which takes `where`, `out` and its own options, `keys`. */
-export function elementwise<F>(name: string, arity: number, kernel: Kernel, keys: readonly string[] = []): F {
+export function elementwise<F>(name: string, arity: number, compute: Computation, keys: readonly string[] = []): F {
   const known = [...keys, 'where', 'out'];
   names.push(name);
   return operation(name, (...args: unknown[]): LabelledArray | Deferred => {
@@ -72,7 +75,7 @@ export function elementwise<F>(name: string, arity: number, kernel: Kernel, keys
     if (waitsForAxes(operands, all)) return new DeferredOperation(name, args);
     const { axes, contents } = align(all, options.out);
     const extra = Object.fromEntries(given.map((key, i) => [key, contents[arity + i]]));
-    let result = kernel(contents.slice(0, arity), extra);
+    let result = compute(contents.slice(0, arity), extra);
     if (extra.where) result = select(extra.where, result, extra.out ?? NaN);
     else if (extra.out) [result] = promoteContents([result, extra.out]);
     return wrap(

@@ -1,7 +1,7 @@
 import type { Operand } from '../core.ts';
 import { apply } from './apply.ts';
+import * as composed from './composed.ts';
 import { type Binary, binary, elementwise, type Unary, unary } from './declare.ts';
-import * as kernels from './kernels.ts';
 
 // Each of these is also a method, and a function in formulas.
 
@@ -18,11 +18,11 @@ export const floorDiv: Binary = binary('floorDiv');
 /** The remainder of `floorDiv`, which has the sign of `b`. */
 export const mod: Binary = binary('mod');
 /** `a` to the power `b`. Integers to the power of a negative number give floats. */
-export const pow: Binary = elementwise('pow', 2, kernels.pow);
+export const pow: Binary = elementwise('pow', 2, composed.pow);
 /** `-x`. */
 export const neg: Unary = unary('neg');
 /** Whether `a` equals `b`, or lies within `atol + rtol * absolute(b)` of it. NaN equals nothing unless `nansEqual` is set. */
-export const eq: Binary<{ rtol?: number; atol?: number; nansEqual?: boolean }> = elementwise('eq', 2, kernels.eq, [
+export const eq: Binary<{ rtol?: number; atol?: number; nansEqual?: boolean }> = elementwise('eq', 2, composed.eq, [
   'rtol',
   'atol',
   'nansEqual',
@@ -50,13 +50,13 @@ export const maximum: Binary = binary('maximum');
 /** The lesser of two values, or NaN if either is. */
 export const minimum: Binary = binary('minimum');
 /** `a / b`, but 0 where `b` is 0. */
-export const divnot0: Binary = elementwise('divnot0', 2, kernels.divnot0);
+export const divnot0: Binary = elementwise('divnot0', 2, composed.divnot0);
 /** The magnitude, which is real for a complex value. */
 export const absolute: Unary = unary('absolute');
 /** Short for `absolute`. */
 export const abs: Unary = elementwise('abs', 1, ([x]) => apply('absolute', x));
 /** The magnitude of a real value, as a float. */
-export const fabs: Unary = elementwise('fabs', 1, kernels.fabs);
+export const fabs: Unary = elementwise('fabs', 1, composed.fabs);
 /** -1, 0 or 1; NaN for NaN. */
 export const sign: Unary = unary('sign');
 /** Whether a value is NaN. */
@@ -69,7 +69,7 @@ export const isfinite: Unary = unary('isfinite');
 export const nanToNum: Unary<{ nan?: Operand; posinf?: Operand; neginf?: Operand }> = elementwise(
   'nanToNum',
   1,
-  kernels.nanToNum,
+  composed.nanToNum,
   ['nan', 'posinf', 'neginf'],
 );
 /** The square root; NaN for a negative real value. */
@@ -81,7 +81,7 @@ export const sinc: Unary = unary('sinc');
 /** The natural logarithm of the gamma function's magnitude. */
 export const lgamma: Unary = unary('lgamma');
 /** Rounds to `decimals` places (0), with halves going to the even neighbour. Negative places round to tens, hundreds... */
-export const round: Unary<{ decimals?: number }> = elementwise('round', 1, kernels.round, ['decimals']);
+export const round: Unary<{ decimals?: number }> = elementwise('round', 1, composed.round, ['decimals']);
 /** Rounds down, to a float. */
 export const floor: Unary = unary('floor');
 /** Rounds up, to a float. */
@@ -127,9 +127,9 @@ export const hypot: Binary = binary('hypot');
 /** The angle of the point with y = `a` and x = `b`, from -pi to pi. */
 export const arctan2: Binary = binary('arctan2');
 /** Converts radians to degrees. */
-export const degrees: Unary = elementwise('degrees', 1, ([x]) => kernels.degrees(x));
+export const degrees: Unary = elementwise('degrees', 1, ([x]) => composed.degrees(x));
 /** Converts degrees to radians. */
-export const radians: Unary = elementwise('radians', 1, kernels.radians);
+export const radians: Unary = elementwise('radians', 1, composed.radians);
 /** The hyperbolic sine. */
 export const sinh: Unary = unary('sinh');
 /** The hyperbolic cosine. */
@@ -143,16 +143,16 @@ export const arccosh: Unary = unary('arccosh');
 /** The inverse hyperbolic tangent. */
 export const arctanh: Unary = unary('arctanh');
 /** The argument of a complex value, from -pi to pi, or in degrees with `deg`. */
-export const angle: Unary<{ deg?: boolean }> = elementwise('angle', 1, kernels.angle, ['deg']);
+export const angle: Unary<{ deg?: boolean }> = elementwise('angle', 1, composed.angle, ['deg']);
 /** The real part. */
-export const real: Unary = elementwise('real', 1, ([z]) => kernels.real(z));
+export const real: Unary = elementwise('real', 1, ([z]) => composed.real(z));
 /** The imaginary part, which is 0 for real values. */
-export const imag: Unary = elementwise('imag', 1, ([z]) => kernels.imag(z));
+export const imag: Unary = elementwise('imag', 1, ([z]) => composed.imag(z));
 /** The complex conjugate. */
-export const conj: Unary = elementwise('conj', 1, kernels.conj);
+export const conj: Unary = elementwise('conj', 1, composed.conj);
 /** Whether the sign bit is set, as it is for -0. */
 export const signbit: Unary = unary('signbit');
 /** The magnitude of `a` with the sign of `b`. */
 export const copysign: Binary = binary('copysign');
 /** `a * 2 ** b` for whole `b`, exactly: the inverse of `frexp`. */
-export const ldexp: Binary = elementwise('ldexp', 2, kernels.ldexp);
+export const ldexp: Binary = elementwise('ldexp', 2, composed.ldexp);

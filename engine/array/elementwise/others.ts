@@ -11,8 +11,8 @@ import {
   wrap,
 } from '../core.ts';
 import { contentOfParts, select } from './apply.ts';
+import * as composed from './composed.ts';
 import { type ElementwiseOptions, elementwise } from './declare.ts';
-import * as kernels from './kernels.ts';
 
 // The element-wise functions whose signatures are their own.
 
@@ -34,14 +34,14 @@ export const where: <Condition extends Operand, A extends Operand, B extends Ope
 export const clip: <X extends Operand, Min extends Operand = never, Max extends Operand = never>(
   x: X,
   options: ClipOptions<Min, Max>,
-) => LabelledArray<NamesOf<X | Min | Max>> = elementwise('clip', 1, kernels.clip, ['minval', 'maxval']);
+) => LabelledArray<NamesOf<X | Min | Max>> = elementwise('clip', 1, composed.clip, ['minval', 'maxval']);
 
 /** Splits values into `[fraction, exponent]`, with `x = fraction * 2 ** exponent` and a fraction of size 0.5 up to 1. */
 export const frexp = operation(
   'frexp',
   <X extends Operand>(x: X): [fraction: LabelledArray<NamesOf<X>>, exponent: LabelledArray<NamesOf<X>>] => {
     const array = toArray(x);
-    const node = kernels.realFloat(contentOf(array), 'frexp');
+    const node = composed.realFloat(contentOf(array), 'frexp');
     return [wrap(map('frexpMantissa', node), array.axes), wrap(cast(map('frexpExponent', node), 'int32'), array.axes)];
   },
 );

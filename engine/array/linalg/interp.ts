@@ -4,7 +4,6 @@ import { checkNumber, wrapParts } from '../aggregate/call.ts';
 import {
   checkOptions,
   contentOfNode,
-  defineMethods,
   type LabelledArray,
   type NamesOf,
   nodeOf,
@@ -27,11 +26,9 @@ export interface InterpOptions {
   period?: number;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Linear interpolation at these values, between points at the ascending `xp` that are worth `fp`. */
-    interp(xp: Operand, fp: Operand, options?: InterpOptions): LabelledArray<Names>;
-  }
+export interface InterpolationMethods<Names extends string> {
+  /** Linear interpolation at these values, between points at the ascending `xp` that are worth `fp`. */
+  interp(xp: Operand, fp: Operand, options?: InterpOptions): LabelledArray<Names>;
 }
 
 /** Linear interpolation at `x`, between points at the ascending `xp` that are worth `fp`. Both are lists or 1-d arrays. */
@@ -88,4 +85,4 @@ function roundCircle(x: Node, stops: Node, values: Node, period: number): Node {
   return between(map('mod', x, period), closed(turned, period), closed(values, 0));
 }
 
-defineMethods({ interp });
+export const interpolationMethods = { interp };

@@ -5,7 +5,6 @@ import { partsOf, wrapParts } from '../aggregate/call.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
 import {
   contentOf,
-  defineMethods,
   type LabelledArray,
   type NamesOf,
   numbersOf,
@@ -18,13 +17,11 @@ import { reordered } from '../reshape/movements.ts';
 import { invert } from './elimination.ts';
 import { sumOfProducts } from './products.ts';
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** The matrix product with another array: see the function `matmul`. */
-    matmul(other: Operand): LabelledArray;
-    /** The inverse of the matrices in the last two axes: see the function `inverse`. */
-    inverse(): LabelledArray<Names>;
-  }
+export interface MatrixMethods<Names extends string> {
+  /** The matrix product with another array: see the function `matmul`. */
+  matmul(other: Operand): LabelledArray;
+  /** The inverse of the matrices in the last two axes: see the function `inverse`. */
+  inverse(): LabelledArray<Names>;
 }
 
 /** A product too large to index is the sum of at most this many smaller ones. */
@@ -98,4 +95,4 @@ export const inverse = operation('inverse', <A extends Operand>(matrices: A): La
   ) as never;
 });
 
-defineMethods({ matmul, inverse });
+export const matrixMethods = { matmul, inverse };

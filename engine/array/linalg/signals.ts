@@ -20,7 +20,6 @@ import {
   checkChoice,
   checkOptions,
   contentOf,
-  defineMethods,
   type LabelledArray,
   type NamesOf,
   nodeOf,
@@ -47,13 +46,11 @@ export interface UnwrapOptions<Names extends string = string> {
   discont?: number;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** The convolution with another 1-d array: see the function `convolve`. */
-    convolve(other: Operand, options?: ConvolveOptions): LabelledArray<Names>;
-    /** Adds whole periods so that no step along an axis is more than half of one. */
-    unwrap(options?: UnwrapOptions<Names>): LabelledArray<Names>;
-  }
+export interface SignalMethods<Names extends string> {
+  /** The convolution with another 1-d array: see the function `convolve`. */
+  convolve(other: Operand, options?: ConvolveOptions): LabelledArray<Names>;
+  /** Adds whole periods so that no step along an axis is more than half of one. */
+  unwrap(options?: UnwrapOptions<Names>): LabelledArray<Names>;
 }
 
 /**
@@ -134,4 +131,4 @@ export const unwrap = operation(
   },
 );
 
-defineMethods({ convolve, unwrap });
+export const signalMethods = { convolve, unwrap };

@@ -1,5 +1,5 @@
 import { ArgumentError, checkInteger, checkOptions } from '../../errors/index.ts';
-import { DISPOSE } from '../methods.ts';
+import { DISPOSE } from '../values.ts';
 
 /** How arrays are printed. */
 export interface DisplayOptions {

@@ -2,15 +2,7 @@ import type { AxisRefs } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
-import {
-  checkDType,
-  type DType,
-  defineMethods,
-  describeValue,
-  type LabelledArray,
-  type Scalar,
-  splitOptions,
-} from '../core.ts';
+import { checkDType, type DType, describeValue, type LabelledArray, type Scalar, splitOptions } from '../core.ts';
 import type { IterationOptions } from '../iteration.ts';
 import { reordered } from './movements.ts';
 import { stacked } from './stack.ts';
@@ -32,21 +24,19 @@ type Applied<Output, Names extends string> = Output extends readonly unknown[]
     : LabelledArray;
 type Parted<Names extends string> = ApplyOptions<Names> & ({ by: unknown } | { axes: unknown });
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /**
-     * Calls a JavaScript function on each part that `by` or `axes` cut out, or else on each value, which evaluates the
-     * array at once. Further arguments are passed on. A function that gives a list gives a list of arrays.
-     */
-    apply<const Output>(
-      transform: Transform<LabelledArray, Output>,
-      ...argsThenOptions: [...unknown[], Parted<Names>]
-    ): Applied<Output, string>;
-    apply<const Output, Value extends Scalar = number>(
-      transform: Transform<Value, Output>,
-      ...argsThenOptions: unknown[]
-    ): Applied<Output, Names>;
-  }
+export interface ApplyMethods<Names extends string> {
+  /**
+   * Calls a JavaScript function on each part that `by` or `axes` cut out, or else on each value, which evaluates the
+   * array at once. Further arguments are passed on. A function that gives a list gives a list of arrays.
+   */
+  apply<const Output>(
+    transform: Transform<LabelledArray, Output>,
+    ...argsThenOptions: [...unknown[], Parted<Names>]
+  ): Applied<Output, string>;
+  apply<const Output, Value extends Scalar = number>(
+    transform: Transform<Value, Output>,
+    ...argsThenOptions: unknown[]
+  ): Applied<Output, Names>;
 }
 
 function apply(array: LabelledArray, transform: unknown, ...rest: unknown[]): LabelledArray | LabelledArray[] {
@@ -83,4 +73,4 @@ function apply(array: LabelledArray, transform: unknown, ...rest: unknown[]): La
   );
 }
 
-defineMethods({ apply });
+export const applyMethods = { apply };

@@ -15,17 +15,7 @@ import {
 import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
-import {
-  checkOptions,
-  defineGetters,
-  defineMethods,
-  expectArray,
-  LabelledArray,
-  type NamesOf,
-  operation,
-  toArray,
-  type Without,
-} from '../core.ts';
+import { checkOptions, expectArray, LabelledArray, type NamesOf, operation, toArray, type Without } from '../core.ts';
 import { namedArguments } from './arguments.ts';
 import { expanded, reordered, withAxes } from './movements.ts';
 
@@ -33,52 +23,50 @@ type ByName<Names extends string, Value> = { readonly [Name in Names]?: Value };
 type OnlyKeys<Given, Names> = Given & { readonly [Key in Exclude<keyof Given, Names>]: never };
 type NameOf<Ref> = Ref extends string ? Ref : Ref extends number ? string : AxisNames<Ref>;
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Puts the given axes first, or last if they follow `'...'`. With none, reverses the order of the axes. */
-    transpose(...axes: (AxisRefs<Names> | '...')[]): LabelledArray<Names>;
-    /** The array with its axes in reverse order. */
-    readonly T: LabelledArray<Names>;
-    /** Renames one axis, or several: `rename({ old: 'new' })`. */
-    rename<Old extends AxisRef<Names>, const New extends string | Axis | null>(
-      axis: Old,
-      name: New,
-    ): LabelledArray<Without<Names, NameOf<Old>> | NameOf<New>>;
-    rename<const Renames extends ByName<Names, string | Axis>>(
-      renames: OnlyKeys<Renames, Names>,
-    ): LabelledArray<Exclude<Names, keyof Renames> | NameOf<Renames[keyof Renames]>>;
-    rename(renames: ReadonlyMap<AxisRef<Names>, string | Axis>): LabelledArray;
-    /** Replaces one axis, several (`{ old: axis }`) or all (a list) by others of the same length. */
-    setAxes<Old extends AxisRef<Names>, const New extends AxisLike>(
-      old: Old,
-      axis: New,
-    ): LabelledArray<Without<Names, NameOf<Old>> | AxisNames<New>>;
-    setAxes<const Axes extends AxesLike>(axes: Axes): LabelledArray<AxisNames<Axes>>;
-    setAxes<const Changes extends ByName<Names, AxisLike>>(
-      changes: OnlyKeys<Changes, Names>,
-    ): LabelledArray<Exclude<Names, keyof Changes> | AxisNames<Changes[keyof Changes]>>;
-    /** Replaces all the labels of an axis by a list or a string, or some by `{ old: new }` or a function. */
-    setLabels(axis: AxisRef<Names>, labels: NewLabels): LabelledArray<Names>;
-    setLabels(
-      changes:
-        | ByName<Names | (string & {}), NewLabels>
-        | ReadonlyMap<AxisRef | Label, NewLabels>
-        | ((label: never) => Label),
-    ): LabelledArray<Names>;
-    /** Turns axes (all by default) into wildcards, which match any axis of their name and length. */
-    ignoreLabels(axes?: AxisRefs<Names>): LabelledArray<Names>;
-    /** The same values in row-major order, under other axes of the same total size. */
-    reshape<const Axes extends AxesLike>(axes: Axes): LabelledArray<AxisNames<Axes>>;
-    /** `reshape` to the axes of another array. */
-    reshapeLike<Other extends string>(other: LabelledArray<Other>): LabelledArray<Other>;
-    /** Repeats the values along the given axes that the array lacks, copying nothing. The given axes come last. */
-    expand<const Axes extends AxesLike>(axes: Axes): LabelledArray<Names | AxisNames<Axes>>;
-    /** Lays the array out like `target`: its other axes first, and a wildcard of length 1 for each that it lacks. */
-    broadcastWith<const Target extends LabelledArray | AxesLike>(
-      target: Target,
-      options?: { checkCompatible?: boolean },
-    ): LabelledArray<Names | (Target extends LabelledArray ? NamesOf<Target> : AxisNames<Target>)>;
-  }
+export interface AxesMethods<Names extends string> {
+  /** Puts the given axes first, or last if they follow `'...'`. With none, reverses the order of the axes. */
+  transpose(...axes: (AxisRefs<Names> | '...')[]): LabelledArray<Names>;
+  /** The array with its axes in reverse order. */
+  readonly T: LabelledArray<Names>;
+  /** Renames one axis, or several: `rename({ old: 'new' })`. */
+  rename<Old extends AxisRef<Names>, const New extends string | Axis | null>(
+    axis: Old,
+    name: New,
+  ): LabelledArray<Without<Names, NameOf<Old>> | NameOf<New>>;
+  rename<const Renames extends ByName<Names, string | Axis>>(
+    renames: OnlyKeys<Renames, Names>,
+  ): LabelledArray<Exclude<Names, keyof Renames> | NameOf<Renames[keyof Renames]>>;
+  rename(renames: ReadonlyMap<AxisRef<Names>, string | Axis>): LabelledArray;
+  /** Replaces one axis, several (`{ old: axis }`) or all (a list) by others of the same length. */
+  setAxes<Old extends AxisRef<Names>, const New extends AxisLike>(
+    old: Old,
+    axis: New,
+  ): LabelledArray<Without<Names, NameOf<Old>> | AxisNames<New>>;
+  setAxes<const Axes extends AxesLike>(axes: Axes): LabelledArray<AxisNames<Axes>>;
+  setAxes<const Changes extends ByName<Names, AxisLike>>(
+    changes: OnlyKeys<Changes, Names>,
+  ): LabelledArray<Exclude<Names, keyof Changes> | AxisNames<Changes[keyof Changes]>>;
+  /** Replaces all the labels of an axis by a list or a string, or some by `{ old: new }` or a function. */
+  setLabels(axis: AxisRef<Names>, labels: NewLabels): LabelledArray<Names>;
+  setLabels(
+    changes:
+      | ByName<Names | (string & {}), NewLabels>
+      | ReadonlyMap<AxisRef | Label, NewLabels>
+      | ((label: never) => Label),
+  ): LabelledArray<Names>;
+  /** Turns axes (all by default) into wildcards, which match any axis of their name and length. */
+  ignoreLabels(axes?: AxisRefs<Names>): LabelledArray<Names>;
+  /** The same values in row-major order, under other axes of the same total size. */
+  reshape<const Axes extends AxesLike>(axes: Axes): LabelledArray<AxisNames<Axes>>;
+  /** `reshape` to the axes of another array. */
+  reshapeLike<Other extends string>(other: LabelledArray<Other>): LabelledArray<Other>;
+  /** Repeats the values along the given axes that the array lacks, copying nothing. The given axes come last. */
+  expand<const Axes extends AxesLike>(axes: Axes): LabelledArray<Names | AxisNames<Axes>>;
+  /** Lays the array out like `target`: its other axes first, and a wildcard of length 1 for each that it lacks. */
+  broadcastWith<const Target extends LabelledArray | AxesLike>(
+    target: Target,
+    options?: { checkCompatible?: boolean },
+  ): LabelledArray<Names | (Target extends LabelledArray ? NamesOf<Target> : AxisNames<Target>)>;
 }
 
 const transpose = operation('transpose', (array: LabelledArray, ...refs: AxisRefs[]) => {
@@ -142,8 +130,8 @@ const broadcastWith = operation(
   },
 );
 
-defineGetters({ T: transpose });
-defineMethods({
+export const axesGetters = { T: transpose };
+export const axesMethods = {
   transpose,
   rename: relabelling('rename', 'rename'),
   setAxes: relabelling('setAxes', 'replace'),
@@ -155,4 +143,4 @@ defineMethods({
   ),
   expand: operation('expand', (array: unknown, axes: AxesLike) => expanded(toArray(array), toAxes(axes))),
   broadcastWith,
-});
+};

@@ -15,16 +15,7 @@ import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
 import { areEqual } from '../aggregate/cells.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
-import {
-  checkOptions,
-  defineMethods,
-  expectArray,
-  isPlainObject,
-  type LabelledArray,
-  move,
-  nodesOf,
-  operation,
-} from '../core.ts';
+import { checkOptions, expectArray, isPlainObject, type LabelledArray, move, nodesOf, operation } from '../core.ts';
 import { sortedByLabel } from '../sorting/labels.ts';
 import { holdsOptions } from './arguments.ts';
 import { reordered, selectAlong, withAxes } from './movements.ts';
@@ -42,27 +33,25 @@ export interface SplitAxesOptions extends SplitOptions, FillOptions {
   sort?: boolean;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /**
-     * Merges axes (all by default) into one, which stands where the first of them did. A list of lists makes one axis
-     * each; an object `{ name: axes }` names them too.
-     */
-    combineAxes(options?: CombineOptions): LabelledArray;
-    combineAxes(
-      axes: AxisRefs<Names> | readonly AxisRefs<Names>[] | Readonly<Record<string, AxisRefs<Names>>>,
-      options?: CombineOptions,
-    ): LabelledArray;
-    /**
-     * Splits axes with labels such as `'a0_b1'`, by default those with `sep` in their name. An object `{ axis: names }`
-     * names the new axes. Combinations that are lacking hold `fillValue`.
-     */
-    splitAxes(options?: SplitAxesOptions): LabelledArray;
-    splitAxes(axes: AxisRefs<Names>, options?: SplitAxesOptions): LabelledArray;
-    splitAxes(names: { readonly [Name in Names]?: readonly string[] }, options?: SplitAxesOptions): LabelledArray;
-    /** Drops the axes along which the values don't change. It evaluates the array at once. */
-    compact(): LabelledArray;
-  }
+export interface CombineMethods<Names extends string> {
+  /**
+   * Merges axes (all by default) into one, which stands where the first of them did. A list of lists makes one axis
+   * each; an object `{ name: axes }` names them too.
+   */
+  combineAxes(options?: CombineOptions): LabelledArray;
+  combineAxes(
+    axes: AxisRefs<Names> | readonly AxisRefs<Names>[] | Readonly<Record<string, AxisRefs<Names>>>,
+    options?: CombineOptions,
+  ): LabelledArray;
+  /**
+   * Splits axes with labels such as `'a0_b1'`, by default those with `sep` in their name. An object `{ axis: names }`
+   * names the new axes. Combinations that are lacking hold `fillValue`.
+   */
+  splitAxes(options?: SplitAxesOptions): LabelledArray;
+  splitAxes(axes: AxisRefs<Names>, options?: SplitAxesOptions): LabelledArray;
+  splitAxes(names: { readonly [Name in Names]?: readonly string[] }, options?: SplitAxesOptions): LabelledArray;
+  /** Drops the axes along which the values don't change. It evaluates the array at once. */
+  compact(): LabelledArray;
 }
 
 /** Merges the axes at `chosen` into one, which takes the place of the leftmost. */
@@ -169,4 +158,4 @@ const compact = operation('compact', (array: LabelledArray) => {
   return move(array, axes, (node) => reshape(constant.reduce(first, node), axes.shape));
 });
 
-defineMethods({ combineAxes, splitAxes, compact });
+export const combineMethods = { combineAxes, splitAxes, compact };

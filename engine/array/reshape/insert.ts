@@ -14,7 +14,6 @@ import { ArgumentError, AxisError } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import {
   checkOptions,
-  defineMethods,
   expectArray,
   type Implementation,
   isscalar,
@@ -35,28 +34,26 @@ export interface InsertOptions {
   label?: Label | readonly Label[];
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Adds a value at the end of an axis, under `label`; a value that has the axis brings its own labels. */
-    append<Value extends Operand>(
-      axis: AxisRef<Names>,
-      value: Value,
-      options?: { label?: Label },
-    ): LabelledArray<Names | NamesOf<Value>>;
-    /** As `append`, at the start of the axis. As in LArray, `label` here replaces the value's own. */
-    prepend<Value extends Operand>(
-      axis: AxisRef<Names>,
-      value: Value,
-      options?: { label?: Label },
-    ): LabelledArray<Names | NamesOf<Value>>;
-    /** LArray's former name for `append`. */
-    extend<Value extends Operand>(axis: AxisRef<Names>, value: Value): LabelledArray<Names | NamesOf<Value>>;
-    /** Adds a value before or after a label. Lists of values, of places and of labels pair up. */
-    insert<Value extends Operand>(
-      value: Value | readonly Value[],
-      options: InsertOptions,
-    ): LabelledArray<Names | NamesOf<Value>>;
-  }
+export interface InsertMethods<Names extends string> {
+  /** Adds a value at the end of an axis, under `label`; a value that has the axis brings its own labels. */
+  append<Value extends Operand>(
+    axis: AxisRef<Names>,
+    value: Value,
+    options?: { label?: Label },
+  ): LabelledArray<Names | NamesOf<Value>>;
+  /** As `append`, at the start of the axis. As in LArray, `label` here replaces the value's own. */
+  prepend<Value extends Operand>(
+    axis: AxisRef<Names>,
+    value: Value,
+    options?: { label?: Label },
+  ): LabelledArray<Names | NamesOf<Value>>;
+  /** LArray's former name for `append`. */
+  extend<Value extends Operand>(axis: AxisRef<Names>, value: Value): LabelledArray<Names | NamesOf<Value>>;
+  /** Adds a value before or after a label. Lists of values, of places and of labels pair up. */
+  insert<Value extends Operand>(
+    value: Value | readonly Value[],
+    options: InsertOptions,
+  ): LabelledArray<Names | NamesOf<Value>>;
 }
 
 interface Insertion {
@@ -163,4 +160,9 @@ const insert = operation('insert', (array: LabelledArray, value: unknown, option
   );
 });
 
-defineMethods({ append: atEnd('append', 1), prepend: atEnd('prepend', 0), extend: atEnd('extend', 1), insert });
+export const insertMethods = {
+  append: atEnd('append', 1),
+  prepend: atEnd('prepend', 0),
+  extend: atEnd('extend', 1),
+  insert,
+};

@@ -19,7 +19,6 @@ import {
   checkOptions,
   combine,
   contentOf,
-  defineMethods,
   expectArray,
   isPlainObject,
   type LabelledArray,
@@ -43,18 +42,16 @@ export interface AlignOptions<Names extends string = string> extends FillOptions
   axes?: AxisRefs<Names>;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Gives axes other labels, moving each value with its label and filling the new ones. A list of axes may add some. */
-    reindex(axis: AxisRef<Names>, labels: LabelsLike, options?: FillOptions): LabelledArray<Names>;
-    reindex<const Axes extends AxesLike>(axes: Axes, options?: FillOptions): LabelledArray<Names | AxisNames<Axes>>;
-    reindex(labels: { readonly [Name in Names]?: LabelsLike }, options?: FillOptions): LabelledArray<Names>;
-    /** Reindexes both arrays so that the axes they share have the same labels, and they can be combined. */
-    align<Other extends Operand>(
-      other: Other,
-      options?: AlignOptions<Names>,
-    ): [LabelledArray<Names>, LabelledArray<NamesOf<Other>>];
-  }
+export interface ReindexMethods<Names extends string> {
+  /** Gives axes other labels, moving each value with its label and filling the new ones. A list of axes may add some. */
+  reindex(axis: AxisRef<Names>, labels: LabelsLike, options?: FillOptions): LabelledArray<Names>;
+  reindex<const Axes extends AxesLike>(axes: Axes, options?: FillOptions): LabelledArray<Names | AxisNames<Axes>>;
+  reindex(labels: { readonly [Name in Names]?: LabelsLike }, options?: FillOptions): LabelledArray<Names>;
+  /** Reindexes both arrays so that the axes they share have the same labels, and they can be combined. */
+  align<Other extends Operand>(
+    other: Other,
+    options?: AlignOptions<Names>,
+  ): [LabelledArray<Names>, LabelledArray<NamesOf<Other>>];
 }
 
 /** For one axis: what replaces it, and for each new label the old position, or -1. */
@@ -147,4 +144,4 @@ const align = operation('align', (array: LabelledArray, other: unknown, options?
   return array.axes.align(both[1].axes, how).map(({ list }, i) => reindexed(both[i], list, fillValue));
 });
 
-defineMethods({ reindex, align });
+export const reindexMethods = { reindex, align };

@@ -5,7 +5,6 @@ import { ownAxes } from '../aggregate/sparing.ts';
 import {
   alignOperands,
   checkInteger,
-  defineMethods,
   expectArray,
   LabelledArray,
   move,
@@ -19,22 +18,20 @@ import { namedArguments } from './arguments.ts';
 import { merged } from './combine.ts';
 import { selectAlong, withAxes } from './movements.ts';
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Moves values `n` labels (1 by default) towards the end of an axis, which loses the labels left without one. */
-    shift(axis: AxisRef<Names>, options?: { n?: number }): LabelledArray<Names>;
-    /**
-     * Moves values `n` labels (1 by default) towards the end of an axis; those that leave come back at its start.
-     * `n` may be an array. With no axis, rolls all values in row-major order.
-     */
-    roll<Added extends string = never>(
-      axis?: AxisRef<Names>,
-      options?: { n?: number | LabelledArray<Added> },
-    ): LabelledArray<Names | Added>;
-    roll<Added extends string = never>(options: { n?: number | LabelledArray<Added> }): LabelledArray<Names | Added>;
-    /** Reverses the labels and values along some axes, by default all. */
-    reverse(axes?: AxisRefs<Names>): LabelledArray<Names>;
-  }
+export interface ShiftMethods<Names extends string> {
+  /** Moves values `n` labels (1 by default) towards the end of an axis, which loses the labels left without one. */
+  shift(axis: AxisRef<Names>, options?: { n?: number }): LabelledArray<Names>;
+  /**
+   * Moves values `n` labels (1 by default) towards the end of an axis; those that leave come back at its start.
+   * `n` may be an array. With no axis, rolls all values in row-major order.
+   */
+  roll<Added extends string = never>(
+    axis?: AxisRef<Names>,
+    options?: { n?: number | LabelledArray<Added> },
+  ): LabelledArray<Names | Added>;
+  roll<Added extends string = never>(options: { n?: number | LabelledArray<Added> }): LabelledArray<Names | Added>;
+  /** Reverses the labels and values along some axes, by default all. */
+  reverse(axes?: AxisRefs<Names>): LabelledArray<Names>;
 }
 
 const shift = operation('shift', (array: LabelledArray, ...args: unknown[]) => {
@@ -77,4 +74,4 @@ const reverse = operation('reverse', (array: LabelledArray, ...args: unknown[]) 
     .reduce((result, at) => selectAlong(result, at, runBetween(axes.shape[at] - 1, -1, -1)), array);
 });
 
-defineMethods({ shift, roll, reverse });
+export const shiftMethods = { shift, roll, reverse };

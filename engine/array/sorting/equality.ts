@@ -3,7 +3,7 @@ import { AxisError } from '../../errors/index.ts';
 import { range, reduce } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag, checkNumber } from '../aggregate/call.ts';
-import { checkOptions, defineMethods, isList, isscalar, LabelledArray, nodeOf, toArray } from '../core.ts';
+import { checkOptions, isList, isscalar, LabelledArray, nodeOf, toArray } from '../core.ts';
 
 export interface EqualsOptions {
   /** Values count as equal within `atol + rtol * absolute(other)`. */
@@ -15,13 +15,11 @@ export interface EqualsOptions {
   checkAxes?: boolean;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Whether the axes match and every value is equal. NaN equals nothing by default. It evaluates both at once. */
-    equals(other: unknown, options?: EqualsOptions): boolean;
-    /** `equals` with the defaults `{ rtol: 1e-5, atol: 1e-8, nansEqual: true }`. */
-    allclose(other: unknown, options?: EqualsOptions): boolean;
-  }
+export interface EqualityMethods {
+  /** Whether the axes match and every value is equal. NaN equals nothing by default. It evaluates both at once. */
+  equals(other: unknown, options?: EqualsOptions): boolean;
+  /** `equals` with the defaults `{ rtol: 1e-5, atol: 1e-8, nansEqual: true }`. */
+  allclose(other: unknown, options?: EqualsOptions): boolean;
 }
 
 function canMeet(a: LabelledArray, b: LabelledArray): boolean {
@@ -53,7 +51,7 @@ function comparison(
   };
 }
 
-defineMethods({
+export const equalityMethods = {
   equals: comparison('equals', { rtol: 0, atol: 0, nansEqual: false }),
   allclose: comparison('allclose', { rtol: 1e-5, atol: 1e-8, nansEqual: true }),
-});
+};

@@ -2,7 +2,7 @@ import { type AxisRefs, compareLabels, type Label } from '../../axes/index.ts';
 import { range } from '../../graph/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
-import { defineMethods, expectArray, type LabelledArray, operation } from '../core.ts';
+import { expectArray, type LabelledArray, operation } from '../core.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { selectAlong } from '../reshape/movements.ts';
 
@@ -11,12 +11,10 @@ export interface SortOptions {
   ascending?: boolean;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Sorts the labels of some axes, by default all, and moves the values with them. */
-    sortLabels(axes?: AxisRefs<Names>, options?: SortOptions): LabelledArray<Names>;
-    sortLabels(options: SortOptions): LabelledArray<Names>;
-  }
+export interface LabelSortingMethods<Names extends string> {
+  /** Sorts the labels of some axes, by default all, and moves the values with them. */
+  sortLabels(axes?: AxisRefs<Names>, options?: SortOptions): LabelledArray<Names>;
+  sortLabels(options: SortOptions): LabelledArray<Names>;
 }
 
 /** The positions that sort labels. */
@@ -37,4 +35,4 @@ const sortLabels = operation('sortLabels', (array: LabelledArray, ...args: unkno
     .reduce((result, at) => sortedByLabel(result, at, ascending), array);
 });
 
-defineMethods({ sortLabels });
+export const labelSortingMethods = { sortLabels };

@@ -12,7 +12,6 @@ import {
   contentOf,
   contentOfScalar,
   type DType,
-  defineMethods,
   describeValue,
   expectArray,
   isPlainObject,
@@ -30,19 +29,17 @@ import {
 } from '../core.ts';
 import { lastNotAbove, lookUp } from './order.ts';
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Whether each value is among `values`, or with `invert` whether it is not. NaN is among none. */
-    isin(
-      values: Operand | ReadonlySet<Scalar>,
-      options?: { invert?: boolean; assumeUnique?: boolean },
-    ): LabelledArray<Names>;
-    /** Replaces the values that are keys of `mapping`, and keeps the others. */
-    applyMap(
-      mapping: ReadonlyMap<Label, Scalar> | Readonly<Record<string, Scalar>>,
-      options?: { dtype?: DType },
-    ): LabelledArray<Names>;
-  }
+export interface SearchMethods<Names extends string> {
+  /** Whether each value is among `values`, or with `invert` whether it is not. NaN is among none. */
+  isin(
+    values: Operand | ReadonlySet<Scalar>,
+    options?: { invert?: boolean; assumeUnique?: boolean },
+  ): LabelledArray<Names>;
+  /** Replaces the values that are keys of `mapping`, and keeps the others. */
+  applyMap(
+    mapping: ReadonlyMap<Label, Scalar> | Readonly<Record<string, Scalar>>,
+    options?: { dtype?: DType },
+  ): LabelledArray<Names>;
 }
 
 /** Any values as 1-d content. A list of JS numbers takes the precision of the content `beside` it, as one number does. */
@@ -121,4 +118,4 @@ function mapNumbers(content: Content, entries: [unknown, unknown][]): Content {
   return { ...old, nodes: old.nodes.map((node, i) => map('where', isFound, lookUp(news.nodes[i], position), node)) };
 }
 
-defineMethods({ isin, applyMap });
+export const searchMethods = { isin, applyMap };

@@ -2,16 +2,7 @@ import { Axis, type AxisRefs, checkListable, type Label, Labels } from '../../ax
 import { data, type HostArray, range } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
-import {
-  contentOf,
-  defineMethods,
-  expectArray,
-  isComplex,
-  type LabelledArray,
-  nodeOf,
-  operation,
-  wrap,
-} from '../core.ts';
+import { contentOf, expectArray, isComplex, type LabelledArray, nodeOf, operation, wrap } from '../core.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { merged } from '../reshape/combine.ts';
 import { reordered, selectAlong } from '../reshape/movements.ts';
@@ -25,18 +16,16 @@ export interface UniqueOptions {
   sep?: string;
 }
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /**
-     * The first appearance of each value, or along some axes of each part. Several axes (by default all) are combined.
-     * NaN counts as one value. It evaluates the array at once.
-     */
-    unique(axis: Names, options?: UniqueOptions): LabelledArray<Names>;
-    unique(axes?: AxisRefs<Names>, options?: UniqueOptions): LabelledArray;
-    unique(options: UniqueOptions): LabelledArray;
-    /** How often each value appears, on the sorted axis `value`. It evaluates the array at once. */
-    valueCounts(): LabelledArray<'value'>;
-  }
+export interface UniqueMethods<Names extends string> {
+  /**
+   * The first appearance of each value, or along some axes of each part. Several axes (by default all) are combined.
+   * NaN counts as one value. It evaluates the array at once.
+   */
+  unique(axis: Names, options?: UniqueOptions): LabelledArray<Names>;
+  unique(axes?: AxisRefs<Names>, options?: UniqueOptions): LabelledArray;
+  unique(options: UniqueOptions): LabelledArray;
+  /** How often each value appears, on the sorted axis `value`. It evaluates the array at once. */
+  valueCounts(): LabelledArray<'value'>;
 }
 
 interface Kind {
@@ -114,4 +103,4 @@ const valueCounts = operation('valueCounts', (array: LabelledArray) => {
   return wrap(data(counts, [counts.length], 'int64'), [new Axis('value', Labels.of(values as Label[]))]);
 });
 
-defineMethods({ unique, valueCounts });
+export const uniqueMethods = { unique, valueCounts };

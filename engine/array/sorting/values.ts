@@ -10,7 +10,6 @@ import {
   type Content,
   contentOf,
   contentOfNode,
-  defineMethods,
   expectArray,
   type Implementation,
   type LabelledArray,
@@ -39,30 +38,28 @@ type Along<Names extends string, Ref> = LabelledArray<
   Without<Names, Ref extends string ? Ref : Ref extends { name: infer Name } ? Name & string : string>
 >;
 
-declare module '../labelled-array.ts' {
-  interface LabelledArray<Names> {
-    /** Sorts the values, NaN last, and the labels with them. With neither `key` nor `axis`, the axes are combined first. */
-    sortValues(options: SortValuesOptions<Names> & ({ key: unknown } | { axis: unknown })): LabelledArray<Names>;
-    sortValues(options?: SortOptions): LabelledArray;
-    /** The positions that would sort each row along an axis, which a 1-d array may leave out. */
-    indicesofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
-    indicesofsorted(options: SortOptions): LabelledArray<Names>;
-    /** The labels in the order that would sort each row along an axis, which a 1-d array may leave out. */
-    labelsofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
-    labelsofsorted(options: SortOptions): LabelledArray<Names>;
-    /** The position of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
-    indexofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-    indexofmin(): number[];
-    /** As `indexofmin`, for the greatest value. */
-    indexofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-    indexofmax(): number[];
-    /** The label of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
-    labelofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-    labelofmin(): Label[];
-    /** As `labelofmin`, for the greatest value. */
-    labelofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-    labelofmax(): Label[];
-  }
+export interface ValueSortingMethods<Names extends string> {
+  /** Sorts the values, NaN last, and the labels with them. With neither `key` nor `axis`, the axes are combined first. */
+  sortValues(options: SortValuesOptions<Names> & ({ key: unknown } | { axis: unknown })): LabelledArray<Names>;
+  sortValues(options?: SortOptions): LabelledArray;
+  /** The positions that would sort each row along an axis, which a 1-d array may leave out. */
+  indicesofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
+  indicesofsorted(options: SortOptions): LabelledArray<Names>;
+  /** The labels in the order that would sort each row along an axis, which a 1-d array may leave out. */
+  labelsofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
+  labelsofsorted(options: SortOptions): LabelledArray<Names>;
+  /** The position of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
+  indexofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+  indexofmin(): number[];
+  /** As `indexofmin`, for the greatest value. */
+  indexofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+  indexofmax(): number[];
+  /** The label of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
+  labelofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+  labelofmin(): Label[];
+  /** As `labelofmin`, for the greatest value. */
+  labelofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
+  labelofmax(): Label[];
 }
 
 function orderAlong(array: LabelledArray, at: number, ascending: unknown): Node {
@@ -143,7 +140,7 @@ function ofExtreme(name: string, op: 'min' | 'max', report: Report): Implementat
   });
 }
 
-defineMethods({
+export const valueSortingMethods = {
   sortValues,
   indicesofsorted: ofSorted('indicesofsorted', asIndices),
   labelsofsorted: ofSorted('labelsofsorted', asLabels),
@@ -151,4 +148,4 @@ defineMethods({
   indexofmax: ofExtreme('indexofmax', 'max', asIndices),
   labelofmin: ofExtreme('labelofmin', 'min', asLabels),
   labelofmax: ofExtreme('labelofmax', 'max', asLabels),
-});
+};

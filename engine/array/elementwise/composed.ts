@@ -12,7 +12,7 @@ import {
   realNodeOf,
 } from '../core.ts';
 import { apply, contentOfParts, select } from './apply.ts';
-import type { Kernel } from './declare.ts';
+import type { Computation } from './declare.ts';
 
 // The element-wise functions that are composed from rows of the table of operations.
 
@@ -22,15 +22,15 @@ const toFloat = (x: Node): Node => cast(x, floatOf(x.dtype));
 
 export const realFloat = (x: Content, name: string): Node => toFloat(realNodeOf(x, name));
 
-export const fabs: Kernel = ([x]) => contentOfNode(map('absolute', realFloat(x, 'fabs')));
+export const fabs: Computation = ([x]) => contentOfNode(map('absolute', realFloat(x, 'fabs')));
 
 export const degrees = (x: Content): Content => contentOfNode(map('mul', realFloat(x, 'degrees'), 180 / Math.PI));
 
-export const radians: Kernel = ([x]) => contentOfNode(map('mul', realFloat(x, 'radians'), Math.PI / 180));
+export const radians: Computation = ([x]) => contentOfNode(map('mul', realFloat(x, 'radians'), Math.PI / 180));
 
-export const divnot0: Kernel = ([a, b]) => select(apply('eq', b, 0), 0, apply('div', a, b));
+export const divnot0: Computation = ([a, b]) => select(apply('eq', b, 0), 0, apply('div', a, b));
 
-export const pow: Kernel = ([base, power]) => {
+export const pow: Computation = ([base, power]) => {
   // As in NumPy, and so NaN for -Infinity.
   if (power.weak === 0.5 && !isComplex(power.dtype)) return apply('sqrt', base);
   // JavaScript can't tell -1 from -1.0, and only the float power has an answer.
@@ -38,7 +38,7 @@ export const pow: Kernel = ([base, power]) => {
   return apply('pow', needsFloat ? castContent(base, 'float64') : base, power);
 };
 
-export const eq: Kernel = ([a, b], { rtol, atol, nansEqual }) => {
+export const eq: Computation = ([a, b], { rtol, atol, nansEqual }) => {
   let equal = apply('eq', a, b);
   if (rtol || atol) {
     const bound = apply('mul', apply('absolute', b), rtol ?? 0);
@@ -50,13 +50,13 @@ export const eq: Kernel = ([a, b], { rtol, atol, nansEqual }) => {
   return apply('or', equal, apply('and', bothNaN, castContent(nansEqual, 'bool')));
 };
 
-export const clip: Kernel = ([x], { minval, maxval }) => {
+export const clip: Computation = ([x], { minval, maxval }) => {
   if (!minval && !maxval) throw new ArgumentError('clip needs minval, maxval or both, as in clip({ minval: 0 }).');
   const raised = minval ? apply('maximum', x, minval) : x;
   return maxval ? apply('minimum', raised, maxval) : raised;
 };
 
-export const nanToNum: Kernel = ([x], { nan, posinf, neginf }) => {
+export const nanToNum: Computation = ([x], { nan, posinf, neginf }) => {
   if (!isInexact(x.dtype)) return x;
   return moveContent(x, (part) => {
     const largest = part.dtype === 'float32' ? LARGEST_FLOAT32 : Number.MAX_VALUE;
@@ -68,7 +68,7 @@ export const nanToNum: Kernel = ([x], { nan, posinf, neginf }) => {
   });
 };
 
-export const round: Kernel = ([given], { decimals }) => {
+export const round: Computation = ([given], { decimals }) => {
   const places = decimals ? checkInteger("round's decimals", decimals.weak ?? decimals) : 0;
   const x = numbersOf(given, 'round');
   if (places >= 0 && !isInexact(x.dtype)) return x;
@@ -89,15 +89,15 @@ export function imag(z: Content): Content {
   return contentOfNode(im ?? filled(re.shape, 0, re.dtype));
 }
 
-export const conj: Kernel = ([z]) =>
+export const conj: Computation = ([z]) =>
   isComplex(z.dtype) ? contentOfParts(z.nodes[0], map('neg', z.nodes[1])) : numbersOf(z, 'conj');
 
-export const angle: Kernel = ([z], { deg }) => {
+export const angle: Computation = ([z], { deg }) => {
   const inRadians = apply('arctan2', imag(z), real(z));
   return deg ? select(deg, degrees(inRadians), inRadians) : inRadians;
 };
 
-export const ldexp: Kernel = ([x, exponent]) => {
+export const ldexp: Computation = ([x, exponent]) => {
   const fraction = realFloat(x, 'ldexp');
   return contentOfNode(map('ldexp', fraction, cast(realNodeOf(exponent, 'ldexp'), fraction.dtype)));
 };

@@ -1,4 +1,0 @@
-export * from './interp.ts';
-export * from './ipfp.ts';
-export * from './matrices.ts';
-export * from './signals.ts';
