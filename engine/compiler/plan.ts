@@ -17,6 +17,18 @@ export interface Kernel {
   readonly scalars: readonly number[];
   /** About how many instructions all the items take; for each step, where the kernel holds a time loop. */
   readonly cost: number;
+  /** Where set, there are no effects and no code to generate: the backend runs a routine of its own on `buffers`. */
+  readonly library?: LibraryCall;
+}
+
+/**
+ * Work that a CPU does far better with pointers and bits than kernels can. `shape` is `[outer, length, inner]`.
+ * - `argsort`: the buffers are the keys and their order.
+ * - `select`: the keys, some ranks for each line, and the position of the key that has each rank.
+ */
+export interface LibraryCall {
+  readonly routine: 'argsort' | 'select';
+  readonly shape: readonly [outer: number, length: number, inner: number];
 }
 
 export interface Launch {

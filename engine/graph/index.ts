@@ -12,4 +12,5 @@ export * from './random.ts';
 export * from './reductions.ts';
 export * from './shape.ts';
 export * from './unread-state.ts';
+export * from './verify.ts';
 export * from './walk.ts';

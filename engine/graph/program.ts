@@ -1,4 +1,5 @@
 import type { DataNode, Node, Source } from './node.ts';
+import { afterPass } from './verify.ts';
 import { inOrder } from './walk.ts';
 
 /** A graph's structure as text, with its arrays and numbers left out. Graphs that compile alike have equal text. */
@@ -27,7 +28,7 @@ export function toCall(roots: readonly Node[]): Call {
   const numberOf = (node: Node): number => numbers.get(node) as number;
   const inputs: DataNode[] = [];
   const scalars: number[] = [];
-  const rows = inOrder(roots).map((node, number) => {
+  const rows = inOrder(afterPass('the caller', roots)).map((node, number) => {
     numbers.set(node, number);
     const row: Row = { ...node, inputs: node.inputs.map(numberOf) };
     if (node.kind === 'data') {

@@ -1,4 +1,4 @@
-import { type Node, type Program, sizeOf } from '../../graph/index.ts';
+import { afterPass, type Node, type Program, sizeOf } from '../../graph/index.ts';
 import { type Buffer, flatten, forgetExpressions, load, newBuffer, scalarAt } from '../ir/index.ts';
 import type { Reader } from '../kernels/lower.ts';
 import type { Plan, ScheduledStep, Step } from '../plan.ts';
@@ -18,7 +18,7 @@ export function planProgram(program: Program, target: Target): Plan {
   };
   forgetExpressions();
   const planner = new Planner(target, readLeaf, () => true);
-  const outputs = simplify(program.roots).map((root) => planner.want(root));
+  const outputs = afterPass('simplify', simplify(program.roots)).map((root) => planner.want(root));
   const inputs = [...buffers.values()];
   return { inputs, outputs, schedule: withLifetimes(planner.steps(), inputs, outputs) };
 }
