@@ -1,7 +1,17 @@
 import { describe, expect, test } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
 import { ArgumentError } from '../../engine/errors/index.ts';
-import { draw, elementNumbers, OPS, randomBits, randomKey, scalar, toCall } from '../../engine/graph/index.ts';
+import {
+  data,
+  draw,
+  elementNumbers,
+  multinomial,
+  OPS,
+  randomBits,
+  randomKey,
+  scalar,
+  toCall,
+} from '../../engine/graph/index.ts';
 import { evaluated, lowered } from './interpreter.ts';
 
 const draws = (law, parameters, { count = 40_000, dtype = 'float64', seed = 1, stream = 0, step = 0 } = {}) => {
@@ -177,5 +187,66 @@ describe('laws', () => {
   ])('%s of %j ends, at %d', (law, parameters, expected) => {
     const values = [...draws(law, parameters, { count: 50, dtype: 'float32' }), ...gpuDraws(law, parameters, 50)];
     expect(new Set(values)).toEqual(new Set([expected]));
+  });
+});
+
+describe('continuous and compound laws', () => {
+  /** The largest gap between the draws' distribution and the law's, in units that pass 2 once in 1,500 trials. */
+  const kolmogorov = (values, cdf) =>
+    Math.sqrt(values.length) *
+    Math.max(...values.toSorted((a, b) => a - b).map((x, i) => Math.abs(cdf(x) - (i + 0.5) / values.length)));
+
+  /** By the series of the lower incomplete gamma function. */
+  function gammaCdf(x, shape) {
+    let sum = 0;
+    for (let n = 0, term = 1; term > 1e-17 * sum; term *= x / (shape + ++n)) sum += term;
+    return sum * Math.exp(shape * Math.log(x) - x - OPS.lgamma.evaluate(shape + 1));
+  }
+
+  test.each([0.1, 0.9, 1, 2.5, 400])('gamma of shape %d', (shape) => {
+    expect(kolmogorov(draws('gamma', [shape, 3], { count: 20_000 }), (x) => gammaCdf(3 * x, shape))).toBeLessThan(2);
+  });
+
+  test('gamma keeps its spread at a huge shape in float32', () => {
+    const values = draws('gamma', [1e8, 1], { count: 20_000, dtype: 'float32' });
+    expect(mean(values.map((x) => (x - 1e8) ** 2)) / 1e8).toBeCloseTo(1, 1);
+  });
+
+  test('exponential', () => {
+    expect(kolmogorov(draws('exponential', [4]), (x) => -Math.expm1(-4 * x))).toBeLessThan(2);
+  });
+
+  test.each([
+    [12, 2.5],
+    [0.3, 0.2],
+  ])('negative binomial of mean %d and dispersion %d', (m, r) => {
+    const logChoose = (i) => logFactorial(i + r - 1) - logFactorial(r - 1) - logFactorial(i);
+    const mass = (i) => Math.exp(logChoose(i) + r * Math.log(r / (r + m)) + i * Math.log(m / (r + m)));
+    expect(misfit(draws('negativeBinomial', [m, r]), [0, 400], mass)).toBeLessThan(4);
+  });
+
+  test.each([
+    ['gamma', [-1, 1]],
+    ['gamma', [1, -1]],
+    ['exponential', [-1]],
+    ['negativeBinomial', [-1, 1]],
+    ['negativeBinomial', [1, 0]],
+  ])('%s of %j is NaN', (law, parameters) => {
+    expect(draws(law, parameters, { count: 2 })).toEqual([NaN, NaN]);
+  });
+
+  test.each([[[1]], [[0.2, 0.5, 0.3]], [[3, 0, 1, 1, 0, 5]]])('multinomial counts of %j add up', (weights) => {
+    const [count, { length }] = [5000, weights];
+    const p = data(Float64Array.from(weights), [1, length], 'float64');
+    const node = multinomial(randomKey(1, 0), elementNumbers([count, length]), scalar(40, 'float64'), p, 1, 'float64');
+    const [values] = evaluateNow([node]);
+    const rows = Array.from({ length: count }, (_, i) => [...values.subarray(i * length, (i + 1) * length)]);
+    expect(new Set(rows.map((row) => row.reduce((a, b) => a + b)))).toEqual(new Set([40]));
+    const shares = weights.map((weight) => weight / weights.reduce((a, b) => a + b));
+    for (const [i, share] of shares.entries()) {
+      const column = rows.map((row) => row[i]);
+      if (share % 1 === 0) expect(new Set(column)).toEqual(new Set([40 * share]));
+      else expect(misfit(column, [0, 40], (x) => Math.exp(LOG_MASS.binomial(x, 40, share)))).toBeLessThan(4);
+    }
   });
 });

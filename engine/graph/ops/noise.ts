@@ -1,5 +1,5 @@
 import type { Lowering } from './numerics/basics.ts';
-import { bernoulli, binomial, normal, poisson } from './numerics/draws.ts';
+import { bernoulli, binomial, gamma, normal, poisson } from './numerics/draws.ts';
 import { onNumbers } from './numerics/numbers.ts';
 import { threefry } from './numerics/threefry.ts';
 import type { Op } from './op.ts';
@@ -12,6 +12,7 @@ export const NOISE = {
   bernoulliDraw: discreteDraw(1, bernoulli),
   poissonDraw: discreteDraw(1, poisson),
   binomialDraw: discreteDraw(2, binomial),
+  gammaDraw: discreteDraw(1, gamma),
 } satisfies Record<string, Op>;
 
 /** A row has one result. The compiler merges the work that the two words share. */
@@ -20,6 +21,7 @@ function threefryWord(word: 0 | 1): Op {
   return { arity: 4, rule: 'bits', evaluate: onNumbers(lower), lower };
 }
 
+/** A draw that jumps as its parameters change. One made by rejection does, even from a continuous law. */
 function discreteDraw(parameterCount: number, lower: Lowering): Op {
   return { arity: 2 + parameterCount, rule: 'float', evaluate: onNumbers(lower), lower, isDiscreteDraw: true };
 }

@@ -184,3 +184,38 @@ const BINOMIAL_BY_REJECTION = routine('binomialByRejection', (k, high, low, n, p
   };
   return reject(k, [high, low], mean, hat, BINOMIAL_CLEARANCE, [n, p]);
 });
+
+/** A gamma draw of rate 1. A shape of 0 gives 0. */
+export function gamma(k: Language, high: Value, low: Value, shape: Value): Value {
+  return k.call(GAMMA_BY_REJECTION, [high, low, shape], {
+    when: k.and(k.gt(shape, 0), isFiniteValue(k, shape)),
+    otherwise: k.where(k.eq(shape, 0), like(k, shape, 0), NaN),
+  });
+}
+
+/** Marsaglia and Tsang's method (2000). A shape under 1 is raised by 1, and the draw scaled back by u^(1 / shape). */
+const GAMMA_BY_REJECTION = routine('gammaByRejection', (k, high, low, shape) => {
+  const [key0, key1] = [high, low].map((digit) => k.cast(digit, 'int32'));
+  const bits = (attempt: Value, use: number): Value[] => threefry(k, key0, key1, attempt, k.constant(use, 'int32'));
+  const centred = (word: Value, scale: number): Value => k.mul(k.add(k.cast(word, shape.dtype), 0.5), scale);
+  const fraction = (word: Value): Value => centred(k.shiftRight(word, 1), 2 ** -31);
+
+  const isSmall = k.lt(shape, 1);
+  const d = k.add(shape, k.where(isSmall, like(k, shape, 2 / 3), -1 / 3));
+  const c = k.div(1, k.sqrt(k.mul(d, 9)));
+  const first = k.constant(0, 'int32');
+  const [drawn] = k.repeat([d, first], (_, attempt) => {
+    const [radius, angle] = bits(attempt, 0);
+    const x = normal(k, fraction(radius), centred(angle, 2 ** -32));
+    const step = k.atLeast(k.mul(c, x), -1);
+    // (1 + step)^3 - 1, which keeps its digits when a large shape makes the step tiny.
+    const excess = k.mul(step, mulAdd(k, k.add(step, 3), step, 3));
+    const bound = mulAdd(k, d, k.sub(k.mul(log1p(k, step), 3), excess), k.mul(k.mul(x, x), 0.5));
+    const isAccepted = k.and(k.gt(step, -1), k.lt(log(k, fraction(bits(attempt, 1)[0])), bound));
+    return {
+      next: [k.where(isAccepted, mulAdd(k, d, excess, d), d), k.add(attempt, 1)],
+      again: k.and(k.not(isAccepted), k.lt(attempt, MOST_ATTEMPTS)),
+    };
+  });
+  return k.where(isSmall, k.mul(drawn, exp(k, k.div(log(k, fraction(bits(first, 2)[0])), shape))), drawn);
+});
