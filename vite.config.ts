@@ -34,6 +34,7 @@ export default defineConfig(({ mode }) => ({
     testTimeout: mode === 'slow' ? 300_000 : 60_000,
     hookTimeout: 300_000,
     maxWorkers: 2,
+    env: { ORDINATE_VERIFY: '1' },
   },
 }));
 

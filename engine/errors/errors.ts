@@ -48,6 +48,11 @@ export class DeviceLostError extends BackendError {
   override name = 'DeviceLostError';
 }
 
+/** Ordinate broke one of its own rules. It is a bug, so no other backend is tried. */
+export class InvariantError extends OrdinateError {
+  override name = 'InvariantError';
+}
+
 /** The caller's `signal` stopped the work. */
 export class AbortError extends OrdinateError {
   override name = 'AbortError';
