@@ -1,5 +1,5 @@
-export { convolve } from './convolve.ts';
-export { callWithRules, type Rules } from './operate.ts';
-export type { Precision } from './precision.ts';
+export type { Precision } from './definition/precision.ts';
+export { callWithRules, type Rules } from './lowering/operate.ts';
 export * from './public.ts';
+export { convolve } from './tracing/scope.ts';
 export * from './unroll.ts';

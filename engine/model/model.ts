@@ -3,27 +3,26 @@ import { type Axis, Printable, readStored } from '../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue, listOf, quote } from '../errors/index.ts';
 import { type ComputeOptions, type Explanation, explain } from '../runtime/index.ts';
 import { type SessionOf, session } from '../session/index.ts';
-import { Clock } from './clock.ts';
-import { connected, withSubmodel } from './compose.ts';
-import { type Definition, emptyDefinition, entriesOf, withEntries } from './definition.ts';
-import { dependenciesOf } from './dependencies.ts';
-import { COMPUTE_OPTIONS } from './history.ts';
-import { definitionToJSON, type ModelJSON, readModel } from './model-json.ts';
-import { Plan, prepare } from './plan.ts';
-import { recordedOf } from './record.ts';
-import { evaluateRun, graphOfRun } from './run.ts';
-import { isLeaf, settle } from './setting.ts';
-import { Simulation } from './simulation.ts';
-import { optionsOfSnapshot, restoreTracks } from './snapshot.ts';
-
-import { Stepper } from './stepper.ts';
-import { System } from './system.ts';
-import { traceFunctions } from './trace.ts';
+import { Clock } from './definition/clock.ts';
+import { connected, withSubmodel } from './definition/compose.ts';
+import { type Definition, emptyDefinition, withEntries } from './definition/definition.ts';
+import { definitionToJSON, type ModelJSON, readModel } from './definition/model-json.ts';
+import { entriesOf, type ParamValue } from './definition/params.ts';
+import { dependenciesOf } from './lowering/dependencies.ts';
+import { recordedOf } from './lowering/record.ts';
+import { evaluateRun, graphOfRun } from './lowering/run.ts';
+import { prepare, Scheme } from './lowering/scheme.ts';
+import { isLeaf, settle } from './lowering/setting.ts';
+import { System } from './lowering/system.ts';
+import { COMPUTE_OPTIONS } from './simulation/history.ts';
+import { Simulation } from './simulation/simulation.ts';
+import { optionsOfSnapshot, restoreTracks } from './simulation/snapshot.ts';
+import { Stepper } from './simulation/stepper.ts';
+import { traceFunctions } from './tracing/trace.ts';
 import type {
   ModelEntries,
   ModelSpec,
   NamesIn,
-  ParamValue,
   Prefixed,
   RunOptions,
   StartOptions,
@@ -108,7 +107,7 @@ export class Model<Histories extends string = string, Params extends string = st
     options?: Pick<RunOptions<Histories, Params>, 'params' | 'init' | 'seed' | keyof ComputeOptions>,
   ): Promise<SessionOf<Record<Names, LabelledArray>>> {
     const given = checkOptions('stationary', options, ['params', 'init', 'seed', 'dtype', ...COMPUTE_OPTIONS]);
-    const { findStationary } = await import('./stationary.ts');
+    const { findStationary } = await import('./stationary/stationary.ts');
     return session(await findStationary(this.#system, given)) as never;
   }
 
@@ -160,12 +159,12 @@ export function model<
   return new Model(systemFrom(connected(withEntries(composed, entries), connect)));
 }
 
-/** Lowers a definition, and plans it once so that its faults are thrown at the user's line. */
+/** Lowers a definition, and lays it out once so that its faults are thrown at the user's line. */
 export function systemFrom(definition: Definition, lone?: string): System {
   const system = new System(traceFunctions(definition, lone));
   const setting = settle(system, {});
   const seen = new Set([...setting.params.values()].flatMap((param) => (isLeaf(param) ? param.axes.names : [])));
-  new Plan(setting, dependenciesOf(setting), false, seen);
+  new Scheme(setting, dependenciesOf(setting), false, seen);
   system.ownAxes = seen;
   return system;
 }

@@ -1,25 +1,25 @@
-export { bernoulli, binomial, normal, poisson, uniform } from './draws.ts';
-export { DynArray, type DynKey, dynArray } from './dyn-array.ts';
-export { History, type SpikeEvent } from './history.ts';
+export { bernoulli, binomial, normal, poisson, uniform } from './definition/draws.ts';
 export {
   boxKernel,
   type Coefficient,
   compressedKernel,
   exponentialKernel,
   factorizedKernel,
-  Kernel,
   kernel,
   kernelFromJSON,
-} from './kernels.ts';
-export type { Method } from './methods.ts';
+  MemoryKernel as Kernel,
+} from './definition/kernels.ts';
+export type { Method } from './definition/methods.ts';
+export type { ModelJSON } from './definition/model-json.ts';
+export type { Overrides, ParamValue } from './definition/params.ts';
+export type { Keep } from './lowering/record.ts';
+export type { Shard } from './lowering/setting.ts';
 export { Model, model, modelFromJSON, resume } from './model.ts';
-export type { ModelJSON } from './model-json.ts';
-export type { Keep } from './record.ts';
 export { type SeriesSpec, series, spiketrain } from './series.ts';
-export type { Shard } from './setting.ts';
-export { type AdvanceOptions, Simulation } from './simulation.ts';
-export type { Snapshot } from './snapshot.ts';
-export type { StepIndex } from './step-index.ts';
-export type { TimeKey } from './time-key.ts';
-export type { HistoryReader } from './trace.ts';
-export type { HistorySpec, ModelSpec, Overrides, ParamValue, RunOptions, StartOptions } from './types.ts';
+export { DynArray, type DynKey, dynArray } from './simulation/dyn-array.ts';
+export { History, type SpikeEvent } from './simulation/history.ts';
+export { type AdvanceOptions, Simulation } from './simulation/simulation.ts';
+export type { Snapshot } from './simulation/snapshot.ts';
+export type { TimeKey } from './simulation/time-key.ts';
+export type { HistoryReader, StepIndex } from './tracing/scope.ts';
+export type { HistorySpec, ModelSpec, RunOptions, StartOptions } from './types.ts';

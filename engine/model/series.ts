@@ -3,23 +3,23 @@ import { type Axis, DiscreteAxis, slice, toAxes } from '../axes/index.ts';
 import { checkChoice, checkOptions } from '../errors/index.ts';
 import { childrenOf, dottedName, type Expression, parseFormula } from '../formula/index.ts';
 import { REAL_DTYPES } from '../graph/index.ts';
-import { Clock } from './clock.ts';
-import { emptyDefinition, HISTORY_FIELDS, RULE_FIELDS, withEntries } from './definition.ts';
-import { detached, type History } from './history.ts';
-import type { Kernel } from './kernels.ts';
+import { Clock } from './definition/clock.ts';
+import { emptyDefinition, HISTORY_FIELDS, RULE_FIELDS, withEntries } from './definition/definition.ts';
+import type { MemoryKernel } from './definition/kernels.ts';
+import { itemsOf, type Overrides } from './definition/params.ts';
 import { systemFrom } from './model.ts';
-import { itemsOf } from './params.ts';
-import { historyOf } from './simulation.ts';
-import { Stepper } from './stepper.ts';
-import { Track } from './track.ts';
-import type { HistorySpec, Overrides, RunOptions } from './types.ts';
+import { detached, type History } from './simulation/history.ts';
+import { historyOf } from './simulation/simulation.ts';
+import { Stepper } from './simulation/stepper.ts';
+import { Track } from './simulation/track.ts';
+import type { HistorySpec, RunOptions } from './types.ts';
 
 export interface SeriesSpec extends Omit<HistorySpec, 'kind'>, Pick<RunOptions, 'seed' | 'backend'> {
   time: Axis | string;
   /** What its rules and messages call it. By default the name that its formula reads, or else `x`. */
   name?: string;
   params?: Overrides<string>;
-  kernels?: Readonly<Record<string, Kernel>>;
+  kernels?: Readonly<Record<string, MemoryKernel>>;
 }
 
 /** A history by itself, outside a model: `series({ time, init: 1, update: '0.5 * x[k-1]' })`. */

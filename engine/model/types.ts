@@ -3,20 +3,14 @@ import type { AxesLike, Axis } from '../axes/index.ts';
 import type { RealDType } from '../graph/index.ts';
 import type { ComputeOptions } from '../runtime/index.ts';
 import type { Session } from '../session/index.ts';
-import type { Kernel } from './kernels.ts';
-import type { Method } from './methods.ts';
+import type { MemoryKernel } from './definition/kernels.ts';
+import type { Method } from './definition/methods.ts';
+import type { Overrides, ParamValue } from './definition/params.ts';
+import type { Precision } from './definition/precision.ts';
+import type { Keep } from './lowering/record.ts';
+import type { Shard } from './lowering/setting.ts';
 import type { Model } from './model.ts';
-import type { Precision } from './precision.ts';
-import type { Keep } from './record.ts';
-import type { Shard } from './setting.ts';
-import type { StepIndex } from './step-index.ts';
-import type { HistoryReader } from './trace.ts';
-
-/** The value of a param. */
-export type ParamValue = number | boolean | LabelledArray;
-
-/** New values for some params. */
-export type Overrides<Params extends string> = { readonly [Name in Params]?: ParamValue } | Session;
+import type { HistoryReader, StepIndex } from './tracing/scope.ts';
 
 /** What a function update is given. Params, `t` and `dt` are arrays with no time axis. */
 export type Scope<
@@ -29,8 +23,8 @@ export type Scope<
   readonly t: LabelledArray;
   readonly dt: LabelledArray;
 } & (string extends Histories | Params
-  ? Readonly<Record<string, LabelledArray & Reader & Kernel>>
-  : Readonly<Record<Histories, Reader> & Record<Params, LabelledArray> & Record<Kernels, Kernel>>);
+  ? Readonly<Record<string, LabelledArray & Reader & MemoryKernel>>
+  : Readonly<Record<Histories, Reader> & Record<Params, LabelledArray> & Record<Kernels, MemoryKernel>>);
 
 /** A number, an array, a formula, or a function that is traced once. */
 export type Rule<Given> = ParamValue | string | ((scope: Given) => ParamValue | StepIndex);
@@ -88,7 +82,7 @@ export interface ModelEntries<
       NoInfer<Kernels>
     >;
   };
-  kernels?: Readonly<Record<Kernels, Kernel>>;
+  kernels?: Readonly<Record<Kernels, MemoryKernel>>;
   /** How derivatives are integrated. `'euler'` by default. */
   method?: Method;
 }

@@ -1,14 +1,14 @@
 /** What inference builds on: a run that is not evaluated. */
 import { type LabelledArray, toArray } from '../array/index.ts';
 import type { Axis } from '../axes/index.ts';
+import { isNumeric, overridden } from './definition/params.ts';
+import type { Precision } from './definition/precision.ts';
+import { objectOf } from './definition/terms.ts';
+import { recordedOf } from './lowering/record.ts';
+import { graphOfRun } from './lowering/run.ts';
+import { prepare } from './lowering/scheme.ts';
+import { type Extras, type SettingOptions, settle } from './lowering/setting.ts';
 import { type Model, systemOf } from './model.ts';
-import { isNumeric, overridden } from './params.ts';
-import { prepare } from './plan.ts';
-import type { Precision } from './precision.ts';
-import { recordedOf } from './record.ts';
-import { graphOfRun } from './run.ts';
-import { type Extras, type SettingOptions, settle } from './setting.ts';
-import { objectOf } from './terms.ts';
 
 export interface Unrolled {
   /** Each history over all the stops: time first, then its own axes, then the added ones. */

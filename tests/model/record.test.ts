@@ -2,11 +2,11 @@ import { LimitError, sequence, stats } from 'ordinate';
 import { describe, expect, test } from 'vitest';
 import { nodeOf } from '../../engine/array/index.ts';
 import { inOrder, sizeOf } from '../../engine/graph/index.ts';
+import { recordedOf } from '../../engine/model/lowering/record.ts';
+import { graphOfRun } from '../../engine/model/lowering/run.ts';
+import { prepare } from '../../engine/model/lowering/scheme.ts';
+import { settle } from '../../engine/model/lowering/setting.ts';
 import { systemOf } from '../../engine/model/model.ts';
-import { prepare } from '../../engine/model/plan.ts';
-import { recordedOf } from '../../engine/model/record.ts';
-import { graphOfRun } from '../../engine/model/run.ts';
-import { settle } from '../../engine/model/setting.ts';
 import { counter, modelOf, sir, steps } from './helpers.ts';
 
 describe('record', () => {

@@ -1,0 +1,112 @@
+import { type LabelJSON, labelFromJSON, labelToJSON, storedField } from '../../axes/index.ts';
+import { FormatError, isPlainObject, quote } from '../../errors/index.ts';
+import { allocate, data, type HostArray, type RealDType } from '../../graph/index.ts';
+import { definitionToJSON, type ModelJSON, mapEntries, storedEntries } from '../definition/model-json.ts';
+import { itemsOf } from '../definition/params.ts';
+import { valueFromJSON, valueToJSON } from '../definition/rule-json.ts';
+import type { Stepper, StepperOptions } from './stepper.ts';
+import type { Track } from './track.ts';
+
+type Stored = Record<string, unknown>;
+
+/** A simulation at one moment, as plain JSON. */
+export interface Snapshot {
+  format: 'ordinate-snapshot';
+  version: 1;
+  model: ModelJSON;
+  params: Stored;
+  init: Stored;
+  record: Stored;
+  seed: number;
+  dtype: string;
+  checkFinite: boolean;
+  /** What is known of each history, the hidden ones of kernels among them. */
+  histories: Stored;
+}
+
+export function snapshotOf({ system, options, recorded, call, tracks }: Stepper): Snapshot {
+  return {
+    format: 'ordinate-snapshot',
+    version: 1,
+    model: definitionToJSON(system.definition),
+    params: mapEntries(itemsOf('params', options.params), valueToJSON),
+    init: mapEntries(itemsOf('init', options.init), valueToJSON),
+    record: mapEntries(recorded, ({ every }) => (every ? { every } : 'last')),
+    seed: call.setting.seed,
+    dtype: call.setting.dtype,
+    checkFinite: Boolean(options.checkFinite),
+    histories: mapEntries(tracks, trackToJSON),
+  };
+}
+
+const listed = (values: HostArray | undefined): LabelJSON[] => Array.from(values ?? [], (value) => labelToJSON(value));
+
+function trackToJSON(track: Track): Stored {
+  const { cursor, isLocked, padding, origin, oldest, store } = track;
+  return {
+    cursor,
+    isLocked,
+    padding: listed(padding?.values),
+    origin: listed(origin),
+    latest: listed(track.values(oldest, cursor + 1 - oldest)),
+    recorded: listed(store?.contents),
+  };
+}
+
+export function optionsOfSnapshot(stored: Stored): StepperOptions {
+  return {
+    params: storedEntries(stored, 'params', (value) => valueFromJSON(value)),
+    init: storedEntries(stored, 'init', (value) => valueFromJSON(value)),
+    record: storedField(stored, 'record', isPlainObject),
+    seed: storedField(stored, 'seed', Number.isSafeInteger),
+    dtype: storedField(stored, 'dtype', Boolean),
+    checkFinite: stored.checkFinite === true,
+  };
+}
+
+/** Fills the new tracks of a stepper from a snapshot. */
+export function restoreTracks({ tracks, system }: Stepper, stored: Stored): void {
+  const histories = new Map(Object.entries(storedField<Stored>(stored, 'histories', isPlainObject)));
+  for (const [name, track] of tracks) {
+    const fields = histories.get(name);
+    const format = `${stored.format}'s history ${quote(name)}`;
+    if (!isPlainObject(fields)) throw new FormatError(`This ${format} is missing.`);
+    restoreTrack(track, { ...fields, format }, system.clock.last);
+  }
+}
+
+function restoreTrack(track: Track, stored: Stored, last: number): void {
+  const { axes, dtype, every, isSparse } = track.shape;
+  const { size } = axes;
+  const rowsIn = ({ length }: { length: number }): number => length / Math.max(1, size);
+  const valuesOf = (field: string, fits: (list: unknown[]) => boolean, type: RealDType = dtype): HostArray => {
+    const isNumber = (value: unknown): boolean => typeof labelFromJSON(value) === 'number';
+    const list = storedField<unknown[]>(
+      stored,
+      field,
+      (value) => Array.isArray(value) && fits(value) && value.every(isNumber),
+    );
+    const values = allocate(type, list.length);
+    values.set(list.map(labelFromJSON) as number[]);
+    return values;
+  };
+
+  const cursor = storedField<number>(
+    stored,
+    'cursor',
+    (at) => Number.isInteger(at) && Number(at) >= -1 && Number(at) <= last,
+  );
+  const padding = valuesOf('padding', (list) => Number.isInteger(rowsIn(list)));
+  const origin = valuesOf('origin', ({ length }) => length === 0 || length === size);
+  const latest = valuesOf('latest', (list) => Number.isInteger(rowsIn(list)) && rowsIn(list) <= cursor + 1);
+  const kept = every ? Math.floor(cursor / every) + 1 : 0;
+  const fitsStore = ({ length }: unknown[]): boolean => (isSparse ? length % 2 === 0 : length === kept * size);
+  track.store?.restore(valuesOf('recorded', fitsStore, isSparse ? 'float64' : dtype), kept);
+  track.cursor = cursor;
+  track.isLocked = stored.isLocked === true;
+  track.padding = { values: padding, count: rowsIn(padding) };
+  track.origin = origin.length > 0 ? origin : undefined;
+  track.windowRows = rowsIn(latest);
+  track.oldest = cursor + 1 - track.windowRows;
+  track.window = data(latest, [track.windowRows, ...axes.shape], dtype);
+}
