@@ -6,19 +6,19 @@ import { revive } from '../revive.ts';
 import { BACKENDS, isGpu } from './backends.ts';
 import type { Device } from './device.ts';
 import type { Devices } from './devices.ts';
-import type { Plan } from './plan.ts';
 import type { Sharding } from './sharding.ts';
-import type { Stage } from './staging.ts';
+import type { Subprogram } from './subprograms.ts';
+import type { Workload } from './workload.ts';
 
-export interface Leg {
+export interface Placement {
   readonly device: Device;
-  readonly stage: Stage;
+  readonly part: Subprogram;
 }
 
 /** Where a job runs, and why. */
-export interface Route extends Leg {
+export interface Route extends Placement {
   /** The 64-bit work that the CPU does first. */
-  readonly before?: Leg;
+  readonly before?: Placement;
   /** How workers that share no memory can divide the work. */
   readonly sharding?: Sharding;
   readonly reason: string;
@@ -26,7 +26,7 @@ export interface Route extends Leg {
 
 /** What a choice rests on. */
 export interface Situation {
-  readonly plan: Plan;
+  readonly workload: Workload;
   readonly devices: Devices;
   readonly threads: number;
   readonly flushSubnormals: boolean;
@@ -72,10 +72,10 @@ export async function choose(choice: BackendChoice, situation: Situation): Promi
 
 /** Why `auto` should not even try a backend. */
 async function objectionTo(name: BackendName, situation: Situation): Promise<string | undefined> {
-  const { plan, devices, isThorough } = situation;
-  const failure = plan.failures.get(name);
+  const { workload, devices, isThorough } = situation;
+  const failure = workload.failures.get(name);
   if (failure || !isGpu(name)) return failure;
-  if (!plan.staging) return WIDE;
+  if (!workload.split) return WIDE;
   const unpaid = gpuPays(situation) ? undefined : 'the work is too small or too serial to repay moving it to a GPU';
   if (unpaid && !isThorough) return unpaid;
   const objection = (await devices.whyNoHardware(name)) ?? unpaid;
@@ -83,8 +83,8 @@ async function objectionTo(name: BackendName, situation: Situation): Promise<str
   return (await devices.whyNoHardware('webgpu')) ? undefined : 'it is only for browsers without WebGPU';
 }
 
-function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): boolean {
-  if (staging?.main.program.roots.every((root) => root.kind === 'data') && staging.before) return false;
+function gpuPays({ workload: { program, cost, split }, isOnGpu }: Situation): boolean {
+  if (split?.main.program.roots.every((root) => root.kind === 'data') && split.before) return false;
   const fetching = isOnGpu.includes(true) ? GPU_CALL_MS + movingMs(program.inputs.filter((_, i) => isOnGpu[i])) : 0;
   const onCpu = cost.operations / CPU_OPERATIONS_PER_MS + fetching;
   const moving = movingMs([...program.inputs.filter((_, i) => !isOnGpu[i]), ...program.roots]);
@@ -93,26 +93,26 @@ function gpuPays({ plan: { program, cost, staging }, isOnGpu }: Situation): bool
 
 /** The route on one backend, or why there is none. */
 async function routeOn(name: BackendName, situation: Situation): Promise<Route | string> {
-  const { plan, devices, threads, flushSubnormals } = situation;
-  const staging = isGpu(name) ? plan.staging : { main: plan.whole };
-  if (!staging) return WIDE;
+  const { workload, devices, threads, flushSubnormals } = situation;
+  const split = isGpu(name) ? workload.split : { main: workload.whole };
+  if (!split) return WIDE;
   // However a start fails, the backend is absent: its file may not even have loaded.
   const device = await devices.get(name, flushSubnormals).catch((error) => clause(revive(error).message));
   if (typeof device === 'string') return device;
-  const refusal = plan.refusalOf(device, staging.main);
+  const refusal = workload.refusalOf(device, split.main);
   if (refusal) return clause(refusal);
   if (name === 'wasm' && globalThis.crossOriginIsolated === false && threads > 1) {
-    const sharding = plan.shardingFor(threads);
+    const sharding = workload.shardingFor(threads);
     const share = sharding ? `the sweep is divided among ${sharding.shards.length} workers` : 'it has one thread';
-    return { device, stage: staging.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
+    return { device, part: split.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
   }
-  if (!staging.before) return { device, stage: staging.main, reason: '' };
-  const before = { device: await cpuFor(staging.before, devices), stage: staging.before };
+  if (!split.before) return { device, part: split.main, reason: '' };
+  const before = { device: await cpuFor(split.before, devices), part: split.before };
   const reason = ` Its 64-bit part runs first, on ${before.device.backend.name}.`;
-  return { device, stage: staging.main, before, reason };
+  return { device, part: split.main, before, reason };
 }
 
-async function cpuFor({ program }: Stage, devices: Devices): Promise<Device> {
+async function cpuFor({ program }: Subprogram, devices: Devices): Promise<Device> {
   const wasm = await devices.get('wasm').catch(() => undefined);
   return wasm && !wasm.backend.refusal(program) ? wasm : devices.get('js');
 }

@@ -10,7 +10,7 @@ export async function drawResult(picture: Picture, execution: Execution): Promis
     const drawn = device.backend.draw && (await device.draw(await levels.bufferOn(device), picture));
     return drawn ?? (await drawOnCpu(levels.share() ?? (await levels.download()), picture));
   } finally {
-    levels.letGo();
+    levels.release();
   }
 }
 

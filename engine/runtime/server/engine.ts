@@ -22,11 +22,11 @@ import { type Execution, execute } from './execute.ts';
 import { classify } from './failures.ts';
 import { Helpers } from './helpers.ts';
 import { createPause } from './pause.ts';
-import { Plan } from './plan.ts';
 import { ProgramCache } from './program-cache.ts';
-import { allDownloaded, letGoOf, Resident } from './resident.ts';
+import { allDownloaded, Resident, releaseAll } from './resident.ts';
 import { Store } from './store.ts';
 import { runTask } from './task.ts';
+import { Workload } from './workload.ts';
 
 /** A smaller result is quicker to copy than to lend. */
 const LEAST_BYTES_LENT = 2 ** 15;
@@ -41,7 +41,7 @@ class LocalEngine implements Engine {
   readonly #helpers: Helpers;
   readonly #devices: Devices;
   readonly #store = new Store();
-  readonly #plans = new ProgramCache<Plan>();
+  readonly #workloads = new ProgramCache<Workload>();
   /** The jobs that are running and have not been aborted. */
   readonly #wanted = new Set<Id>();
   /** For each job, the results that the client may still be copying out of shared memory. */
@@ -62,8 +62,8 @@ class LocalEngine implements Engine {
   }
 
   explain(job: Job): Promise<Reply<Explanation>> {
-    const work = async ({ route: { device, stage, before, reason } }: Execution): Promise<Explanation> => {
-      const executables = [await before?.device.compile(before.stage.program), await device.compile(stage.program)];
+    const work = async ({ route: { device, part, before, reason } }: Execution): Promise<Explanation> => {
+      const executables = [await before?.device.compile(before.part.program), await device.compile(part.program)];
       return { backend: device.backend.name, reason, kernels: executables.flatMap((each) => each?.kernels() ?? []) };
     };
     return this.#attempt(job, work, { isThorough: true });
@@ -85,7 +85,7 @@ class LocalEngine implements Engine {
   release(ids: readonly Id[]): void {
     for (const id of ids) {
       this.#store.release(id);
-      letGoOf(this.#loans.get(id) ?? []);
+      releaseAll(this.#loans.get(id) ?? []);
       this.#loans.delete(id);
     }
   }
@@ -103,9 +103,9 @@ class LocalEngine implements Engine {
   ): Promise<Reply<T>> {
     this.release(job.released);
     this.#helpers.limit = job.threads;
-    const plan = this.#plans.getOrMake(job.text, () => new Plan(job.text));
+    const workload = this.#workloads.getOrMake(job.text, () => new Workload(job.text));
     const ids = job.inputs.map((input) => input.id);
-    const missing = this.#admit(job, plan);
+    const missing = this.#admit(job, workload);
     if (missing.length > 0) return { missing };
 
     const inputs = ids.map((id) => (this.#store.find(id) as Resident).hold());
@@ -115,36 +115,37 @@ class LocalEngine implements Engine {
       (fraction) => job.reportsProgress && this.#host.progress(job.id, fraction),
     );
     this.#wanted.add(job.id);
+    const { scalars, flushSubnormals = false } = job;
     let route: Route | undefined;
     try {
       route = await choose(job.backend, {
-        plan,
+        workload,
         devices: this.#devices,
         threads: this.#helpers.threads,
-        flushSubnormals: job.flushSubnormals ?? false,
+        flushSubnormals,
         isOnGpu,
         isThorough,
       });
       await pause(0);
-      const value = await work({ plan, route, inputs, scalars: job.scalars, pause, helpers: this.#helpers });
-      plan.lostDevices.clear();
+      const value = await work({ workload, route, inputs, scalars, flushSubnormals, pause, helpers: this.#helpers });
+      workload.lostDevices.clear();
       return { value };
     } catch (thrown) {
       const error = classify(thrown);
       if (!route || !(error instanceof BackendError)) throw error;
       // An upload that failed may have left zeros.
       for (const id of ids) this.#store.evict(id);
-      if (!learnFrom(error, plan, route, job)) throw error;
+      if (!learnFrom(error, workload, route, job)) throw error;
       return { missing: ids.filter((id) => !this.#store.find(id)) };
     } finally {
       this.#wanted.delete(job.id);
-      letGoOf(inputs);
+      releaseAll(inputs);
       this.#store.settle(ids, results, job.cacheBytes);
     }
   }
 
   /** Stores the values that came with a job, and gives the ids of the inputs that are still lacking. */
-  #admit({ inputs }: Job, { program }: Plan): Id[] {
+  #admit({ inputs }: Job, { program }: Workload): Id[] {
     inputs.forEach(({ id, values }, i) => {
       if (values && !this.#store.find(id)) this.#store.add(id, Resident.of(values, program.inputs[i].dtype));
     });
@@ -164,20 +165,20 @@ class LocalEngine implements Engine {
       for (const [i, id] of ids?.entries() ?? []) this.#store.add(id, results[i].hold(), persists);
       return values;
     } finally {
-      letGoOf(results);
+      releaseAll(results);
     }
   }
 }
 
 /** Notes a device's failure, and tells whether another attempt could go better. */
-function learnFrom(error: BackendError, plan: Plan, { device }: Route, { backend }: Job): boolean {
+function learnFrom(error: BackendError, workload: Workload, { device }: Route, { backend }: Job): boolean {
   if (error instanceof DeviceLostError) {
     // What was lost may have been an input's device, which says nothing of this one.
-    if (device.isLost) plan.lostDevices.add(device);
-    if (plan.lostDevices.size < MOST_LOSSES) return true;
+    if (device.isLost) workload.lostDevices.add(device);
+    if (workload.lostDevices.size < MOST_LOSSES) return true;
   }
-  plan.lostDevices.clear();
+  workload.lostDevices.clear();
   if (backend !== 'auto' || device.backend.name === 'js') return false;
-  plan.failures.set(device.backend.name, `it failed on this work (${clause(error.message)})`);
+  workload.failures.set(device.backend.name, `it failed on this work (${clause(error.message)})`);
   return true;
 }

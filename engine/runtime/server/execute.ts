@@ -1,20 +1,21 @@
 import type { DeviceBuffer, Pause } from '../../backends/backend.ts';
 import { CPU_OPERATIONS_PER_MS } from '../cost.ts';
-import type { Leg, Route } from './choose.ts';
-import type { Errand, Helpers } from './helpers.ts';
-import type { Plan } from './plan.ts';
-import { allDownloaded, letGoOf, Resident } from './resident.ts';
+import type { Placement, Route } from './choose.ts';
+import type { HelperJob, Helpers } from './helpers.ts';
+import { allDownloaded, Resident, releaseAll } from './resident.ts';
 import type { Sharding } from './sharding.ts';
-import type { Stage } from './staging.ts';
+import type { Subprogram } from './subprograms.ts';
+import type { Workload } from './workload.ts';
 
 /** A job that has its inputs and its route. */
 export interface Execution {
-  readonly plan: Plan;
+  readonly workload: Workload;
   readonly route: Route;
   readonly inputs: readonly Resident[];
   readonly scalars: Float64Array;
   readonly pause: Pause;
   readonly helpers: Helpers;
+  readonly flushSubnormals: boolean;
 }
 
 /** About twice what a worker takes to start. Shorter work goes ahead alone, and finds the helpers ready next time. */
@@ -23,52 +24,52 @@ const LISTENING_MS = 25;
 
 /** Gives the results, which are the caller's to let go of. */
 export async function execute(execution: Execution): Promise<Resident[]> {
-  const { route, plan, pause, helpers } = execution;
+  const { route, workload, pause, helpers } = execution;
   const { device, before, sharding } = route;
-  if (before) return runAfter(await runLeg(before, { ...execution, pause: () => pause(0) }), route, execution);
-  const isLong = sharding !== undefined && plan.cost.operations / CPU_OPERATIONS_PER_MS > WORTH_WAITING_MS;
-  if (!sharding || !(await helpers.muster(sharding.shards.length - 1, isLong))) return runLeg(route, execution);
-  return runAfter(await runShards(sharding, execution), { device, stage: sharding.join }, execution);
+  if (before) return runAfter(await runPlaced(before, { ...execution, pause: () => pause(0) }), route, execution);
+  const isLong = sharding !== undefined && workload.cost.operations / CPU_OPERATIONS_PER_MS > WORTH_WAITING_MS;
+  if (!sharding || !(await helpers.ensure(sharding.shards.length - 1, isLong))) return runPlaced(route, execution);
+  return runAfter(await runShards(sharding, execution), { device, part: sharding.join }, execution);
 }
 
-const scalarsFor = (stage: Stage, scalars: Float64Array): Float64Array =>
-  Float64Array.from(stage.scalars, (position) => scalars[position]);
+const scalarsFor = (part: Subprogram, scalars: Float64Array): Float64Array =>
+  Float64Array.from(part.scalars, (position) => scalars[position]);
 
-async function runLeg({ device, stage }: Leg, { inputs, scalars, pause }: Execution): Promise<Resident[]> {
+async function runPlaced({ device, part }: Placement, { inputs, scalars, pause }: Execution): Promise<Resident[]> {
   const buffers: DeviceBuffer[] = [];
-  for (const position of stage.inputs) buffers.push(await inputs[position].bufferOn(device));
-  const results = await device.run(stage.program, buffers, scalarsFor(stage, scalars), pause);
+  for (const position of part.inputs) buffers.push(await inputs[position].bufferOn(device));
+  const results = await device.run(part.program, buffers, scalarsFor(part, scalars), pause);
   return results.map((buffer) => Resident.on(device, buffer));
 }
 
-/** Runs a leg that reads the results of earlier ones, and lets go of those. */
-async function runAfter(staged: Resident[], leg: Leg, execution: Execution): Promise<Resident[]> {
+/** Runs a subprogram that reads the results of earlier ones, and lets go of those. */
+async function runAfter(earlier: Resident[], placement: Placement, execution: Execution): Promise<Resident[]> {
   try {
-    return await runLeg(leg, { ...execution, inputs: [...execution.inputs, ...staged] });
+    return await runPlaced(placement, { ...execution, inputs: [...execution.inputs, ...earlier] });
   } finally {
-    letGoOf(staged);
+    releaseAll(earlier);
   }
 }
 
 /** Runs the first shard here and the others on helpers. Gives all their results, in order. */
 async function runShards({ shards: [own, ...others] }: Sharding, execution: Execution): Promise<Resident[]> {
   const { route, inputs, scalars, pause, helpers } = execution;
-  const errands: Errand[] = [];
+  const jobs: HelperJob[] = [];
   let results: Resident[] = [];
   try {
-    for (const [helper, stage] of others.entries()) {
-      const values = await allDownloaded(stage.inputs.map((position) => inputs[position].download()));
-      errands.push(helpers.send(helper, stage.program.text, values, scalarsFor(stage, scalars)));
+    for (const [helper, part] of others.entries()) {
+      const values = await allDownloaded(part.inputs.map((position) => inputs[position].download()));
+      jobs.push(helpers.send(helper, part.program.text, values, scalarsFor(part, scalars), execution.flushSubnormals));
     }
-    const theirs = Promise.all(errands.map((errand) => errand.results));
+    const theirs = Promise.all(jobs.map((job) => job.results));
     theirs.catch(() => {});
-    results = await runLeg({ device: route.device, stage: own }, execution);
+    results = await runPlaced({ device: route.device, part: own }, execution);
     const values = await whileListening(theirs, pause);
     const { roots } = own.program;
     return [...results, ...values.flatMap((part) => part.map((each, i) => Resident.of(each, roots[i].dtype)))];
   } catch (error) {
-    for (const errand of errands) errand.abort();
-    letGoOf(results);
+    for (const job of jobs) job.abort();
+    releaseAll(results);
     throw error;
   }
 }

@@ -12,7 +12,7 @@ function coreCount(): number {
 }
 
 /** A program that is running on a helper. */
-export interface Errand {
+export interface HelperJob {
   readonly results: Promise<HostArray[]>;
   abort(): void;
 }
@@ -42,8 +42,8 @@ export class Helpers {
     return { postMessage: (message) => engine.serveThread(message), terminate: () => this.#host.stopHelper?.(id) };
   }
 
-  /** Starts helpers for errands, and tells whether there are `count` of them: by now, or once they have started. */
-  async muster(count: number, waits: boolean): Promise<boolean> {
+  /** Starts helpers for shards, and tells whether there are `count` of them: by now, or once they have started. */
+  async ensure(count: number, waits: boolean): Promise<boolean> {
     while (this.#starting.length < count) {
       this.#starting.push(
         this.#start().then(
@@ -56,8 +56,14 @@ export class Helpers {
     return this.#ready.length >= count;
   }
 
-  /** Has a mustered helper run a program on `wasm`. The inputs are transferred, and it keeps nothing. */
-  send(helper: number, text: ProgramText, values: HostArray[], scalars: Float64Array): Errand {
+  /** Has a started helper run a program on `wasm`. The inputs are transferred, and it keeps nothing. */
+  send(
+    helper: number,
+    text: ProgramText,
+    values: HostArray[],
+    scalars: Float64Array,
+    flushSubnormals: boolean,
+  ): HelperJob {
     const engine = this.#ready[helper];
     const id = ++this.#lastId;
     const inputs = values.map((each) => ({ id: ++this.#lastId, values: each }));
@@ -71,6 +77,7 @@ export class Helpers {
       released: [],
       threads: 1,
       cacheBytes: 0,
+      flushSubnormals,
     };
     const results = engine
       .run(

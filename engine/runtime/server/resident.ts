@@ -75,15 +75,15 @@ export class Resident {
     return this;
   }
 
-  letGo(): void {
+  release(): void {
     if (--this.#holders > 0) return;
     for (const [device, buffer] of this.#buffers) device.release(buffer);
     this.#buffers.clear();
   }
 }
 
-export function letGoOf(residents: readonly Resident[]): void {
-  for (const resident of residents) resident.letGo();
+export function releaseAll(residents: readonly Resident[]): void {
+  for (const resident of residents) resident.release();
 }
 
 /** Lets every download finish before one's failure is passed on, since the buffers are then freed. */

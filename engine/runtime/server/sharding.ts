@@ -15,14 +15,14 @@ import {
   substitute,
 } from '../../graph/index.ts';
 import { CPU_OPERATIONS_PER_MS, costOf, movingMs } from '../cost.ts';
-import { type Stage, stageOf } from './staging.ts';
+import { type Subprogram, subprogramOf } from './subprograms.ts';
 
 /** A program whose sweep is cut into parts, for workers that share no memory. */
 export interface Sharding {
   /** Each runs the loop for some of the members. */
-  readonly shards: readonly Stage[];
+  readonly shards: readonly Subprogram[];
   /** Joins the shards' results, and does the rest of the program. */
-  readonly join: Stage;
+  readonly join: Subprogram;
 }
 
 /** Shards begin at multiples of this, so that a member is computed by the same vector code as in the whole. */
@@ -62,8 +62,8 @@ export function shardProgram(program: Program, workers: number): Sharding | unde
     ];
   });
   return {
-    shards: parts.map((part) => stageOf(part, program, [])),
-    join: stageOf(substitute(program.roots, new Map(joined)), program, blanks.flat()),
+    shards: parts.map((part) => subprogramOf(part, program, [])),
+    join: subprogramOf(substitute(program.roots, new Map(joined)), program, blanks.flat()),
   };
 }
 

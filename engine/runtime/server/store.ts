@@ -58,7 +58,7 @@ export class Store {
   }
 
   release(id: Id): void {
-    this.#residents.get(id)?.letGo();
+    this.#residents.get(id)?.release();
     this.#residents.delete(id);
     this.#inputs.take(id);
     this.#results.take(id);

@@ -1,12 +1,12 @@
 import type { HostArray } from '../../graph/index.ts';
 import type { Task } from '../protocol.ts';
 import { type Execution, execute } from './execute.ts';
-import { allDownloaded, letGoOf, Resident } from './resident.ts';
+import { allDownloaded, Resident, releaseAll } from './resident.ts';
 
 /** Runs a solver that calls the program with its own values for some of the inputs. */
 export async function runTask({ name, unknowns, settings }: Task, execution: Execution): Promise<unknown> {
   const { TASKS } = await import('../../solvers/index.ts');
-  const { plan, pause } = execution;
+  const { workload, pause } = execution;
   let fraction = 0;
 
   async function objective(values: readonly HostArray[]): Promise<HostArray[]> {
@@ -14,7 +14,7 @@ export async function runTask({ name, unknowns, settings }: Task, execution: Exe
     const held: Resident[] = [];
     unknowns.forEach((positions, i) => {
       for (const position of positions) {
-        inputs[position] = Resident.of(values[i], plan.program.inputs[position].dtype);
+        inputs[position] = Resident.of(values[i], workload.program.inputs[position].dtype);
         held.push(inputs[position]);
       }
     });
@@ -23,7 +23,7 @@ export async function runTask({ name, unknowns, settings }: Task, execution: Exe
       held.push(...results);
       return await allDownloaded(results.map((result) => result.download()));
     } finally {
-      letGoOf(held);
+      releaseAll(held);
     }
   }
 

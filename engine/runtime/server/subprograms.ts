@@ -11,22 +11,22 @@ import {
 } from '../../graph/index.ts';
 
 /** A program that stands for all or part of a job's. */
-export interface Stage {
+export interface Subprogram {
   readonly program: Program;
-  /** Where each of its inputs lies among the job's inputs, followed by the results of the stage before. */
+  /** Where each of its inputs lies among the job's inputs, followed by the results of the subprogram before. */
   readonly inputs: readonly number[];
   /** Where each of its scalars lies among the job's. */
   readonly scalars: readonly number[];
 }
 
 /** A program as a GPU would run it. */
-export interface Staging {
+export interface GpuSplit {
   /** The 64-bit work that ends in 32-bit or bool values, such as a float64 param cast to float32. It runs on the CPU. */
-  readonly before?: Stage;
-  readonly main: Stage;
+  readonly before?: Subprogram;
+  readonly main: Subprogram;
 }
 
-export const wholeOf = (program: Program): Stage => ({
+export const wholeOf = (program: Program): Subprogram => ({
   program,
   inputs: [...program.inputs.keys()],
   scalars: [...program.scalars.keys()],
@@ -36,19 +36,19 @@ const isWideNode = (node: Node): boolean => isWide(node.dtype);
 const narrows = (node: Node): boolean => node.kind !== 'loop' && !isWideNode(node) && node.inputs.some(isWideNode);
 
 /** Gives `undefined` if there is 64-bit work that can't be set apart: in a result, or in the steps of a loop. */
-export function stageForGpu(program: Program): Staging | undefined {
+export function splitForGpu(program: Program): GpuSplit | undefined {
   const edge = inOrder(program.roots, (node) => (narrows(node) ? [] : outerInputsOf(node))).filter(narrows);
   const blanks = edge.map(({ shape, dtype }) => fromSource({}, shape, dtype));
   const rest = substitute(program.roots, new Map(edge.map((node, i) => [node, blanks[i]])));
   if (inOrder(rest).some(isWideNode)) return undefined;
   if (edge.length === 0) return { main: wholeOf(program) };
-  return { before: stageOf(edge, program, []), main: stageOf(rest, program, blanks) };
+  return { before: subprogramOf(edge, program, []), main: subprogramOf(rest, program, blanks) };
 }
 
-/** The stage that computes `roots`, which are built on the leaves of `whole` and on `staged`. */
-export function stageOf(roots: readonly Node[], whole: Program, staged: readonly Node[]): Stage {
+/** The subprogram that computes `roots`, which are built on the leaves of `whole` and on `earlier`. */
+export function subprogramOf(roots: readonly Node[], whole: Program, earlier: readonly Node[]): Subprogram {
   const positions = new Map(
-    [whole.scalars, [...whole.inputs, ...staged]].flatMap((list) => list.map((node, i) => [node, i] as const)),
+    [whole.scalars, [...whole.inputs, ...earlier]].flatMap((list) => list.map((node, i) => [node, i] as const)),
   );
   const positionOf = (node: Node): number => positions.get(node) as number;
   const { text, inputs } = toCall(roots);

@@ -3,19 +3,19 @@ import { type Program, type ProgramText, parseProgram } from '../../graph/index.
 import { type Cost, costOf } from '../cost.ts';
 import type { Device } from './device.ts';
 import { type Sharding, shardProgram } from './sharding.ts';
-import { type Stage, type Staging, stageForGpu, wholeOf } from './staging.ts';
+import { type GpuSplit, type Subprogram, splitForGpu, wholeOf } from './subprograms.ts';
 
 /** What the engine has learnt about one program, so that a warm call works none of it out again. */
-export class Plan {
+export class Workload {
   readonly program: Program;
-  readonly whole: Stage;
+  readonly whole: Subprogram;
   /** Why `auto` no longer tries a backend that failed on this program. */
   readonly failures = new Map<BackendName, string>();
   /** Those lost under it since it last ran to its end. Calls that overlap all meet one loss, which counts once. */
   readonly lostDevices = new Set<Device>();
   readonly #refusals = new Map<BackendName, string | undefined>();
   #cost: Cost | undefined;
-  #staging: { value: Staging | undefined } | undefined;
+  #split: { value: GpuSplit | undefined } | undefined;
   #sharding: { workers: number; value: Sharding | undefined } | undefined;
 
   constructor(text: ProgramText) {
@@ -29,9 +29,9 @@ export class Plan {
   }
 
   /** `undefined` if the program's 64-bit work keeps it off the GPU. */
-  get staging(): Staging | undefined {
-    this.#staging ??= { value: stageForGpu(this.program) };
-    return this.#staging.value;
+  get split(): GpuSplit | undefined {
+    this.#split ??= { value: splitForGpu(this.program) };
+    return this.#split.value;
   }
 
   shardingFor(workers: number): Sharding | undefined {
@@ -39,8 +39,8 @@ export class Plan {
     return this.#sharding.value;
   }
 
-  refusalOf({ backend }: Device, stage: Stage): string | undefined {
-    if (!this.#refusals.has(backend.name)) this.#refusals.set(backend.name, backend.refusal(stage.program));
+  refusalOf({ backend }: Device, part: Subprogram): string | undefined {
+    if (!this.#refusals.has(backend.name)) this.#refusals.set(backend.name, backend.refusal(part.program));
     return this.#refusals.get(backend.name);
   }
 }

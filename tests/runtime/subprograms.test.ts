@@ -21,14 +21,14 @@ import {
   variable,
 } from '../../engine/graph/index.ts';
 import { shardProgram } from '../../engine/runtime/server/sharding.ts';
-import { type Stage, stageForGpu } from '../../engine/runtime/server/staging.ts';
+import { type Subprogram, splitForGpu } from '../../engine/runtime/server/subprograms.ts';
 import { ramp } from './graphs.ts';
 
-/** Splits the roots as a job would be, with a way to run any stage of it on the reference backend. */
+/** Splits the roots as a job would be, with a way to run any subprogram of it on the reference backend. */
 function jobOf(roots: Node[]) {
   const call = toCall(roots);
-  function run({ program, inputs, scalars }: Stage, staged: Node[] = []) {
-    const all = [...call.inputs, ...staged];
+  function run({ program, inputs, scalars }: Subprogram, earlier: Node[] = []) {
+    const all = [...call.inputs, ...earlier];
     const bindings = new Map<Node, Node>([
       ...program.inputs.map((node, i) => [node, all[inputs[i]]] as const),
       ...program.scalars.map((node, i) => [node, scalar(call.scalars[scalars[i]], node.dtype)] as const),
@@ -89,11 +89,11 @@ test('64-bit work that ends in float32 is set apart for the CPU', () => {
   const narrowed = cast(map('sqrt', map('add', ramp(5), 2)), 'float32');
   const roots = [map('mul', map('add', ramp(5, 'float32'), narrowed), 3)];
   const { program, run } = jobOf(roots);
-  const { before, main } = stageForGpu(program) ?? expect.unreachable();
+  const { before, main } = splitForGpu(program) ?? expect.unreachable();
   expect(main.program.text).not.toContain('float64');
-  expect(run(main, run(before as Stage))[0].source.values).toEqual(evaluateNow(roots)[0]);
+  expect(run(main, run(before as Subprogram))[0].source.values).toEqual(evaluateNow(roots)[0]);
 });
 
 test('a 64-bit result keeps a program off the GPU', () => {
-  expect(stageForGpu(jobOf([cast(ramp(5, 'float32'), 'float64')]).program)).toBeUndefined();
+  expect(splitForGpu(jobOf([cast(ramp(5, 'float32'), 'float64')]).program)).toBeUndefined();
 });
