@@ -107,6 +107,7 @@ class Submission {
       released: takeReleases(),
       threads: settings.threads,
       cacheBytes: settings.cacheBytes,
+      flushSubnormals: settings.flushSubnormals,
     };
     return transfer(
       job,
