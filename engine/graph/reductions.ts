@@ -5,6 +5,9 @@ import type { Node, Reduction } from './node.ts';
 /** The element-wise operation that a reduction repeats. */
 export const COMBINER = { sum: 'add', prod: 'mul', min: 'minimum', max: 'maximum' } as const;
 
+/** An int64 sum adds the multiples of this and the remainders apart, so that no partial sum is rounded. */
+export const INT64_SPLIT = 2 ** 26;
+
 /** What a reduction of no values gives. */
 export function identityOf(op: Reduction, dtype: RealDType): number {
   if (op === 'sum') return 0;

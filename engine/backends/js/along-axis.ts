@@ -1,5 +1,15 @@
-import { COMBINER, meaningOf, range, type ScanNode } from '../../graph/index.ts';
-import { type Action, eachElement, inTurn, keepAxes, stretch, type Tensor } from './tensor.ts';
+import {
+  type ArgsortNode,
+  aroundAxis,
+  COMBINER,
+  meaningOf,
+  type ScanNode,
+  type ScatterNode,
+} from '../../graph/index.ts';
+import { argsortLines } from '../ordering/index.ts';
+import { integerOverflow, LARGEST_EXACT_INTEGER } from '../overflow.ts';
+import { finishNow } from '../slices.ts';
+import { type Action, blank, copying, eachElement, inTurn, isDense, keepAxes, stretch, type Tensor } from './tensor.ts';
 
 /** The tensor at position 0 of an axis, repeated along `shape`, to which kernels add a position of their own. */
 function pinned(tensor: Tensor, axis: number, shape: Tensor['shape']): Tensor {
@@ -13,10 +23,12 @@ export function gathering(source: Tensor, axis: number, positions: Tensor, out: 
   });
 }
 
-export function scattering(values: Tensor, axis: number, positions: Tensor, out: Tensor): Action {
+export function scattering({ axis, dtype }: ScatterNode, values: Tensor, positions: Tensor, out: Tensor): Action {
   const stride = out.strides[axis];
   const add = eachElement([values, pinned(out, axis, values.shape), positions], (from, to, at) => {
-    out.values[to + positions.values[at] * stride] += values.values[from];
+    const place = to + positions.values[at] * stride;
+    out.values[place] += values.values[from];
+    if (dtype === 'int64' && Math.abs(out.values[place]) > LARGEST_EXACT_INTEGER) throw integerOverflow();
   });
   return inTurn([() => out.values.fill(0), add]);
 }
@@ -39,15 +51,9 @@ export function scanning({ op, axis, dtype }: ScanNode, x: Tensor, out: Tensor):
   });
 }
 
-export function argsorting(x: Tensor, axis: number, out: Tensor): Action {
-  return eachLine(x, axis, out, (from, to) => {
-    const order = range(x.shape[axis]).sort((i, j) => {
-      const a = x.values[from + i * x.strides[axis]];
-      const b = x.values[from + j * x.strides[axis]];
-      return a < b ? -1 : a > b ? 1 : +Number.isNaN(a) - +Number.isNaN(b);
-    });
-    order.forEach((position, i) => {
-      out.values[to + i * out.strides[axis]] = position;
-    });
-  });
+export function argsorting({ inputs: [keys], axis }: ArgsortNode, x: Tensor, out: Tensor): Action {
+  const flat = isDense(x) ? x : blank(keys);
+  const sort = (): void => finishNow(argsortLines(() => [flat.values, out.values], aroundAxis(x.shape, axis)));
+  if (out.values.length === 0) return () => {};
+  return flat === x ? sort : inTurn([copying(x, flat), sort]);
 }

@@ -51,13 +51,13 @@ function filling(node: Node, inputs: readonly Tensor[], out: Tensor): Action {
     case 'gather':
       return gathering(first, node.axis, second, out);
     case 'scatter':
-      return scattering(first, node.axis, second, out);
+      return scattering(node, first, second, out);
     case 'reduce':
       return reducing(node, inputs, out);
     case 'scan':
       return scanning(node, first, out);
     case 'argsort':
-      return argsorting(first, node.axis, out);
+      return argsorting(node, first, out);
     case 'variable':
       throw new ModelError(
         'This array has no value yet: it depends on a history, or on params that are being varied. ' +

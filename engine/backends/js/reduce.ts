@@ -1,4 +1,4 @@
-import { COMBINER, identityOf, meaningOf, type ReduceNode } from '../../graph/index.ts';
+import { COMBINER, INT64_SPLIT, identityOf, meaningOf, type ReduceNode } from '../../graph/index.ts';
 import { type Action, eachElement, keepAxes, Rows, stretch, type Tensor } from './tensor.ts';
 
 const BLOCK = 128;
@@ -39,11 +39,32 @@ class PairwiseFold {
   }
 }
 
+/** Adds int64 values by their high and low parts, which stay exact where a running total would pass 2^53. */
+class WholeSum {
+  #high = 0;
+  #low = 0;
+
+  add(value: number): void {
+    const high = Math.trunc(value / INT64_SPLIT);
+    this.#high += high;
+    this.#low += value - high * INT64_SPLIT;
+  }
+
+  take(): number {
+    const total = this.#high * INT64_SPLIT + this.#low;
+    this.#high = this.#low = 0;
+    return total;
+  }
+}
+
 /** Reduces one tensor, or the product of two: a matrix product then never holds its terms. */
 export function reducing(node: ReduceNode, factors: readonly Tensor[], out: Tensor): Action {
   const { axes, dtype, skipNaN } = node;
   const full = factors.map((factor) => stretch(factor, node.inputs[0].shape));
-  const fold = new PairwiseFold(meaningOf(COMBINER[node.op], dtype), identityOf(node.op, dtype));
+  const fold =
+    dtype === 'int64' && node.op === 'sum'
+      ? new WholeSum()
+      : new PairwiseFold(meaningOf(COMBINER[node.op], dtype), identityOf(node.op, dtype));
   const times = dtype === 'float32' ? (x: number, y: number) => Math.fround(x * y) : meaningOf('mul', dtype);
   const [a, b] = full.map((factor) => factor.values);
 

@@ -1,6 +1,7 @@
 import {
   type AxisMap,
   type ConcatNode,
+  INT64_SPLIT,
   invariant,
   type Node,
   type ReduceNode,
@@ -88,7 +89,9 @@ export class Lowering {
       case 'concat':
         return this.#choosePart(node, index, depth);
       case 'reduce':
-        return keptExact(this.#reduce(node, index, depth));
+        return keptExact(
+          mayOverflow(node) ? this.#wholeSum(node, index, depth) : this.#reduce(node, index, depth, (term) => term),
+        );
       default:
         return invariant(false, `a ${node.kind} is stored before it is read`);
     }
@@ -109,11 +112,23 @@ export class Lowering {
     return chosen as Expr;
   }
 
-  #reduce({ op, axes, dtype, skipNaN, inputs: [input] }: ReduceNode, outer: Index, outerDepth: number): Expr {
+  /** The two sums share a loop. Each stays exact where a running total of the values would pass 2^53. */
+  #wholeSum(node: ReduceNode, index: Index, depth: number): Expr {
+    const highOf = (term: Expr): Expr => apply('mul', apply('trunc', apply('mul', term, 1 / INT64_SPLIT)), INT64_SPLIT);
+    const lowOf = (term: Expr): Expr => apply('sub', term, highOf(term));
+    return apply('add', this.#reduce(node, index, depth, highOf), this.#reduce(node, index, depth, lowOf));
+  }
+
+  #reduce(
+    { op, axes, dtype, skipNaN, inputs: [input] }: ReduceNode,
+    outer: Index,
+    outerDepth: number,
+    partOf: (term: Expr) => Expr,
+  ): Expr {
     if (sizeOf(input.shape) === 0) return identity(op, dtype);
     const over = ([axis, ...rest]: readonly number[], index: Index, depth: number): Expr => {
       if (axis === undefined) {
-        const term = this.at(input, index, depth);
+        const term = partOf(this.at(input, index, depth));
         return skipNaN ? apply('where', apply('isnan', term), identity(op, dtype), term) : term;
       }
       const termAt = (position: Expr, within: number): Expr => over(rest, index.toSpliced(axis, 0, position), within);
@@ -137,7 +152,13 @@ export class Lowering {
   }
 }
 
-function broadcastIndex(input: Node, index: Index): Index {
+function mayOverflow({ op, dtype, shape, inputs: [input] }: ReduceNode): boolean {
+  const from = input.kind === 'cast' ? input.inputs[0].dtype : dtype;
+  const largest = from === 'bool' ? 1 : from === 'int32' ? 2 ** 31 : 2 ** 53;
+  return op === 'sum' && dtype === 'int64' && largest * sizeOf(input.shape) > 2 ** 53 * sizeOf(shape);
+}
+
+export function broadcastIndex(input: Node, index: Index): Index {
   return input.shape.map((length, axis) => (length === 1 ? int(0) : index[axis]));
 }
 
