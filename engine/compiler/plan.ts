@@ -74,3 +74,8 @@ export function costOf(steps: readonly Step[]): number {
   const costs = steps.map((step) => (step.kind === 'launch' ? step.kernel.cost : step.steps * costOf(step.body)));
   return costs.reduce((total, cost) => total + cost, 0);
 }
+
+/** The buffers to which a backend must give memory while a step runs. */
+export function buffersOf(step: Step): readonly Buffer[] {
+  return step.kind === 'launch' ? step.kernel.buffers : [...step.swaps.flat(), ...step.body.flatMap(buffersOf)];
+}

@@ -158,6 +158,7 @@ function mayOverflow({ op, dtype, shape, inputs: [input] }: ReduceNode): boolean
   return op === 'sum' && dtype === 'int64' && largest * sizeOf(input.shape) > 2 ** 53 * sizeOf(shape);
 }
 
+/** Where an operand of a `map` is read. */
 export function broadcastIndex(input: Node, index: Index): Index {
   return input.shape.map((length, axis) => (length === 1 ? int(0) : index[axis]));
 }

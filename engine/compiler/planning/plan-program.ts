@@ -1,7 +1,7 @@
 import { afterPass, type Node, type Program, sizeOf } from '../../graph/index.ts';
 import { type Buffer, flatten, forgetExpressions, load, newBuffer, scalarAt } from '../ir/index.ts';
 import type { Reader } from '../kernels/lower.ts';
-import type { Plan, ScheduledStep, Step } from '../plan.ts';
+import { buffersOf, type Plan, type ScheduledStep, type Step } from '../plan.ts';
 import type { Target } from '../target.ts';
 import { Planner } from './planner.ts';
 import { simplify } from './simplify.ts';
@@ -21,10 +21,6 @@ export function planProgram(program: Program, target: Target): Plan {
   const outputs = afterPass('simplify', simplify(program.roots)).map((root) => planner.want(root));
   const inputs = [...buffers.values()];
   return { inputs, outputs, schedule: withLifetimes(planner.steps(), inputs, outputs) };
-}
-
-function buffersOf(step: Step): readonly Buffer[] {
-  return step.kind === 'launch' ? step.kernel.buffers : [...step.swaps.flat(), ...step.body.flatMap(buffersOf)];
 }
 
 function withLifetimes(steps: readonly Step[], inputs: readonly Buffer[], outputs: readonly Buffer[]): ScheduledStep[] {

@@ -1,38 +1,18 @@
-import {
-  bodyOf,
-  cast,
-  inOrder,
-  type LoopBody,
-  type LoopNode,
-  type Node,
-  sizeOf,
-  stridesOf,
-} from '../../graph/index.ts';
-import { type Buffer, type Expr, flatten, linear, load, newBuffer, plus, stepsDone, store } from '../ir/index.ts';
+import { bodyOf, cast, inOrder, type Node, sizeOf, stridesOf } from '../../graph/index.ts';
+import { type Buffer, type Expr, flatten, linear, load, newBuffer, store } from '../ir/index.ts';
 import { collapseCounters } from '../kernels/collapse.ts';
 import { type Draft, finishKernel, spaceOf } from '../kernels/kernel.ts';
-import { type Index, Lowering, type Reader } from '../kernels/lower.ts';
+import { broadcastIndex, type Index, Lowering, type Reader } from '../kernels/lower.ts';
 import { scanKernels } from '../kernels/scan.ts';
 import { scatterKernels } from '../kernels/scatter.ts';
 import { sortSteps } from '../kernels/sort.ts';
 import { splitReductions } from '../kernels/split.ts';
-import { type LoopBuffers, membersInRegisters, timeLoopKernel } from '../kernels/time-loop.ts';
-import { launchOf, type Repeat, type Step } from '../plan.ts';
+import { launchOf, type Step } from '../plan.ts';
 import type { Target } from '../target.ts';
 import { storeSharedWork } from './fuse.ts';
 import { groupIntoKernels } from './group.ts';
-import { hasOwnSteps, type Region } from './region.ts';
-
-/** Where a copy's values go, if not simply to all of a buffer of their own. */
-interface Destination {
-  readonly buffer: Buffer;
-  /** For a part of a larger array. */
-  readonly strides?: readonly number[];
-  readonly offset?: number;
-  /** For a row of a tape. */
-  readonly row?: Node;
-  readonly when?: Node;
-}
+import { planLoop } from './loops.ts';
+import { type Destination, hasOwnSteps, type Region } from './region.ts';
 
 const bufferFor = ({ dtype, shape }: Node): Buffer => newBuffer(dtype, sizeOf(shape));
 
@@ -91,9 +71,9 @@ export class Planner {
   /** A node that only hands values on, so that they can have a destination of their own. */
   #copyOf(node: Node, destination: Destination = { buffer: bufferFor(node) }): Node {
     const copy: Node = { kind: 'cast', dtype: node.dtype, shape: node.shape, inputs: [node] };
-    const { row, when } = destination;
+    const { shifts = [], when } = destination;
     this.#destinations.set(copy, destination);
-    this.#inputs.set(copy, row && when ? [node, row, when] : [node]);
+    this.#inputs.set(copy, [node, ...shifts.map(([shift]) => shift), ...(when ? [when] : [])]);
     return copy;
   }
 
@@ -137,10 +117,11 @@ export class Planner {
 
   #storeOf(node: Node, index: Index, lowering: Lowering): Expr {
     const buffer = this.#bufferOf(node);
-    const { strides = stridesOf(node.shape), offset, row, when } = this.#destinations.get(node) as Destination;
+    const { strides = stridesOf(node.shape), offset, shifts = [], when } = this.#destinations.get(node) as Destination;
     const terms = index.map((position, axis) => [position, strides[axis]] as const);
-    const place = linear(row ? [...terms, [lowering.at(row, []), sizeOf(node.shape)]] : terms, offset);
-    return store(buffer, place, lowering.at(node, index), { when: when && lowering.at(when, []) });
+    const operand = (x: Node): Expr => lowering.at(x, broadcastIndex(x, index));
+    const place = linear([...terms, ...shifts.map(([shift, factor]) => [operand(shift), factor] as const)], offset);
+    return store(buffer, place, lowering.at(node, index), { when: when && operand(when) });
   }
 
   #ownSteps(node: Node): Step[] {
@@ -154,54 +135,15 @@ export class Planner {
         return this.#launches(scatterKernels(node, this.#bufferOf(node), lowering));
       case 'argsort':
         return [sortSteps(node, this.#bufferOf(this.#inputsOf(node)[0]), this.#bufferOf(node), target)];
-      case 'loop':
-        return node.steps > 0 ? [this.#repeatOf(node)] : [];
+      case 'loop': {
+        const { carries, tapes } = bodyOf(node);
+        const copies = this.#inputsOf(node).slice(0, carries.length + tapes.length);
+        const states = copies.map((copy) => this.#bufferOf(copy));
+        return planLoop(node, states, { target, read: this.#read, Planner });
+      }
       default:
         return [];
     }
-  }
-
-  #repeatOf(node: LoopNode): Repeat {
-    const body = bodyOf(node);
-    const states = this.#inputsOf(node)
-      .slice(0, body.carries.length + body.tapes.length)
-      .map((x) => this.#bufferOf(x));
-    const tapes = states.slice(body.carries.length);
-    const members = membersInRegisters(body, this.#target);
-    if (!members) return { kind: 'repeat', steps: node.steps, isInKernel: false, ...this.#stepByStep(body, states) };
-    const carries = body.carries.map(({ variable }, i) => [states[i], bufferFor(variable)] as const);
-    const draft = timeLoopKernel(body, members, { carries, tapes }, this.#read, this.#target);
-    return {
-      kind: 'repeat',
-      steps: node.steps,
-      isInKernel: true,
-      body: this.#launches([collapseCounters(draft)]),
-      swaps: carries,
-    };
-  }
-
-  /** A loop whose members are too large for registers: its body is a region like any other. */
-  #stepByStep(body: LoopBody, states: readonly Buffer[]): { body: Step[]; swaps: LoopBuffers['carries'] } {
-    const buffers = new Map<Node, Buffer>([...body.carries, ...body.tapes].map((x, i) => [x.variable, states[i]]));
-    const index = plus(new Lowering(this.#target.device, this.#read).at(body.start, []), stepsDone());
-    const prologue: Draft[] = [];
-    if ([...body.varying].some((node) => node.kind === 'loop')) {
-      // Kernels are told the step of the innermost loop alone, so inner loops find this one's in a buffer.
-      const buffer = bufferFor(body.index);
-      buffers.set(body.index, buffer);
-      prologue.push({ name: 'step', counters: [], effects: [store(buffer, flatten([], []), index)] });
-    }
-    const read: Reader = (node, at) => {
-      const buffer = buffers.get(node);
-      if (buffer) return load(buffer, flatten(at, node.shape));
-      return node === body.index ? index : this.#read(node, at);
-    };
-    const planner = new Planner(this.#target, read, (node) => body.varying.has(node));
-    const swaps = body.carries.map(({ next }, i) => [states[i], planner.want(next)] as const);
-    for (const { variable, value, row, when } of body.tapes) {
-      planner.wantIn(value, { buffer: buffers.get(variable) as Buffer, row, when });
-    }
-    return { body: [...this.#launches(prologue), ...planner.steps()], swaps };
   }
 }
 

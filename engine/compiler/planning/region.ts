@@ -1,5 +1,5 @@
 import type { Node } from '../../graph/index.ts';
-import { costOfOp } from '../ir/index.ts';
+import { type Buffer, costOfOp } from '../ir/index.ts';
 import type { Target } from '../target.ts';
 
 /** The part of a graph that is planned at once: all of it outside loops, or one loop's body. */
@@ -11,6 +11,18 @@ export interface Region {
   readonly target: Target;
   /** None for a node from outside the region. */
   inputsOf(node: Node): readonly Node[];
+}
+
+/** Where a copy's values go, if not simply to all of a buffer of their own. */
+export interface Destination {
+  readonly buffer: Buffer;
+  /** For a part of a larger array. */
+  readonly strides?: readonly number[];
+  readonly offset?: number;
+  /** int32 nodes that move each value's place, each by a factor: a tape's row, say. They broadcast to the values. */
+  readonly shifts?: readonly (readonly [Node, number])[];
+  /** Which values are written. It broadcasts to them. */
+  readonly when?: Node;
 }
 
 const OWN_STEPS = new Set<Node['kind']>(['concat', 'scan', 'scatter', 'argsort', 'loop', 'result']);
