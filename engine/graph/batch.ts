@@ -1,10 +1,11 @@
+/** Turns the graph of one member into that of many, as `vmap` does. The members lie along a new last axis. */
 import { invariant } from './check.ts';
 import { between } from './flow.ts';
 import { checkSize } from './leaves.ts';
-import { type Loop, loop, partsOf } from './loop.ts';
+import { loop, partsOf } from './loop.ts';
 import { arrange, broadcast, reshape, view } from './movement.ts';
 import type { LoopNode, Node } from './node.ts';
-import { sameShape } from './shape.ts';
+import { afterPass } from './verify.ts';
 import { inOrder, rewrite } from './walk.ts';
 
 /**
@@ -13,57 +14,86 @@ import { inOrder, rewrite } from './walk.ts';
  */
 export function batch(roots: readonly Node[], input: Node, values: Node): Node[] {
   const members = values.shape[input.shape.length];
-  const varying = between([input], inOrder(roots));
-  const spread = (node: Node, original: Node): Node =>
-    varying.has(original) ? node : broadcast(node, [...node.shape, members]);
+  return batchDependents(roots, new Map([[input, values]])).map((root, i) => spread(root, roots[i], members));
+}
 
-  const batched = rewrite(roots, (node, original) => {
-    if (original === input) return values;
-    if (!varying.has(original)) return node;
-    if (node.kind === 'loop') return batchLoop(node, original as LoopNode);
-    const rank = node.shape.length;
-    const shape = checkSize([...node.shape, members]);
-    if (node.kind === 'variable' || node.kind === 'result') return { ...node, shape };
-    if (node.kind === 'reshape') return reshape(node.inputs[0], shape);
-    if (node.kind === 'view') {
+/** As `batch`, for one or more inputs. A root that depends on none of them gains no axis. */
+export function batchDependents(roots: readonly Node[], inputs: ReadonlyMap<Node, Node>): Node[] {
+  const [first] = inputs.values();
+  const members = first.shape[first.shape.length - 1];
+  const varying = between(inputs.keys(), inOrder(roots));
+  const batched = rewrite(
+    roots,
+    (node, original) => inputs.get(original) ?? (varying.has(original) ? batchNode(node, original, members) : node),
+  );
+  return afterPass('batch', batched);
+}
+
+/** `node` is `original` with its inputs batched. */
+function batchNode(node: Node, original: Node, members: number): Node {
+  if (node.kind === 'loop') return batchLoop(node, original as LoopNode, members);
+  const rank = node.shape.length;
+  const shape = checkSize([...node.shape, members]);
+  switch (node.kind) {
+    case 'variable':
+    case 'result':
+      return { ...node, shape };
+    case 'reshape':
+      return reshape(node.inputs[0], shape);
+    case 'view':
       return view(node.inputs[0], shape, [...node.maps, { axis: rank, start: 0, step: 1, wraps: false }]);
-    }
-    const broadcasts = node.kind === 'map' || node.kind === 'gather';
-    const inputs = node.inputs.map((x, i) =>
-      broadcasts ? operand(x, original.inputs[i], rank) : spread(x, original.inputs[i]),
-    );
-    return { ...node, shape, inputs };
-  });
-  return batched.map((root, i) => spread(root, roots[i]));
-
-  function operand(node: Node, original: Node, rank: number): Node {
-    if (original.shape.length === 0) return varying.has(original) ? arrange(node, rank + 1, [rank]) : node;
-    return varying.has(original) ? node : reshape(node, [...node.shape, 1]);
-  }
-
-  function batchLoop(node: LoopNode, original: LoopNode): Node {
-    const { start, tapes } = partsOf(original);
-    const counters = [start, ...tapes.flatMap(({ row, when }) => [row, when])];
-    invariant(!counters.some((counter) => varying.has(counter)), 'members step together');
-    const widen = (x: Node, shape: Node['shape']): Node => (sameShape(x.shape, shape) ? x : broadcast(x, shape));
-    const parts = partsOf(node);
-    return nodeOfLoop({
-      ...parts,
-      carries: parts.carries.map(({ variable, initial, next }) => ({
-        variable,
-        initial: widen(initial, variable.shape),
-        next: widen(next, variable.shape),
-      })),
-      tapes: parts.tapes.map((tape) => ({
-        ...tape,
-        initial: widen(tape.initial, tape.variable.shape),
-        value: widen(tape.value, tape.variable.shape.slice(1)),
-      })),
-    });
+    case 'map':
+    case 'gather':
+      return { ...node, shape, inputs: node.inputs.map((x, i) => operand(x, original.inputs[i], rank)) };
+    case 'cast':
+    case 'concat':
+    case 'scatter':
+    case 'reduce':
+    case 'scan':
+    case 'argsort':
+      return { ...node, shape, inputs: node.inputs.map((x, i) => spread(x, original.inputs[i], members)) };
+    case 'data':
+    case 'scalar':
+    case 'literal':
+    case 'iota':
+      return node;
   }
 }
 
-function nodeOfLoop(parts: Loop): Node {
-  const { carries, tapes } = loop(parts);
+function batchLoop(node: LoopNode, original: LoopNode, members: number): Node {
+  const [parts, before] = [partsOf(node), partsOf(original)];
+  invariant(!isBatched(parts.start, before.start), 'members start together');
+  const { carries, tapes } = loop({
+    ...parts,
+    carries: parts.carries.map((carry, i) => {
+      const { variable, initial, next } = before.carries[i];
+      if (!isBatched(carry.variable, variable)) return carry;
+      return { ...carry, initial: spread(carry.initial, initial, members), next: spread(carry.next, next, members) };
+    }),
+    tapes: parts.tapes.map((tape, i) => {
+      const { variable, initial, value, row, when } = before.tapes[i];
+      if (!isBatched(tape.variable, variable)) return tape;
+      return {
+        ...tape,
+        initial: spread(tape.initial, initial, members),
+        value: spread(tape.value, value, members),
+        row: operand(tape.row, row, value.shape.length),
+        when: operand(tape.when, when, value.shape.length),
+      };
+    }),
+  });
   return [...carries, ...tapes][0].inputs[0];
+}
+
+const isBatched = (node: Node, original: Node): boolean => node.shape.length > original.shape.length;
+
+/** A node with the members' axis, along which it is repeated if they share it. */
+function spread(node: Node, original: Node, members: number): Node {
+  return isBatched(node, original) ? node : broadcast(node, [...node.shape, members]);
+}
+
+/** A node that broadcasts against the batched form of a result of rank `rank`. */
+function operand(node: Node, original: Node, rank: number): Node {
+  if (original.shape.length === 0) return isBatched(node, original) ? arrange(node, rank + 1, [rank]) : node;
+  return isBatched(node, original) ? node : reshape(node, [...node.shape, 1]);
 }
