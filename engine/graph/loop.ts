@@ -1,6 +1,7 @@
 import { invariant } from './check.ts';
 import type { RealDType } from './dtype.ts';
-import { literal } from './leaves.ts';
+import { map } from './elementwise.ts';
+import { literal, variable } from './leaves.ts';
 import { broadcast } from './movement.ts';
 import type { LoopNode, Node, VariableNode } from './node.ts';
 import { range, type Shape, sameShape } from './shape.ts';
@@ -21,10 +22,13 @@ export interface Tape {
   /** The whole tape, its rows along the first axis. */
   readonly variable: VariableNode;
   readonly initial: Node;
-  /** 0-d int32, in range at every step where `when` holds. */
+  /**
+   * int32, in range at every step where `when` holds. It is 0-d, or broadcasts to `value` as an operand of a `map` does:
+   * then each element goes to a row of its own, as for members that take their own steps.
+   */
   readonly row: Node;
   readonly value: Node;
-  /** 0-d bool: whether this step writes. By default each does. */
+  /** bool, 0-d or broadcast as `row` is: whether this step writes. By default each does. */
   readonly when?: Node;
 }
 
@@ -37,6 +41,11 @@ export interface Loop {
   readonly steps: number;
   readonly carries: readonly Carry[];
   readonly tapes: readonly Tape[];
+  /**
+   * The variable of a bool carry, with a flag for each member. A step changes nothing for a member whose flag is false,
+   * so a backend may stop a lane, a thread or the whole loop there. `steps` is then only a bound, and may be huge.
+   */
+  readonly while?: VariableNode;
 }
 
 /**
@@ -53,7 +62,7 @@ export interface LoopResults {
 }
 
 /** The final values of a loop's carries and tapes. Those that no one reads cost nothing. */
-export function loop({ index, start, steps, carries, tapes }: Loop): LoopResults {
+export function loop({ index, start, steps, carries, tapes, while: flag }: Loop): LoopResults {
   const alike = (a: Node, b: Node): boolean => a.dtype === b.dtype && sameShape(a.shape, b.shape);
   const isPosition = (x: Node): boolean => x.dtype === 'int32' && x.shape.length === 0;
   invariant(isPosition(index) && isPosition(start), 'a loop counts in int32');
@@ -62,8 +71,11 @@ export function loop({ index, start, steps, carries, tapes }: Loop): LoopResults
   }
   for (const { variable, initial, row, value } of tapes) {
     const fits = value.dtype === variable.dtype && sameShape(value.shape, variable.shape.slice(1));
-    invariant(alike(variable, initial) && isPosition(row) && fits, 'a tape takes whole rows');
+    const isRow = row.dtype === 'int32' && [0, value.shape.length].includes(row.shape.length);
+    invariant(alike(variable, initial) && isRow && fits, 'a tape takes whole rows');
   }
+  const flagAt = carries.findIndex(({ variable }) => variable === flag);
+  invariant(!flag || (flag.dtype === 'bool' && flagAt >= 0), "a loop's flag is a bool carry");
   const inputs = [
     index,
     start,
@@ -76,11 +88,63 @@ export function loop({ index, start, steps, carries, tapes }: Loop): LoopResults
       when ?? literal(1, 'bool'),
     ]),
   ];
-  const node: LoopNode = { kind: 'loop', dtype: 'bool', shape: [], inputs, steps, carryCount: carries.length };
+  const counted: LoopNode = { kind: 'loop', dtype: 'bool', shape: [], inputs, steps, carryCount: carries.length };
+  const node = flag ? { ...counted, while: flagAt } : counted;
   const results = [...carries, ...tapes].map(
     ({ variable: { dtype, shape } }, position): Node => ({ kind: 'result', dtype, shape, inputs: [node], position }),
   );
   return { carries: results.slice(0, carries.length), tapes: results.slice(carries.length) };
+}
+
+/** One member's loop, for `whileLoop`. */
+export interface WhileLoop {
+  /** The most steps to take. With 1 the loop is an `if`. */
+  readonly steps: number;
+  /** 0-d bool: whether to take the first step. */
+  readonly enters: Node;
+  readonly carries: readonly Node[];
+  readonly tapes?: readonly Node[];
+  /** `index` counts from 0. */
+  step(carries: readonly Node[], tapes: readonly Node[], index: Node): WhileStep;
+}
+
+export interface WhileStep {
+  readonly carries: readonly Node[];
+  /** One for each tape. */
+  readonly writes?: readonly Pick<Tape, 'row' | 'value' | 'when'>[];
+  /** 0-d bool: whether to take another step. */
+  readonly again: Node;
+}
+
+/** A loop whose trip count depends on the data. `isCutShort` tells that the bound ended it. */
+export function whileLoop(spec: WhileLoop): LoopResults & { readonly isCutShort: Node } {
+  const [index, flag] = [variable([], 'int32'), variable([], 'bool')];
+  const [carried, taped] = [spec.carries, spec.tapes ?? []].map((nodes) =>
+    nodes.map((x) => variable(x.shape, x.dtype)),
+  );
+  const { carries, writes = [], again } = spec.step(carried, taped, index);
+  const finals = loop({
+    index,
+    start: literal(0, 'int32'),
+    steps: spec.steps,
+    while: flag,
+    carries: [
+      { variable: flag, initial: spec.enters, next: map('and', flag, again) },
+      ...carried.map((held, i) => ({
+        variable: held,
+        initial: spec.carries[i],
+        next: map('where', flag, carries[i], held),
+      })),
+    ],
+    tapes: writes.map(({ row, value, when }, i) => ({
+      variable: taped[i],
+      initial: (spec.tapes as Node[])[i],
+      row,
+      value,
+      when: when ? map('and', flag, when) : flag,
+    })),
+  });
+  return { carries: finals.carries.slice(1), tapes: finals.tapes, isCutShort: finals.carries[0] };
 }
 
 export interface LoopParts extends Loop {
@@ -88,7 +152,7 @@ export interface LoopParts extends Loop {
 }
 
 /** The description that a loop node was made from. */
-export function partsOf({ inputs, steps, carryCount }: LoopNode): LoopParts {
+export function partsOf({ inputs, steps, carryCount, while: flagAt }: LoopNode): LoopParts {
   const firstTape = 2 + 3 * carryCount;
   const carries = range(carryCount).map((i) => {
     const [variable, initial, next] = inputs.slice(2 + 3 * i, 5 + 3 * i);
@@ -98,7 +162,8 @@ export function partsOf({ inputs, steps, carryCount }: LoopNode): LoopParts {
     const [variable, initial, row, value, when] = inputs.slice(firstTape + 5 * i, firstTape + 5 * i + 5);
     return { variable: variable as VariableNode, initial, row, value, when };
   });
-  return { index: inputs[0] as VariableNode, start: inputs[1], steps, carries, tapes };
+  const flag = flagAt === undefined ? undefined : carries[flagAt].variable;
+  return { index: inputs[0] as VariableNode, start: inputs[1], steps, carries, tapes, while: flag };
 }
 
 /** What a loop supplies to its body. */

@@ -121,6 +121,8 @@ export type VariableNode = Base<'variable'>;
 export interface LoopNode extends Base<'loop'> {
   readonly steps: number;
   readonly carryCount: number;
+  /** The position of the carry that is the loop's `while`, if it has one. */
+  readonly while?: number;
 }
 
 /** The final value of a loop's carry or tape; tapes are counted after carries. */

@@ -20,7 +20,8 @@ function resultsByVariable(node: LoopNode, read: ReadonlySet<Node>): Map<Node, N
   const parts = partsOf(node);
   const carries = parts.carries.filter((carry) => read.has(carry.variable));
   const tapes = parts.tapes.filter((tape) => read.has(tape.variable));
-  const results = loop({ ...parts, carries, tapes });
+  const flag = parts.while && read.has(parts.while) ? parts.while : undefined;
+  const results = loop({ ...parts, carries, tapes, while: flag });
   const finals = [...results.carries, ...results.tapes];
   return new Map([...carries, ...tapes].map((state, i) => [state.variable, finals[i]]));
 }

@@ -48,7 +48,10 @@ function staysInside({ axis, start, step, wraps }: AxisMap, shape: Shape, length
 function isSoundLoop(node: LoopNode): boolean {
   const parts = partsOf(node);
   const isPosition = (x: Node): boolean => x.dtype === 'int32' && isSingle(x);
+  const spreadsTo = ({ shape }: Node, value: Node): boolean =>
+    shape.length === value.shape.length && shape.every((length, axis) => length === 1 || length === value.shape[axis]);
   return (
+    (!parts.while || parts.while.dtype === 'bool') &&
     variablesOf(parts).every((variable) => variable.kind === 'variable') &&
     [parts.index, parts.start].every(isPosition) &&
     parts.carries.every(({ variable, initial, next }) => alike(variable, initial) && alike(variable, next)) &&
@@ -56,9 +59,9 @@ function isSoundLoop(node: LoopNode): boolean {
       ({ variable, initial, row, value, when }) =>
         alike(variable, initial) &&
         alike(value, { ...variable, shape: variable.shape.slice(1) }) &&
-        isPosition(row) &&
+        row.dtype === 'int32' &&
         when.dtype === 'bool' &&
-        isSingle(when),
+        [row, when].every((x) => isSingle(x) || spreadsTo(x, value)),
     )
   );
 }

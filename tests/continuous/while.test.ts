@@ -1,0 +1,46 @@
+import { expect, test } from 'vitest';
+import { evaluateNow } from '../../engine/backends/js/index.ts';
+import * as g from '../../engine/graph/index.ts';
+
+const int = g.mapIn('int32');
+
+const collatz = (from, steps) =>
+  g.whileLoop({
+    steps,
+    enters: int('gt', from, 1),
+    carries: [from, g.literal(0, 'int32')],
+    step([n, count]) {
+      const next = int('where', int('eq', int('mod', n, 2), 0), int('floorDiv', n, 2), int('add', int('mul', n, 3), 1));
+      return { carries: [next, int('add', count, 1)], again: int('gt', next, 1) };
+    },
+  });
+
+test('a loop stops when its flag does, however large its bound', () => {
+  for (const [from, count] of [
+    [27, 111],
+    [1, 0],
+  ]) {
+    const { carries, isCutShort } = collatz(g.scalar(from, 'int32'), 2 ** 31 - 1);
+    expect(evaluateNow([carries[1], isCutShort]).map(([x]) => x)).toEqual([count, 0]);
+  }
+});
+
+test('the bound ends a loop that would go on', () => {
+  const { carries, isCutShort } = collatz(g.scalar(27, 'int32'), 10);
+  expect(evaluateNow([carries[1], isCutShort]).map(([x]) => x)).toEqual([10, 1]);
+});
+
+test('each member of a batch takes its own number of steps', () => {
+  const from = g.variable([], 'int32');
+  const counts = g.batch([collatz(from, 1e9).carries[1]], from, g.data(Int32Array.of(27, 1, 6), [3], 'int32'));
+  expect([...evaluateNow(counts)[0]]).toEqual([111, 0, 8]);
+});
+
+test('each element of a tape can go to a row of its own', () => {
+  const index = g.variable([], 'int32');
+  const row = int('add', index, g.iota(2));
+  const tape = { variable: g.variable([3, 2], 'int32'), initial: g.filled([3, 2], -1, 'int32'), row };
+  const tapes = [{ ...tape, value: int('mul', row, 10), when: int('ne', row, 0) }];
+  const filled = g.loop({ index, start: g.literal(0, 'int32'), steps: 2, carries: [], tapes }).tapes;
+  expect([...evaluateNow(filled)[0]]).toEqual([-1, -1, 10, 10, -1, 20]);
+});
