@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
 import * as g from '../../engine/graph/index.ts';
+import { expectGradients, leaf } from '../graph/finite-differences.ts';
 
 const int = g.mapIn('int32');
 
@@ -43,4 +44,41 @@ test('each element of a tape can go to a row of its own', () => {
   const tapes = [{ ...tape, value: int('mul', row, 10), when: int('ne', row, 0) }];
   const filled = g.loop({ index, start: g.literal(0, 'int32'), steps: 2, carries: [], tapes }).tapes;
   expect([...evaluateNow(filled)[0]]).toEqual([-1, -1, 10, 10, -1, 20]);
+});
+
+describe('gradients across a loop of unknown length', () => {
+  const f = g.mapIn('float64');
+  /** Multiplies by `rate` until the value passes 10. */
+  const grown = (from, rate) =>
+    g.whileLoop({
+      steps: 1e9,
+      enters: g.literal(1, 'bool'),
+      carries: [from],
+      step: ([x]) => ({ carries: [f('mul', x, rate)], again: f('lt', f('mul', x, rate), 10) }),
+    }).carries[0];
+  const ofMembers = (starts, rate) => {
+    const from = g.variable([], 'float64');
+    return g.batch([grown(from, rate)], from, starts)[0];
+  };
+
+  test('add what passes through the loop to what goes round it', () => {
+    const build = (from, rate) => f('mul', f('sin', grown(f('exp', from), rate)), rate);
+    expectGradients(build, [leaf([0.1], []), leaf([1.3], [])]);
+  });
+
+  test('follow members that stay apart, and members that mix', () => {
+    const leaves = [leaf([1, 2.5, 0.4]), leaf([1.3], [])];
+    expectGradients(ofMembers, leaves);
+    expectGradients((starts, rate) => ofMembers(f('add', starts, g.roll(starts, 0, 1)), rate), leaves);
+    expectGradients(
+      (starts, rate) => ofMembers(g.reduce('sum', starts, [0]), rate),
+      [leaf([1, 2, 0.3, 1, 0.5, 0], [2, 3]), leaves[1]],
+    );
+  });
+
+  test('take one direction for all the members of a source', () => {
+    const starts = leaf(g.range(50).map((i) => 1 + i / 10));
+    const { gradients } = g.differentiate([ofMembers(starts, g.scalar(1.3, 'float64'))], [starts]);
+    expect(Math.max(...g.inOrder(gradients).map(({ shape }) => g.sizeOf(shape)))).toBe(50);
+  });
 });

@@ -3,6 +3,7 @@ import { describe, expect, test } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
 import { createWasmBackend } from '../../engine/backends/wasm/index.ts';
 import * as g from '../../engine/graph/index.ts';
+import { STEERING } from '../../engine/graph/ops/steering.ts';
 import { randomStream } from '../../engine/solvers/random.ts';
 import { differences, newCounters } from '../compiler/compare.ts';
 import { expectGradients, gradientsOf, leaf, randomLeaf, sumOf, weighted } from './finite-differences.ts';
@@ -25,7 +26,7 @@ describe('element-wise operations', () => {
   const WHOLE_OPERAND = { ldexp: 1, zeta: 0 };
   const floating = Object.entries(g.OPS).filter(
     ([name, { rule, isDiscreteDraw }]) =>
-      ['same', 'number', 'float'].includes(rule) && !isDiscreteDraw && !name.endsWith('Draw'),
+      ['same', 'number', 'float'].includes(rule) && !isDiscreteDraw && !name.endsWith('Draw') && !(name in STEERING),
   );
 
   test.each(floating)('%s', (name, { arity }) => {

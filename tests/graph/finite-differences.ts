@@ -1,6 +1,6 @@
 import { expect } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
-import { data, differentiate, map, range, reduce, sizeOf } from '../../engine/graph/index.ts';
+import { data, differentiate, map, pushForward, range, reduce, sizeOf } from '../../engine/graph/index.ts';
 import { randomStream } from '../../engine/solvers/random.ts';
 
 export const leaf = (values, shape = [values.length]) => data(Float64Array.from(values), shape, 'float64');
@@ -23,7 +23,7 @@ export function weighted(build, leaves) {
   return terms.reduce((sum, term) => map('add', sum, term));
 }
 
-/** Holds the gradient by each leaf to a central difference along a random direction. */
+/** Holds the gradient by each leaf to a central difference along a random direction, and forward mode to both. */
 export function expectGradients(build, leaves, { budget = undefined, tolerance = 1e-6 } = {}) {
   const cost = weighted(build, leaves);
   const { outputs, gradients } = differentiate([cost], leaves, budget);
@@ -44,5 +44,7 @@ export function expectGradients(build, leaves, { budget = undefined, tolerance =
     const [[above], [below]] = evaluateNow([1e-6, -1e-6].map((step) => weighted(build, moved(step))));
     const slope = direction.reduce((sum, d, j) => sum + d * found[i][j], 0);
     expect(Math.abs(slope - (above - below) / 2e-6)).toBeLessThan(tolerance * (1 + Math.abs(slope) + Math.abs(value)));
+    const [[forward]] = evaluateNow(pushForward([cost], new Map([[leaves[i], leaf(direction, shape)]])).tangents);
+    expect(Math.abs(forward - slope)).toBeLessThan(1e-9 * (1 + Math.abs(slope) + Math.abs(value)));
   });
 }

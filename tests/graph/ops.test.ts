@@ -37,7 +37,9 @@ test('zeta has its closed forms', () => {
   expect(lowered('gpu')('zeta', 'float32', [[2], [0.5]])[0]).toBeCloseTo(Math.PI ** 2 / 2, 5);
 });
 
-const differentiable = Object.entries(OPS).filter(([, row]) => row.partials && row.rule !== 'select');
+const differentiable = Object.entries(OPS).filter(
+  ([op, row]) => row.partials && row.rule !== 'select' && op !== 'withSlope',
+);
 
 test.each(differentiable)('the partials of %s match differences', (op, { arity, evaluate, partials }) => {
   const apply = (name, ...operands) => OPS[name].evaluate(...operands);

@@ -3,9 +3,12 @@ import { literal } from '../leaves.ts';
 import { broadcast } from '../movement.ts';
 import type { MapNode, Node } from '../node.ts';
 import { rowOf } from '../ops/index.ts';
-import { inOrder, rewrite } from '../walk.ts';
-import { zerosLike } from './algebra.ts';
-import { pullBack } from './pullback.ts';
+import { sizeOf } from '../shape.ts';
+import { inOrder, outerInputsOf, rewrite, substitute } from '../walk.ts';
+import { total, zerosLike } from './algebra.ts';
+import { crossForwards, isOpen } from './open-loops.ts';
+import { isDifferentiable, pullBack } from './pullback.ts';
+import { variableLike } from './sweep.ts';
 
 export interface Derivatives {
   /** The outputs again. Evaluated with the gradients, these run no loop a second time. */
@@ -13,8 +16,28 @@ export interface Derivatives {
   readonly gradients: Node[];
 }
 
-/** Reverse mode: the gradient by each source of the first output's sum. The other outputs only come along. */
+/** The gradient by each source of the first output's sum. The other outputs only come along. */
 export function differentiate(outputs: readonly Node[], sources: readonly Node[], budget?: number): Derivatives {
+  const outside = inOrder(outputs, (node) => (isOpen(node) ? [] : outerInputsOf(node)));
+  const ofOpenLoops = outside.filter((node) => node.kind === 'result' && isOpen(node.inputs[0]));
+  if (ofOpenLoops.length === 0 || sources.every(({ shape }) => sizeOf(shape) === 0))
+    return inReverse(outputs, sources, budget);
+
+  // The way back ends at the open loops' results, from which their tangents lead to the sources.
+  const blanks = ofOpenLoops.map(variableLike);
+  const cut = substitute(outputs, new Map(ofOpenLoops.map((result, i) => [result, blanks[i]])));
+  const reversed = inReverse(cut, [...sources, ...blanks], budget);
+  const matters = between(blanks, [cut[0]], isDifferentiable);
+  const cotangents = blanks.map((blank, i) =>
+    matters.has(blank) ? reversed.gradients[sources.length + i] : undefined,
+  );
+  const { values, pull } = crossForwards(ofOpenLoops, sources);
+  const gradients = sources.map((_, i) => total([reversed.gradients[i], pull(i, cotangents)]) as Node);
+  const roots = substitute([...reversed.outputs, ...gradients], new Map(blanks.map((blank, i) => [blank, values[i]])));
+  return { outputs: roots.slice(0, outputs.length), gradients: roots.slice(outputs.length) };
+}
+
+function inReverse(outputs: readonly Node[], sources: readonly Node[], budget?: number): Derivatives {
   const [first] = outputs;
   const { cotangentOf, stored } = pullBack([[first, broadcast(literal(1, first.dtype), first.shape)]], sources, budget);
   const gradients = sources.map((source) => cotangentOf(source) ?? zerosLike(source));

@@ -2,3 +2,5 @@ export { batch } from '../batch.ts';
 export { between } from '../flow.ts';
 export { mapIn } from './algebra.ts';
 export { type Derivatives, differentiate, discreteDrawBetween } from './differentiate.ts';
+export { conducts, Linearisation, type Pushforward, pushForward } from './forward.ts';
+export { type Tangent, tangentOf } from './tangents.ts';

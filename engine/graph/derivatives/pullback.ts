@@ -59,5 +59,5 @@ export function pullBack(seeds: readonly Seed[], sources: readonly Node[], budge
   return { terms, cotangentOf, stored };
 }
 
-const isDifferentiable = (node: Node): boolean =>
+export const isDifferentiable = (node: Node): boolean =>
   isFloat(node.dtype) && (node.kind !== 'map' || rowOf(node.op).partials !== undefined);

@@ -20,7 +20,7 @@ export interface ReversedLoop {
 }
 
 /** A forward step and its reverse, on variables that belong to no loop. Each sweep is a copy of one of the two. */
-interface Plan {
+interface Reversal {
   readonly body: LoopBody;
   readonly states: readonly State[];
   /** The states that steps read, which is all but the recordings. */
@@ -40,16 +40,17 @@ export function reverseLoop(
   active: ReadonlySet<Node>,
   budget: number,
 ): ReversedLoop {
-  const plan = planOf(node, ofResults, active);
-  const { states, deferrals, seeds } = plan.back;
+  const reversal = reversalOf(node, ofResults, active);
+  const { states, deferrals, seeds } = reversal.back;
   const initial = [...states.map((state) => state.initial), ...deferrals.map(({ source }) => zerosLike(source))];
-  const length = segmentLength(plan, budget);
-  const [results, finals] = length < node.steps ? fromCheckpoints(plan, length, initial) : fromResiduals(plan, initial);
+  const length = segmentLength(reversal, budget);
+  const [results, finals] =
+    length < node.steps ? fromCheckpoints(reversal, length, initial) : fromResiduals(reversal, initial);
   const deferred = deferrals.map(({ source }, i): Seed => [source, finals[states.length + i]]);
   return { results, seeds: [...seeds(finals), ...deferred] };
 }
 
-function planOf(node: LoopNode, ofResults: readonly Seed[], active: ReadonlySet<Node>): Plan {
+function reversalOf(node: LoopNode, ofResults: readonly Seed[], active: ReadonlySet<Node>): Reversal {
   const original = bodyOf(node);
   const originals = [...original.carries, ...original.tapes];
   const index = newCounter();
@@ -68,7 +69,7 @@ function planOf(node: LoopNode, ofResults: readonly Seed[], active: ReadonlySet<
 }
 
 /** Balances the residuals of one segment against the checkpoints of all, so both grow as the root of the steps. */
-function segmentLength({ body: { steps }, read, back: { residuals, deferrals } }: Plan, budget: number): number {
+function segmentLength({ body: { steps }, read, back: { residuals, deferrals } }: Reversal, budget: number): number {
   const sizeOfAll = (nodes: readonly Node[]): number => nodes.reduce((size, { shape }) => size + sizeOf(shape), 0);
   const perStep = sizeOfAll([...residuals, ...deferrals.flatMap(({ logged }) => logged)]);
   if (steps * perStep <= budget) return steps;
@@ -80,7 +81,7 @@ function segmentLength({ body: { steps }, read, back: { residuals, deferrals } }
 
 /** Runs `states` over the steps from `first`, with logs that are given the count of steps so far. */
 function forward(
-  { body }: Plan,
+  { body }: Reversal,
   states: readonly State[],
   first: Node,
   steps: number,
@@ -93,15 +94,23 @@ function forward(
 }
 
 /** Runs a stretch of steps forwards, storing residuals, and then backwards. */
-function thereAndBack(plan: Plan, from: readonly State[], first: Node, steps: number, progress: Progress): Node[][] {
-  const { states, deferrals, residuals } = plan.back;
-  const [results, stores] = forward(plan, from, first, steps, (count) => residuals.map((x) => logOf(x, count, steps)));
+function forwardThenBackward(
+  reversal: Reversal,
+  from: readonly State[],
+  first: Node,
+  steps: number,
+  progress: Progress,
+): Node[][] {
+  const { states, deferrals, residuals } = reversal.back;
+  const [results, stores] = forward(reversal, from, first, steps, (count) =>
+    residuals.map((x) => logOf(x, count, steps)),
+  );
   const counter = newCounter();
   const row = int('sub', steps - 1, counter);
   const logs = deferrals.flatMap(({ logged }) => logged.map((x) => logOf(x, row, steps)));
   const backward = copyStates(
     [...startingFrom(states, progress), ...logs],
-    [[plan.body.index, int('add', first, row)], ...residuals.map((x, i) => [x, take(stores[i], 0, row)] as const)],
+    [[reversal.body.index, int('add', first, row)], ...residuals.map((x, i) => [x, take(stores[i], 0, row)] as const)],
   );
   const finals = sweep(counter, ZERO, steps, backward);
   const written = finals.splice(states.length);
@@ -111,45 +120,45 @@ function thereAndBack(plan: Plan, from: readonly State[], first: Node, steps: nu
   return [results, [...finals, ...sums]];
 }
 
-function fromResiduals(plan: Plan, progress: Progress): (readonly Node[])[] {
-  const { start, steps } = plan.body;
-  if (steps === 0) return [plan.states.map(({ initial }) => initial), progress];
-  return thereAndBack(plan, plan.states, start, steps, progress);
+function fromResiduals(reversal: Reversal, progress: Progress): (readonly Node[])[] {
+  const { start, steps } = reversal.body;
+  if (steps === 0) return [reversal.states.map(({ initial }) => initial), progress];
+  return forwardThenBackward(reversal, reversal.states, start, steps, progress);
 }
 
 /** Goes back a segment at a time, each run forwards again from its checkpoint. The odd steps at the end come first. */
-function fromCheckpoints(plan: Plan, length: number, initial: Progress): Node[][] {
-  const whole = Math.ceil(plan.body.steps / length) - 1;
-  const [results, checkpoints] = checkpointsOf(plan, length, whole + 1);
+function fromCheckpoints(reversal: Reversal, length: number, initial: Progress): Node[][] {
+  const whole = Math.ceil(reversal.body.steps / length) - 1;
+  const [results, checkpoints] = checkpointsOf(reversal, length, whole + 1);
   const undo = (segment: Node, steps: number, progress: Progress): Node[] => {
     const from = startingFrom(
-      plan.read,
+      reversal.read,
       checkpoints.map((tape) => take(tape, 0, segment)),
     );
-    return thereAndBack(plan, from, firstStepOf(plan, segment, length), steps, progress)[1];
+    return forwardThenBackward(reversal, from, firstStepOf(reversal, segment, length), steps, progress)[1];
   };
-  const afterLast = undo(literal(whole, 'int32'), plan.body.steps - whole * length, initial);
+  const afterLast = undo(literal(whole, 'int32'), reversal.body.steps - whole * length, initial);
   const [counter, variables] = [newCounter(), initial.map(variableLike)];
   const next = undo(int('sub', whole - 1, counter), length, variables);
   const carries = variables.map((variable, i) => ({ variable, initial: afterLast[i], next: next[i] }));
   return [results, sweep(counter, ZERO, whole, carries)];
 }
 
-const firstStepOf = ({ body }: Plan, segment: Node, length: number): Node =>
+const firstStepOf = ({ body }: Reversal, segment: Node, length: number): Node =>
   int('add', body.start, int('mul', segment, length));
 
 /** The loop's results, and the state that its steps read as it is at the start of each segment. */
-function checkpointsOf(plan: Plan, length: number, segments: number): Node[][] {
-  const { body, states, read } = plan;
+function checkpointsOf(reversal: Reversal, length: number, segments: number): Node[][] {
+  const { body, states, read } = reversal;
   if (!read.some(isTape)) {
-    return forward(plan, states, body.start, body.steps, (count) => {
+    return forward(reversal, states, body.start, body.steps, (count) => {
       const [row, when] = [int('floorDiv', count, length), int('eq', int('and', count, length - 1), 0)];
       return read.map(({ variable }) => logOf(variable, row, segments, when));
     });
   }
   // A step can't afford to copy a whole ring, so a run of its own stops between segments to do it.
   const [segment, variables] = [newCounter(), read.map(({ variable }) => variableLike(variable))];
-  const [next] = forward(plan, startingFrom(read, variables), firstStepOf(plan, segment, length), length);
+  const [next] = forward(reversal, startingFrom(read, variables), firstStepOf(reversal, segment, length), length);
   const finals = sweep(segment, ZERO, segments - 1, [
     ...variables.map((variable, i) => ({ variable, initial: read[i].initial, next: next[i] })),
     ...variables.map((variable) => logOf(variable, segment, segments - 1)),
@@ -157,5 +166,5 @@ function checkpointsOf(plan: Plan, length: number, segments: number): Node[][] {
   const checkpoints = read.map((_, i) =>
     concat([finals[read.length + i], reshape(finals[i], [1, ...finals[i].shape])], 0),
   );
-  return [forward(plan, states, body.start, body.steps)[0], checkpoints];
+  return [forward(reversal, states, body.start, body.steps)[0], checkpoints];
 }

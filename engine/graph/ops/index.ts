@@ -4,12 +4,13 @@ import { FUNCTIONS } from './functions.ts';
 import { LOGIC } from './logic.ts';
 import { NOISE } from './noise.ts';
 import type { Op } from './op.ts';
+import { STEERING } from './steering.ts';
 
 export type * from './language.ts';
 export type * from './op.ts';
 
 /** The table of element-wise operations. */
-export const OPS = { ...ARITHMETIC, ...LOGIC, ...FLOATING, ...FUNCTIONS, ...NOISE };
+export const OPS = { ...ARITHMETIC, ...LOGIC, ...FLOATING, ...FUNCTIONS, ...NOISE, ...STEERING };
 
 export type OpName = keyof typeof OPS;
 
