@@ -24,7 +24,7 @@ export interface ToRecordsOptions<Value extends string = string> {
 export interface FromRecordsOptions<Names extends string = string> extends GapOptions {
   /** The keys that hold labels, in the order of the axes. By default, every key of the first record but the value's. */
   axes?: readonly Names[];
-  /** The key of the value. By default `'value'`, or else the last key of the first record that is not an axis. */
+  /** The key of the value. By default `'value'`. Failing that, the last key; or with `axes`, the only other key that holds numbers. */
   valueName?: string;
   dtype?: DType;
 }
@@ -77,7 +77,7 @@ export function fromRecords<const Names extends string = string>(
 ): LabelledArray<Names> {
   const settings = checkOptions('fromRecords', options, ['axes', 'valueName', 'dtype', 'fillValue', 'maxCells']);
   const list = listOfRecords(records);
-  const [names, valueName] = keysOf(list[0], settings);
+  const [names, valueName] = keysOf(list, settings);
   const tables = names.map(() => new LabelTable());
   const codes = names.map((name, i) =>
     Int32Array.from(list, (record, row) => tables[i].codeOf(labelOf(record, name, row))),
@@ -106,16 +106,36 @@ function listOfRecords(records: Iterable<object>): Fields[] {
   return list as Fields[];
 }
 
-function keysOf(first: Fields | undefined, { axes, valueName }: FromRecordsOptions): [readonly string[], string] {
+function keysOf(list: readonly Fields[], { axes, valueName }: FromRecordsOptions): [readonly string[], string] {
+  const first = list.at(0);
   if (axes !== undefined && !Array.isArray(axes))
     throw new ArgumentError(`axes must be a list of keys, not ${describeValue(axes)}.`);
   if (!first && !axes?.length)
     throw new ArgumentError('fromRecords was given no records, so it needs the option axes.');
   const keys = first ? Object.keys(first) : [valueName ?? 'value'];
   const others = keys.filter((key) => !axes?.includes(key));
-  const value = valueName ?? (others.includes('value') ? 'value' : (others.at(-1) ?? 'value'));
+  const value = valueName ?? (others.includes('value') ? 'value' : guessValueKey(list, others, axes !== undefined));
   if (!keys.includes(value)) throw missingKey(0, value, keys);
   return [axes ?? keys.filter((key) => key !== value), value];
+}
+
+/** Numbers are likelier values than text is. Where that leaves a doubt, the caller must say. */
+function guessValueKey(list: readonly Fields[], keys: readonly string[], hasAxes: boolean): string {
+  if (keys.length < 2) return keys[0] ?? 'value';
+  const isNumber = (value: unknown): boolean => ['number', 'bigint'].includes(typeof value) || value instanceof Complex;
+  const numeric = keys.filter((key) => list.some((record) => isNumber(record[key])));
+  if (hasAxes && numeric.length === 1) return numeric[0];
+  // Without axes all keys but the last hold labels. Whole numbers may be those, and so may fractions that come round again.
+  const last = keys[keys.length - 1];
+  const isMeasured = (key: string): boolean =>
+    list.some((record) => isNumber(record[key]) && !Number.isInteger(Number(record[key]))) &&
+    new Set(list.map((record) => record[key])).size === list.length;
+  const rivals = numeric.filter((key) => key !== last && keys.length > 2 && isMeasured(key));
+  if (!hasAxes && rivals.length === 0) return last;
+  const candidates = hasAxes ? (numeric.length > 0 ? numeric : keys) : [...rivals, last];
+  throw new ArgumentError(
+    `fromRecords can't tell which of the keys ${listOf(candidates)} holds the values. Pass valueName${hasAxes ? '' : ' and axes'}.`,
+  );
 }
 
 function labelOf(record: Fields, key: string, row: number): Label {

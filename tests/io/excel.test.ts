@@ -117,7 +117,6 @@ test('errors name the cell, the sheet or the kind of file', async () => {
   expect(await failure(readExcel(good.subarray(0, 900)))).toMatch(/truncated/);
   expect(await failure(readExcel(await writeCsv(ndtest(2))))).toMatch(/readCsv/);
   expect(await failure(readExcel(zipSync({ 'a.txt': bytes('a') })))).toMatch(/another kind of zip/);
-  expect(await failure(writeExcel(ndtest(2), { sheet: 'a/b' }))).toMatch(/can't name a sheet/);
   expect(await failure(writeExcel(ndtest(20_000)))).toMatch(/LimitError.*16384/);
 });
 

@@ -23,7 +23,10 @@ const MOST_COLUMNS = 2 ** 24;
 
 const isPadding = (byte: number, roles: Uint8Array): boolean => roles[byte] === PADDING_OR_QUOTE && byte !== QUOTE;
 
+export const WHITESPACE = 'whitespace';
+
 export interface Separators {
+  /** One character, or `WHITESPACE` for runs of spaces and tabs. */
   sep: string;
   /** Splits the first cell of each row further, as in Eurostat's files. */
   headersep?: string;
@@ -39,6 +42,7 @@ export class Scanner implements Rows {
   /** The role of each byte, and its role in the first cell of a row. */
   readonly #roles = new Uint8Array(256);
   readonly #firstRoles: Uint8Array;
+  readonly #isSpaced: boolean;
   #position = 0;
   #nextLine = 1;
   /** The start and end of each cell, inside any quotes and spaces. */
@@ -52,7 +56,8 @@ export class Scanner implements Rows {
     this.#title = title;
     for (const byte of [SPACE, TAB, QUOTE]) this.#roles[byte] = PADDING_OR_QUOTE;
     for (const byte of [LF, CR]) this.#roles[byte] = LINE_BREAK;
-    this.#roles[sep.charCodeAt(0)] = SEPARATOR;
+    this.#isSpaced = sep === WHITESPACE;
+    for (const byte of this.#isSpaced ? [SPACE, TAB] : [sep.charCodeAt(0)]) this.#roles[byte] = SEPARATOR;
     this.#firstRoles = headersep === sep ? this.#roles : this.#roles.with(headersep.charCodeAt(0), LABEL_SEPARATOR);
   }
 
@@ -78,6 +83,13 @@ export class Scanner implements Rows {
     this.line = this.#nextLine;
     this.length = 0;
     for (;;) {
+      if (this.#isSpaced) {
+        while (bytes[i] === SPACE || bytes[i] === TAB) i++;
+        if (roles[bytes[i] ?? LF] === LINE_BREAK) {
+          i++;
+          break;
+        }
+      }
       const start = i;
       let role = PLAIN;
       while (i < size) {

@@ -1,7 +1,7 @@
 import { OrdinateError } from '../../errors/index.ts';
 import { latin1 } from '../files/bytes.ts';
 import { textsOf } from '../table/rows.ts';
-import { Scanner } from './scanner.ts';
+import { Scanner, WHITESPACE } from './scanner.ts';
 
 /** A tie goes to the first: commas turn up inside numbers and labels, the others seldom do. */
 const CANDIDATES = ['\t', ';', ',', '|'];
@@ -18,6 +18,8 @@ export function guessSeparator(bytes: Uint8Array): string {
   const sample = bytes.subarray(0, SAMPLED_BYTES);
   const scores = CANDIDATES.map((sep) => (sample.includes(sep.charCodeAt(0)) ? scoreOf(sample, sep) : 0));
   const best = Math.max(...scores);
+  // Labels and padding have spaces too, so they must do clearly better.
+  if (scoreOf(sample, WHITESPACE) > 1.5 * best + 2) return WHITESPACE;
   return best > 0 ? CANDIDATES[scores.indexOf(best)] : ',';
 }
 
@@ -30,6 +32,7 @@ function scoreOf(sample: Uint8Array, sep: string): number {
       const texts = textsOf(scanner);
       if (scanner.length < 2 || texts.length === 0) continue;
       const endsInNumber = /^[-+−]?[\d.,'’\s]+$/.test(texts[texts.length - 1]);
+      if (sep === WHITESPACE && texts.some((text) => /[;|]|,(?!\d)|(?<!\d),/.test(text))) continue;
       const hasLeftovers = texts.some((text) => /[\t;] ?[-+"\d]/.test(text));
       const score = 1 + (endsInNumber ? 2 : 0) - (hasLeftovers ? 0.5 : 0);
       scores.set(scanner.length, (scores.get(scanner.length) ?? 0) + score);

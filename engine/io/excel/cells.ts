@@ -7,7 +7,7 @@ const EPOCH = 25_569;
 const EPOCH_1904 = 24_107;
 /** Excel takes 1900 for a leap year, so the serial numbers before March 1900 are one short. */
 const MARCH_1900 = 61;
-const BUILT_IN_DATE_FORMATS = /^(?:1[4-9]|2[0-2]|2[7-9]|3[0-6]|45|47|5[0-8])$/;
+const BUILT_IN_DATE_FORMATS = /^(?:1[4-9]|2[0-2]|2[7-9]|3[0-6]|45|47|5[0-8]|7[1-8]|8[01])$/;
 
 /** 0 is `A`, 26 is `AA`. */
 export const columnName = (column: number): string =>

@@ -1,8 +1,9 @@
-import { ArgumentError, FormatError, quote } from '../../errors/index.ts';
+import { FormatError, quote } from '../../errors/index.ts';
 import { type Bytes, concatenate, utf8 } from '../files/bytes.ts';
 import type { Input } from '../files/source.ts';
 import { type Stamp, stampText } from '../files/stamp.ts';
 import type { Task } from '../files/task.ts';
+import { sheetName } from './names.ts';
 import { STAMP_START } from './sheet.ts';
 import { findSheet, missingSheet, openWorkbook, readPart, type SheetEntry, type Workbook } from './workbook.ts';
 import { elementsOf, escapeXml, XmlCursor } from './xml.ts';
@@ -78,8 +79,9 @@ export class Editor {
     if (old) await this.#forgetCalculations();
     else if (typeof wanted === 'number' && (wanted !== 0 || this.book.sheets.length > 0))
       throw missingSheet(this.book, wanted);
-    const { path } = old ?? (await this.#addSheet(typeof wanted === 'string' ? wanted : this.#freeName()));
-    const comment = stampText(stamp).replace(
+    const { path } = old ?? (await this.#addSheet(typeof wanted === 'string' ? sheetName(wanted) : this.#freeName()));
+    const name = typeof wanted === 'string' && sheetName(wanted) !== wanted ? wanted : undefined;
+    const comment = stampText({ ...stamp, name }).replace(
       /-(?=-)|[\ufffe\uffff]/g,
       (c) => `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`,
     );
@@ -99,11 +101,6 @@ export class Editor {
   }
 
   async #addSheet(name: string): Promise<SheetEntry> {
-    if (!/^[^\p{Cc}:\\/?*[\]]+$/u.test(name) || name.length > 31 || /^'|'$/.test(name)) {
-      throw new ArgumentError(
-        `${quote(name)} can't name a sheet: Excel allows 1 to 31 characters, and none of : \\ / ? * [ ].`,
-      );
-    }
     const { archive, paths, sheets } = this.book;
     const taken = elementsOf(await readPart(this.book, paths.main, this.#task), 'sheet', 'sheets');
     let id = Math.max(0, ...taken.map(({ sheetId }) => Number(sheetId) || 0)) + 1;

@@ -114,6 +114,12 @@ export class Sheet implements Rows {
     return true;
   }
 
+  #missingString(index: string): never {
+    throw new FormatError(
+      `${this.where(this.line)}: the workbook lacks the shared text ${quote(index)}, so it is damaged.`,
+    );
+  }
+
   #readCell(type: string | undefined, style: string | undefined): Label | undefined {
     const cursor = this.#cursor;
     let [value, formula] = ['', ''];
@@ -126,7 +132,7 @@ export class Sheet implements Rows {
     // A formula that was never calculated must not pass for a missing value.
     if (value === '') return formula && type !== 'str' ? formula : undefined;
     const { strings, isDateStyle, is1904 } = this.#lookups;
-    if (type === 's') return strings[Number(value)] ?? '#REF!';
+    if (type === 's') return strings[Number(value)] ?? this.#missingString(value);
     if (type === 'b') return value === '1' || value === 'true';
     if (type === 'd') return parseDate(value) ?? value;
     const number = type === undefined || type === 'n' ? Number(value) : Number.NaN;

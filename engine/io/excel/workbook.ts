@@ -4,6 +4,7 @@ import { checkBytes, type Limits } from '../files/limits.ts';
 import { capitalised, type Input, titleOf } from '../files/source.ts';
 import type { Task } from '../files/task.ts';
 import { isDateFormat } from './cells.ts';
+import { sheetName } from './names.ts';
 import { elementsOf, XmlCursor } from './xml.ts';
 import { type Archive, openArchive, unzip } from './zip.ts';
 
@@ -41,13 +42,12 @@ export async function openWorkbook(input: Input, limits: Limits, task: Task): Pr
   const book = { title, archive: openArchive(input.bytes, title) };
   const unzipped = [...book.archive.values()].reduce((total, entry) => total + entry.size, 0);
   checkBytes(unzipped, `${capitalised(title)}, once unzipped,`, limits);
-  const main = book.archive.has('_rels/.rels')
+  const main = book.archive.has(partPath(book, '_rels/.rels'))
     ? (await linksOf(book, '', task)).pathOf('officeDocument')
-    : 'xl/workbook.xml';
-  if (!main?.endsWith('workbook.xml') || !book.archive.has(main)) {
-    throw new FormatError(`Expected an .xlsx workbook, but ${title} is another kind of zip archive.`);
-  }
-  const xml = await readPart(book, main, task);
+    : partPath(book, 'xl/workbook.xml');
+  const xml = main && book.archive.has(main) && !main.endsWith('.bin') ? await readPart(book, main, task) : '';
+  if (!main || !new XmlCursor(xml).seek('workbook'))
+    throw new FormatError(`Expected an .xlsx workbook, but ${title} is ${describeArchive(book.archive)}.`);
   const { links, path, pathOf } = await linksOf(book, main, task);
   const sheets = elementsOf(xml, 'sheet', 'sheets').flatMap(({ name = '', id, state = 'visible' }) => {
     const link = links.get(id);
@@ -64,8 +64,33 @@ export async function openWorkbook(input: Input, limits: Limits, task: Task): Pr
 
 type Parts = Pick<Workbook, 'archive' | 'title'>;
 
-export async function readPart({ archive, title }: Parts, path: string, task: Task): Promise<string> {
-  const entry = archive.get(path) ?? [...archive].find(([name]) => name.toLowerCase() === path.toLowerCase())?.[1];
+function describeArchive(archive: Archive): string {
+  const names = [...archive.keys()];
+  if (names.some((name) => /workbook\.bin$/i.test(name))) return 'a binary .xlsb workbook: save it as .xlsx';
+  if (archive.has('content.xml')) return 'an OpenDocument (.ods) file: save it as .xlsx';
+  if (names.some((name) => name.endsWith('.npy'))) return "NumPy's .npz, which is not read: save it as NetCDF";
+  return `another kind of zip archive, with ${listOf(names)}: unzip it first`;
+}
+
+/** The path under which the archive has a part. The names of parts ignore case, and may be percent-encoded. */
+function partPath({ archive }: Parts, path: string): string {
+  const plain = (name: string): string => name.replaceAll('%20', ' ').toLowerCase();
+  return archive.has(path) ? path : ([...archive.keys()].find((name) => plain(name) === plain(path)) ?? path);
+}
+
+/** A relationship's target, which is relative to the folder of its owner unless it starts with a slash. */
+function resolveTarget(folder: string, target: string): string {
+  const names: string[] = [];
+  for (const name of (/^[/\\]/.test(target) ? target : folder + target).split(/[/\\]/)) {
+    if (name === '..') names.pop();
+    else if (name && name !== '.') names.push(name);
+  }
+  return names.join('/');
+}
+
+export async function readPart(parts: Parts, path: string, task: Task): Promise<string> {
+  const { archive, title } = parts;
+  const entry = archive.get(partPath(parts, path));
   if (!entry) throw new FormatError(`Can't read ${title}: its part ${quote(path)} is missing.`);
   checkBytes(entry.size, `The part ${quote(path)} of ${title}`, { maxBytes: LONGEST_PART });
   const bytes = await unzip(entry, `${quote(path)} in ${title}`, task);
@@ -80,10 +105,10 @@ interface Links {
 
 async function linksOf(book: Parts, owner: string, task: Task): Promise<Links> {
   const folder = owner.slice(0, owner.lastIndexOf('/') + 1);
-  const path = `${folder}_rels/${owner.slice(folder.length)}.rels`;
+  const path = partPath(book, `${folder}_rels/${owner.slice(folder.length)}.rels`);
   const links: Links['links'] = new Map();
   for (const { Id, Type = '', Target = '' } of elementsOf(await readPart(book, path, task), 'Relationship')) {
-    const target = Target.startsWith('/') ? Target.slice(1) : folder + Target.replace(/^\.\//, '');
+    const target = partPath(book, resolveTarget(folder, Target));
     links.set(Id, { type: Type.split('/').at(-1), path: target });
   }
   return { path, links, pathOf: (type) => [...links.values()].find((link) => link.type === type)?.path };
@@ -91,9 +116,9 @@ async function linksOf(book: Parts, owner: string, task: Task): Promise<Links> {
 
 /** A sheet by its name, in any case, or by its position, which counts from the end if it is negative. */
 export function findSheet({ sheets }: Workbook, wanted: string | number): SheetEntry | undefined {
-  return typeof wanted === 'number'
-    ? sheets.at(wanted)
-    : sheets.find(({ name }) => name.toLowerCase() === wanted.toLowerCase());
+  if (typeof wanted === 'number') return sheets.at(wanted);
+  const named = (own: string) => sheets.find(({ name }) => name.toLowerCase() === own.toLowerCase());
+  return named(wanted) ?? named(sheetName(wanted));
 }
 
 export function missingSheet({ sheets, title }: Workbook, wanted: string | number): FormatError {

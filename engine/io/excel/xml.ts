@@ -62,8 +62,9 @@ export class XmlCursor {
   text(): string {
     const xml = this.#xml;
     if (this.isEmpty) return '';
-    if (xml.startsWith('<![CDATA[', this.end)) return xml.slice(this.end + 9, xml.indexOf(']]>', this.end));
-    return unescapeXml(xml.slice(this.end, xml.indexOf('<', this.end)));
+    if (xml.startsWith('<![CDATA[', this.end))
+      return withLineFeeds(xml.slice(this.end + 9, xml.indexOf(']]>', this.end)));
+    return unescapeXml(withLineFeeds(xml.slice(this.end, xml.indexOf('<', this.end))));
   }
 
   /** The text of the current element, a string that may come in runs, without its phonetic guides. */
@@ -89,6 +90,9 @@ export function elementsOf(xml: string, name: string, parent?: string): Partial<
   while (cursor.seek(name, parent)) elements.push(cursor.attributes());
   return elements;
 }
+
+/** In XML every line end is a line feed. A carriage return that is meant is escaped. */
+const withLineFeeds = (text: string): string => (text.includes('\r') ? text.replace(/\r\n?/g, '\n') : text);
 
 function unescapeXml(text: string): string {
   if (!text.includes('&')) return text;

@@ -33,8 +33,15 @@ export async function computed(value: unknown, call: string, task: Task): Promis
 /** The stops of a time axis are written as short decimals: 0.3, not 0.30000000000000004. */
 export const shownLabels = (owner: Axis | Group): Label[] => owner.labels.map((_, i) => owner.shownAt(i));
 
-export function sorted(array: LabelledArray, { sortRows, sortColumns }: ArrayOptions): LabelledArray {
-  const axes = [...array.axes].filter((_, i) => (i === array.ndim - 1 ? sortColumns : sortRows));
+/** Sorts the axes that the options ask for. Where they are silent, `byDefault` decides. */
+export function sorted(
+  array: LabelledArray,
+  { sortRows, sortColumns }: ArrayOptions,
+  byDefault?: (axis: Axis) => boolean,
+): LabelledArray {
+  const axes = [...array.axes].filter(
+    (axis, i) => (i === array.ndim - 1 ? sortColumns : sortRows) ?? byDefault?.(axis),
+  );
   if (axes.length === 0) return array;
   const result = array.sortLabels(axes);
   Object.assign(result.meta, array.meta);

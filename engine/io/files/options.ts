@@ -1,5 +1,12 @@
-import { checkChoice, checkDType, checkInteger, checkOptions, describeValue } from '../../array/index.ts';
-import { ArgumentError } from '../../errors/index.ts';
+import { checkDType } from '../../array/index.ts';
+import {
+  ArgumentError,
+  checkChoice,
+  checkInteger,
+  checkOptions,
+  describeValue,
+  isPlainObject,
+} from '../../errors/index.ts';
 
 type Check = (name: string, value: unknown) => unknown;
 
@@ -25,15 +32,24 @@ const separator = holds(
   'one ASCII character other than a quote or a line break',
   (value) => isText(value) && /^[\t !#-~]$/.test(value),
 );
+const textOrTexts = holds(
+  'a string or a list of strings',
+  (value) => [value].flat().length > 0 && [value].flat().every(isText),
+);
 const limit = holds('a number above 0', (value) => typeof value === 'number' && value > 0);
 
 /** What each option of the readers and writers may be. */
 const CHECKS = {
   as: holds('what checkedSession or checkedParameters returns', (value) => typeof value === 'function'),
+  axes: texts,
+  columnAxis: textOrTexts,
+  dateFormat: text,
   decimal: oneOf('.', ','),
   dialect: oneOf('larray', 'default', 'classic', 'liam2'),
+  drop: texts,
   dropna: oneOf('all', 'any', true, false),
   dtype: (_, value) => checkDType(value),
+  duplicates: oneOf('sum', 'mean', 'first', 'last'),
   encoding: text,
   escapeFormulas: flag,
   fillValue: holds('a number, a boolean or a string', (value) =>
@@ -48,7 +64,10 @@ const CHECKS = {
   maxCells: limit,
   meta: flag,
   naRep: text,
-  naValues: texts,
+  naValues: holds(
+    'a list of strings and numbers',
+    (value) => Array.isArray(value) && value.every((own) => isText(own) || typeof own === 'number'),
+  ),
   names: texts,
   nbAxes: atLeast(1),
   onProgress: holds('a function', (value) => typeof value === 'function'),
@@ -57,6 +76,7 @@ const CHECKS = {
   parseDates: flag,
   path: holds('a path or a file URL', (value) => (isText(value) && value !== '') || value instanceof URL),
   range: text,
+  sel: holds('an object with a key for each axis to select on', isPlainObject),
   sep: separator,
   sheet: holds('a name or a position', (value) => isText(value) || Number.isInteger(value)),
   signal: holds('an AbortSignal', (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean'),
@@ -64,9 +84,14 @@ const CHECKS = {
   sortColumns: flag,
   sortRows: flag,
   thousands: holds('one character that is not a digit', (value) => isText(value) && /^\D$/.test(value)),
+  usecols: texts,
   valueName: text,
+  values: textOrTexts,
   wide: flag,
 } satisfies Record<string, Check>;
+
+/** Refuses a misspelt option at compile time, which a type parameter alone would let through. */
+export type KnownKeys<Given, Known> = { [Key in Exclude<keyof Given, keyof Known>]: never };
 
 export type OptionName = keyof typeof CHECKS;
 
@@ -74,7 +99,8 @@ export type OptionName = keyof typeof CHECKS;
 export function settle<T extends object>(call: string, options: T | undefined, known: readonly OptionName[]): T {
   const settled = checkOptions(call, options, [...known, 'signal', 'onProgress']);
   for (const [name, value] of Object.entries(settled)) {
-    if (value !== undefined) CHECKS[name as OptionName](`The option ${name} of ${call}`, value);
+    const isReadersOwn = name === 'sep' && value === 'whitespace' && known.includes('encoding');
+    if (value !== undefined && !isReadersOwn) CHECKS[name as OptionName](`The option ${name} of ${call}`, value);
   }
   return settled;
 }

@@ -10,6 +10,8 @@ export interface Stamp {
   axes?: (Axis | null)[];
   /** The order of a session's items. */
   names?: string[];
+  /** The name that was asked for a sheet, where Excel forbids it. */
+  name?: string;
 }
 
 /** Whether an axis has more to it than a name and labels. */
@@ -25,6 +27,7 @@ export function parseStamp(text: string | undefined): Stamp {
     return {
       dtype: stored.dtype === undefined ? undefined : checkDType(stored.dtype),
       axes: list('axes')?.map((json) => (json === null ? null : axisFromJSON(json))),
+      name: typeof stored.name === 'string' ? stored.name : undefined,
       names: list('names')?.map(String),
     };
   });

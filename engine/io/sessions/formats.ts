@@ -2,8 +2,7 @@ import { contentOf, LabelledArray, type Metadata } from '../../array/index.ts';
 import { ArgumentError, FormatError, quote } from '../../errors/index.ts';
 import { openText, type ReadCsvOptions, readCsvInput } from '../csv/read.ts';
 import { csvOf, labelSpeller, type WriteCsvOptions } from '../csv/write.ts';
-import { openSheet } from '../excel/read.ts';
-import { openWorkbook, readLookups } from '../excel/workbook.ts';
+import { readSheets } from '../excel/tables.ts';
 import { addArray, addCells, editorFor } from '../excel/write.ts';
 import { computed } from '../files/arrays.ts';
 import { type Bytes, utf8 } from '../files/bytes.ts';
@@ -15,7 +14,6 @@ import type { Item, ItemOptions } from '../hdf/items.ts';
 import { readHdfSession } from '../hdf/read.ts';
 import { METADATA, metadataRows, readMetadata } from '../table/metadata.ts';
 import { isNumeral } from '../table/notation.ts';
-import { readTable } from '../table/read.ts';
 
 /** What a file holds of a session. */
 export interface Holdings<Value = Item> {
@@ -24,28 +22,13 @@ export interface Holdings<Value = Item> {
 }
 
 export type IsWanted = (name: string) => boolean;
-export type LoadOptions = ReadCsvOptions & ItemOptions;
+export type LoadOptions = ReadCsvOptions & ItemOptions & { names?: readonly string[] };
 
 /** Goes by the file's content, not by its extension. */
 export function readHoldings(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
   const kind = kindOf(input.bytes);
   const read = kind === 'hdf' ? readHdfSession : kind === 'zip' ? readSheets : readText;
   return read(input, isWanted, options, task);
-}
-
-async function readSheets(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
-  const book = await openWorkbook(input, options, task.part(0, 0));
-  const lookups = await readLookups(book, task.part(0, 0));
-  const entries = book.sheets.filter(({ name }) => (name === METADATA ? options.meta !== false : isWanted(name)));
-  const holdings: Holdings = { items: [], meta: {} };
-  for (const [i, entry] of entries.entries()) {
-    const share = task.share(i, entries.length);
-    const sheet = await openSheet(book, entry, lookups, share.part(0, 0.2));
-    if (entry.name === METADATA) holdings.meta = readMetadata(sheet);
-    else if (!sheet.isBlank())
-      holdings.items.push([entry.name, await readTable(sheet, options, { stamp: sheet.stamp }, share.part(0.2, 1))]);
-  }
-  return holdings;
 }
 
 /** The name of the item that a text file holds. */

@@ -6,7 +6,7 @@ import { settle } from '../files/options.ts';
 import { pathOf, readSource, type Source } from '../files/source.ts';
 import { runTask } from '../files/task.ts';
 import type { Item } from '../hdf/items.ts';
-import { TABLE_OPTIONS } from '../table/read.ts';
+import { TABLE_OPTIONS } from '../table/options.ts';
 import { type LoadOptions, readHoldings } from './formats.ts';
 
 export interface LoadSessionOptions extends LoadOptions {
@@ -51,7 +51,7 @@ export async function loadSession(
       const holdings = await readHoldings(
         await readSource(each, settings, share.part(0, 0.2)),
         isWanted,
-        settings,
+        { ...settings, names },
         share.part(0.2, 1),
       );
       for (const [name, item] of holdings.items) items.set(name, item);

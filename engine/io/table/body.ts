@@ -6,7 +6,7 @@ import { Codes } from './codes.ts';
 import type { Header } from './header.ts';
 import { Lines, Positions } from './list.ts';
 import { otherMark } from './notation.ts';
-import { looksLikeNote } from './notes.ts';
+import { isNote } from './notes.ts';
 import { type Key, type Rows, textsOf, widthOf } from './rows.ts';
 import type { Values } from './values.ts';
 
@@ -14,7 +14,6 @@ const CELLS_BETWEEN_PAUSES = 1 << 14;
 /** How many batches are read before the size of the table is estimated. */
 const BATCHES_SAMPLED = 4;
 const MOST_RESERVED = 1e8;
-const LABELS_COMPARED = 20;
 
 /** Thrown at a number that shows that the assumed decimal mark is the wrong one. */
 export class ContraryMark extends Error {}
@@ -25,6 +24,7 @@ type Held = { line: number; labels: Key[] } | { fault: FormatError };
 interface BodyRules {
   maxCells?: number;
   mayHaveNotes: boolean;
+  duplicates?: string;
 }
 
 /** Reads the rows below the header into label codes and values, and leaves out the notes that end a table. */
@@ -36,18 +36,22 @@ export class Body {
   readonly #header: Header;
   readonly #rules: BodyRules;
   readonly #blankColumns: number[];
+  /** For each column of labels, whether a blank cell repeats the label above. */
+  readonly #isMerged: boolean[];
   /** The labels of the current row. */
   readonly #keys: Key[];
   #held: Held[] = [];
 
   constructor(rows: Rows, header: Header, values: Values, rules: BodyRules) {
-    const used = new Set([...header.labelColumns, ...header.valueColumns]);
+    const used = new Set([...header.labelColumns, ...header.valueColumns, ...header.ignored]);
     this.labels = header.labelColumns.map(() => ({ distinct: new Codes(), codes: new Positions() }));
     this.values = values;
     this.#rows = rows;
     this.#header = header;
     this.#rules = rules;
-    this.#blankColumns = range(header.width).filter((column) => !used.has(column));
+    this.#blankColumns = range(header.texts.length).filter((column) => !used.has(column));
+    const { labelColumns, merged = labelColumns.slice(0, -1) } = header;
+    this.#isMerged = labelColumns.map((column) => rows.isSheet && merged.includes(column));
     this.#keys = header.labelColumns.map(() => '');
   }
 
@@ -60,6 +64,9 @@ export class Body {
       if (batch === BATCHES_SAMPLED) this.#reserve((1 - start) / (rows.fraction - start));
       checkCells([this.lines.length, this.#header.valueColumns.length], rows.where(rows.line), this.#rules.maxCells);
       await task.pause(rows.fraction);
+      // A repeated label already shows that the layout is another.
+      if (this.#header.isAssumed && !this.#rules.duplicates && this.labels[0].distinct.keys.length < this.lines.length)
+        return;
     }
   }
 
@@ -73,7 +80,7 @@ export class Body {
 
   #readSome(): boolean {
     const rows = this.#rows;
-    for (let cells = 0; cells < CELLS_BETWEEN_PAUSES; cells += Math.max(rows.length, this.#header.width)) {
+    for (let cells = 0; cells < CELLS_BETWEEN_PAUSES; cells += Math.max(rows.length, this.#header.texts.length)) {
       if (!rows.next()) return false;
       this.#readRow();
     }
@@ -87,14 +94,13 @@ export class Body {
     let hasLabels = true;
     for (let i = 0; i < labelColumns.length; i++) {
       const key = rows.key(labelColumns[i]);
-      const isMerged = key === '' && rows.isSheet && i < labelColumns.length - 1;
-      if (!isMerged) this.#keys[i] = key;
-      if (this.#keys[i] === '') hasLabels = false;
+      if (key === '') hasLabels = false;
+      if (key !== '' || !this.#isMerged[i]) this.#keys[i] = key;
     }
     if ((!hasLabels || labelColumns.length === 0) && widthOf(rows) === 0) return;
     const start = values.real.length;
     const failed = values.addRow(rows, valueColumns);
-    const isSound = hasLabels && failed < 0 && this.#strayColumn() < 0 && !this.#isShort();
+    const isSound = failed < 0 && this.#strayColumn() < 0 && !this.#isShort();
     if (isSound && values.found > 0 && this.#held.length === 0) {
       this.#addLabels(this.#keys, rows.line);
       return;
@@ -103,7 +109,11 @@ export class Body {
     if (isSound && values.found > 0) {
       this.#release();
       this.#readRow();
-    } else this.#setAside(isSound && labelColumns.length > 0 ? undefined : this.#faultOf(failed));
+    } else {
+      // A lone cell, with neither the other labels nor a value, is no row of the table.
+      const isLone = this.#keys.includes('') && textsOf(rows).filter(Boolean).length === 1;
+      this.#setAside(isSound && labelColumns.length > 0 && !isLone ? undefined : this.#faultOf(failed));
+    }
   }
 
   #addLabels(keys: readonly Key[], line: number): void {
@@ -122,12 +132,15 @@ export class Body {
 
   #isNote(hasFault: boolean): boolean {
     if (this.lines.length === 0 || !this.#rules.mayHaveNotes) return false;
-    const texts = textsOf(this.#rows).filter(Boolean);
-    const isLikeTheLabels = this.labels[0]?.distinct.keys.slice(0, LABELS_COMPARED).map(String).some(looksLikeNote);
-    const isMarked = looksLikeNote(texts[0]) && !isLikeTheLabels;
-    if (this.values.found > 0) return isMarked;
-    const isSetApart = this.#held.length > 0 || (this.#rows.line > this.lines.last + 1 && !this.lines.hasGaps);
-    return isMarked || isSetApart || (hasFault && texts.length === 1 && texts[0].includes(' '));
+    const rows = this.#rows;
+    return isNote({
+      texts: textsOf(rows).filter(Boolean),
+      hasFault,
+      isAsWide: widthOf(rows) === this.#header.texts.length,
+      isSetApart: rows.line > this.lines.last + 1 && !this.lines.hasGaps,
+      followsNote: this.#held.length > 0,
+      labels: this.labels[0]?.distinct.keys ?? [],
+    });
   }
 
   #release(): void {
@@ -140,20 +153,22 @@ export class Body {
   }
 
   #isShort(): boolean {
-    return this.#rows.length < this.#header.width && !this.#rows.isSheet;
+    return this.#rows.length < this.#header.texts.length && !this.#rows.isSheet;
   }
 
   /** The first cell that is filled although its column has no heading, or -1. */
   #strayColumn(): number {
     const rows = this.#rows;
     for (const column of this.#blankColumns) if (rows.text(column) !== '') return column;
-    for (let column = this.#header.width; column < rows.length; column++) if (rows.text(column) !== '') return column;
+    for (let column = this.#header.texts.length; column < rows.length; column++)
+      if (rows.text(column) !== '') return column;
     return -1;
   }
 
   #faultOf(failed: number): FormatError {
     const rows = this.#rows;
-    const { width, line, labelColumns } = this.#header;
+    const { texts, line, labelColumns } = this.#header;
+    const width = texts.length;
     const stray = this.#strayColumn();
     const at = (column: number | undefined, message: string) =>
       new FormatError(`${rows.where(rows.line, column)}: ${message}`);
@@ -185,9 +200,10 @@ export class Body {
 
   /** Text in the first row more often shows that the layout was misjudged. */
   #layoutAdvice(column: number): string {
-    const { isGuess, valueColumns, columnTexts, line } = this.#header;
-    const fix = isGuess && column === valueColumns[0] ? 'nbAxes, or wide: false for one column of values' : 'indexCol';
-    const labels = columnTexts ? `If this column holds labels, pass ${fix}.` : 'The values must be in the last column.';
-    return `${labels} If the header is not on line ${line}, pass skipRows.`;
+    const { texts, line } = this.#header;
+    return (
+      `If the column ${quote(texts[column])} holds no values, name the columns with axes and values, or leave it out with drop. ` +
+      `If the header is not on line ${line}, pass skipRows.`
+    );
   }
 }

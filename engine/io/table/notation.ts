@@ -19,6 +19,21 @@ export const isNumeral = (text: string): boolean => fits(text, '.') || fits(text
 
 const fits = (text: string, mark: Mark): boolean => text.length <= LONGEST_NUMBER && GRAMMARS[mark].test(text);
 
+const CURRENCY = String.raw`(?:[A-Z]{0,2}\p{Sc}|EUR|USD|GBP|CHF|JPY|CAD|AUD|SEK|NOK|DKK|PLN|CZK|kr\.?|zł|Kč)`;
+const MONEY = new RegExp(String.raw`^([-+−]?)(?:${CURRENCY}\s*(.*)|(.*?\d)\s*${CURRENCY})$`, 'u');
+
+/** The number in a cell without its percent sign or currency, and the power of ten that the sign stands for. */
+function bare(text: string): [numeral: string, power: number] {
+  if (text.length > LONGEST_NUMBER) return [text, 0];
+  if (/[%‰]$/.test(text)) return [text.slice(0, -1).trimEnd(), text.endsWith('%') ? -2 : -3];
+  // Accountants put a loss in brackets.
+  const money = MONEY.exec(text.replace(/^\((.*)\)$/, '-$1'));
+  return [money ? money[1] + (money[2] ?? money[3]) : text, 0];
+}
+
+/** Whether text is a number, a percentage or a sum of money. */
+export const isAmount = (text: string): boolean => isNumeral(bare(text)[0]) || INFINITY.test(text);
+
 export interface NotationOptions {
   /** The decimal mark. By default the numbers in the file decide. */
   decimal?: Mark;
@@ -52,19 +67,23 @@ export class Notation {
 
   /** The number that text spells with this decimal mark, if any. */
   parse(cell: string): number | undefined {
-    const text = this.#thousands ? cell.replaceAll(this.#thousands, '') : cell;
+    const [text, power] = bare(this.#thousands ? cell.replaceAll(this.#thousands, '') : cell);
     const parts = text.length <= LONGEST_NUMBER ? GRAMMARS[this.mark].exec(text)?.groups : undefined;
     if (!parts) return this.#parseInfinity(text);
     const { sign, whole, fraction = '', exponent = '' } = parts;
-    if (fraction || exponent) this.sawFloat = true;
+    if (fraction || exponent || power) this.sawFloat = true;
+    // Where the sign of a dollar or a pound leads, commas set off thousands.
+    if (this.mark === '.' && text.includes(',') && /^[-(]?[$£]/.test(cell)) this.isSettled = true;
     if (!this.isSettled && /[.,]/.test(text)) this.#weigh(text);
-    const value = Number(`${whole.replace(/\D/g, '')}.${fraction.slice(1)}${exponent}`);
+    const value = Number(
+      `${whole.replace(/\D/g, '')}.${fraction.slice(1)}${power ? `e${Number(exponent.slice(1)) + power}` : exponent}`,
+    );
     return sign === '' || sign === '+' ? value : -value;
   }
 
   /** Whether text is a number, but only with the other decimal mark. */
   isContrary(text: string): boolean {
-    return fits(text, otherMark(this.mark));
+    return fits(bare(text)[0], otherMark(this.mark));
   }
 
   #weigh(text: string): void {

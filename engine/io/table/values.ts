@@ -1,19 +1,39 @@
 import type { DType } from '../../array/index.ts';
+import { defaultFloat } from '../../runtime/index.ts';
 import { Codes } from './codes.ts';
 import { parseBoolean } from './labels.ts';
 import { List } from './list.ts';
-import type { Notation } from './notation.ts';
+import { Notation } from './notation.ts';
 import type { Rows } from './rows.ts';
 
 /** What stands for a missing value, in lower case. A label is never missing. */
-const MISSING = new Set(['', 'na', 'n/a', 'n.a.', '#n/a', '<na>', 'nan', '-nan', 'null', 'none', ':', '..', '...']);
+const MISSING = new Set([
+  '',
+  'na',
+  'n/a',
+  'n.a.',
+  '#n/a',
+  '<na>',
+  'nan',
+  '-nan',
+  'null',
+  'none',
+  ':',
+  '.',
+  '..',
+  '...',
+  '…',
+]);
 /** Eurostat's flags: `12.3 bu`, `: c`, `4 @N`. */
 const FLAGS = /(?<=[\d:])\s*[a-z@|]{1,8}$/i;
 const REAL = String.raw`(?:[\d.]+(?:e[-+]?\d+)?|inf|nan)`;
 const COMPLEX = new RegExp(String.raw`^\(?(?:([-+]?${REAL})(?=[-+]))?([-+]?${REAL})j\)?$`);
 
+export const isMissing = (text: string): boolean => MISSING.has(text.toLowerCase());
+export const withoutFlags = (text: string): string => text.replace(FLAGS, '');
+
 export interface ValueRules {
-  naValues?: readonly string[];
+  naValues?: readonly (string | number)[];
   hasFlags?: boolean;
   /** Whether the values are text: an array of dtype `label`. */
   isText?: boolean;
@@ -30,12 +50,20 @@ export class Values {
   found = 0;
   holdsBooleans = false;
   readonly #rules: ValueRules;
+  /** The numbers that stand for a missing value, however they are spelt. */
+  readonly #sentinels: number[];
   #holdsNumbers = false;
   #isComplex = false;
 
   constructor(notation: Notation, rules: ValueRules) {
     this.notation = notation;
     this.#rules = rules;
+    const speller = new Notation({ decimal: notation.mark }, false);
+    const numberOf = (value: string | number): number | undefined =>
+      typeof value === 'number' ? value : (speller.parse(value) ?? (value.trim() ? Number(value) : undefined));
+    this.#sentinels = rules.isText
+      ? []
+      : (rules.naValues ?? []).flatMap((value) => numberOf(value) ?? []).filter((value) => !Number.isNaN(value));
   }
 
   /** Adds the cells of the current row, and gives the first column that holds no value, or -1. */
@@ -48,6 +76,9 @@ export class Values {
     for (let i = 0; i < columns.length; i++) {
       if (this.#holdsNumbers && rows.readNumber(columns[i], notation, real, start + i)) this.found++;
       else if (!this.#addText(rows, columns[i], real, start + i) && failed < 0) failed = columns[i];
+    }
+    if (this.#sentinels.length > 0 && !this.holdsBooleans) {
+      for (let at = start; at < this.real.length; at++) if (this.#sentinels.includes(real[at])) real[at] = Number.NaN;
     }
     return failed;
   }
@@ -69,8 +100,8 @@ export class Values {
   dtypeOf(values: Float64Array): DType {
     if (this.#rules.isText) return 'label';
     if (this.#isComplex) return 'complex128';
-    if (this.notation.sawFloat || values.length === 0) return 'float64';
-    for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) return 'float64';
+    if (this.notation.sawFloat || values.length === 0) return defaultFloat();
+    for (let i = 0; i < values.length; i++) if (Number.isNaN(values[i])) return defaultFloat();
     return this.holdsBooleans ? 'bool' : 'int64';
   }
 
@@ -80,9 +111,8 @@ export class Values {
       if (cell) this.found++;
       return this.texts.codeOf(cell);
     }
-    const text = hasFlags ? cell.trim().replace(FLAGS, '') : cell.trim();
-    if (naValues?.includes(text)) return Number.NaN;
-    if (MISSING.has(text.toLowerCase())) {
+    const text = hasFlags ? withoutFlags(cell.trim()) : cell.trim();
+    if (isMissing(text) || naValues?.includes(text)) {
       // A missing value that is spelt out shows that the row is data, not a note.
       if (text) this.found++;
       return Number.NaN;
