@@ -8,6 +8,8 @@ import {
   quote,
 } from '../errors/index.ts';
 import { mismatch } from './broadcast.ts';
+import { datesWithin, hasDates, type ValueKey } from './by-value.ts';
+import { dateOf, periodOf } from './dates.ts';
 import { Group } from './group.ts';
 import { type AxisJSON, axisToJSON } from './json.ts';
 import {
@@ -107,20 +109,23 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
     return this.labelAt(position);
   }
 
-  /** @internal The position of a label, or -1. */
+  /** @internal The position of a label, or -1. On an axis of dates, text stands for a date. */
   positionOf(label: unknown): number {
-    return this.source.find(label);
+    const position = this.source.find(label);
+    return position < 0 && typeof label === 'string' && hasDates(this) ? this.source.find(dateOf(label)) : position;
   }
 
   /** @internal Where a slice ends, if it can end at `bound`. It lies to the right of the bound if `inward` is positive. */
-  positionOfBound(bound: unknown, _inward: number): number | undefined {
+  positionOfBound(bound: unknown, inward: number): number | undefined {
+    const dates = datesWithin(this, bound);
+    if (dates) return dates.at(inward > 0 ? 0 : -1);
     const position = findPoint(this, bound);
     return position < 0 ? undefined : position;
   }
 
-  /** @internal False for a bound that the axis accepts although it lies beyond its ends. */
-  reaches(_bound: unknown): boolean {
-    return true;
+  /** @internal False for a bound that the axis accepts although it lies beyond its ends, or only reads as a date. */
+  reaches(bound: unknown): boolean {
+    return !(hasDates(this) && periodOf(bound));
   }
 
   /** Whether the axis has this label. */
@@ -139,7 +144,7 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
 
   /** A group of labels. Several labels make one group; several keys among which is a slice or a list make one each. */
   sel(key: `${string};${string}`): Group<Name>[];
-  sel(key: Point | Slice | readonly Label[] | NumberList | Axis | ArrayKey | Deferred): Group<Name>;
+  sel(key: Point | Slice | ValueKey | readonly Label[] | NumberList | Axis | ArrayKey | Deferred): Group<Name>;
   sel(...labels: Label[]): Group<Name>;
   sel(...keys: Key[]): Group<Name>[];
   sel(...keys: Key[]): Group<Name> | Group<Name>[] {

@@ -3,6 +3,7 @@ import { Axis, type LabelsLike, toLabels } from './axis.ts';
 import { AxisCollection } from './collection.ts';
 import { Group } from './group.ts';
 import { isList } from './key.ts';
+import { isLabel } from './label.ts';
 import type { AxesLike, AxisLike, AxisNames } from './names.ts';
 import { parseLabels, splitList } from './parse-labels.ts';
 
@@ -49,7 +50,17 @@ export function axisCollection<const Axes extends AxesLike>(axes: Axes): AxisCol
 export function axisCollection(axes: AxesLike): AxisCollection {
   if (axes instanceof AxisCollection) return axes;
   const items = typeof axes === 'string' ? splitList(axes, ';') : isList(axes) ? Array.from<unknown>(axes) : [axes];
-  return new AxisCollection(items.flatMap((item) => (item instanceof AxisCollection ? item.list : toAxis(item))));
+  return new AxisCollection(items.flatMap((item) => (item instanceof AxisCollection ? item.list : listedAxis(item))));
+}
+
+/** Among axes, `['age', [0, 1]]`, `['age', '0..9']` and `['draw', 100]` are a name with its labels, not two labels. */
+function listedAxis(item: unknown): Axis {
+  if (!Array.isArray(item) || item.length !== 2 || typeof item[0] !== 'string') return toAxis(item);
+  const [name, labels] = item;
+  const isName = /^[\p{L}_][\p{L}\d_]*$/u.test(name);
+  const isDefinition =
+    typeof labels === 'string' ? /,\S|\w\.\.\w/.test(labels) : Number.isInteger(labels) && labels > 0;
+  return !isLabel(labels) || (isName && isDefinition) ? axis(name, labels) : toAxis(item);
 }
 
 export { axisCollection as toAxes };

@@ -167,6 +167,14 @@ export class Group<
     return this.isScalar ? this.labels[0] : this;
   }
 
+  /** In a template string too, as in `${year}.csv`. `toString()` gives it as code. */
+  [Symbol.toPrimitive](hint: string): string | number | boolean {
+    if (!this.isScalar || !this.#positions) return this.toString();
+    const [label] = this.labels;
+    if (hint === 'string' || (hint === 'default' && label instanceof Date)) return labelText(this.shownAt(0));
+    return label.valueOf();
+  }
+
   toJSON(): GroupJSON {
     return groupToJSON(this);
   }

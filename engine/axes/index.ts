@@ -1,7 +1,9 @@
 export * from './axis.ts';
 export * from './broadcast.ts';
+export * from './by-value.ts';
 export * from './collection.ts';
 export * from './create.ts';
+export { DAY, dateOf } from './dates.ts';
 export * from './discrete/create.ts';
 export * from './discrete/discrete-axis.ts';
 export * from './discrete/indices.ts';

@@ -1,5 +1,6 @@
 import { ArgumentError, LabelError, quote } from '../errors/index.ts';
 import type { Axis } from './axis.ts';
+import type { ValueKey } from './by-value.ts';
 import { AxisCollection } from './collection.ts';
 import type { AxisIndex } from './discrete/indices.ts';
 import { type AnyGroup, Group } from './group.ts';
@@ -31,7 +32,7 @@ export type Point = Label | AxisIndex | Measure | AnyGroup;
 export type SimpleKey = Point | readonly Point[] | Slice;
 
 /** What selects labels along one axis: also a string such as `'a0:a2'`, a group, or a list of groups. */
-export type Key = SimpleKey | Axis | NumberList | ArrayKey | Deferred | readonly Key[];
+export type Key = SimpleKey | ValueKey | Axis | NumberList | ArrayKey | Deferred | readonly Key[];
 
 /** A labelled array, as far as an axis needs to know one: a mask, or labels or positions to select. */
 export interface ArrayKey {

@@ -1,4 +1,5 @@
 import { ArgumentError, isPlainObject, quote } from '../errors/index.ts';
+import { Printable } from './printable.ts';
 
 /** What marks one position of an axis. */
 export type Label = string | number | boolean | Date;
@@ -37,7 +38,7 @@ export function ofOneKind(labels: Label[]): Label[] {
 /** A label as it is written in code. */
 export function labelCode(label: unknown): string {
   if (label instanceof Date) return `new Date('${label.toJSON()}')`;
-  if (typeof label !== 'string') return String(label);
+  if (typeof label !== 'string') return label instanceof Printable ? label.toString() : String(label);
   return `'${JSON.stringify(label).slice(1, -1).replaceAll('\\"', '"').replaceAll("'", "\\'")}'`;
 }
 

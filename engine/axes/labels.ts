@@ -10,6 +10,7 @@ export class Labels {
   readonly at: (position: number) => Label;
   #list?: readonly Label[];
   #positions?: Map<unknown, number>;
+  #repeats?: Set<unknown>;
   /** Shared with the labels that were found equal to these, so that they are compared only once. */
   #identity = {};
 
@@ -33,12 +34,25 @@ export class Labels {
   /** The position of a label (its last, if it is repeated), or -1. */
   find(label: unknown): number {
     if (this.length <= SCANNED_UP_TO) return this.list.findLastIndex((own) => sameLabel(own, label as Label));
+    return this.#index.get(labelKey(label)) ?? -1;
+  }
+
+  get #index(): Map<unknown, number> {
     if (!this.#positions) {
       const { list } = this;
       this.#positions = new Map();
       for (let i = 0; i < list.length; i++) this.#positions.set(labelKey(list[i]), i);
     }
-    return this.#positions.get(labelKey(label)) ?? -1;
+    return this.#positions;
+  }
+
+  get hasRepeats(): boolean {
+    return !this.isEven && this.#index.size < this.length;
+  }
+
+  isRepeated(label: Label): boolean {
+    this.#repeats ??= new Set(this.list.filter((own, i) => this.find(own) !== i).map(labelKey));
+    return this.#repeats.has(labelKey(label));
   }
 
   take(positions: Positions): Labels {

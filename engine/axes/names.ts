@@ -1,4 +1,4 @@
-import type { Axis } from './axis.ts';
+import type { Axis, LabelsLike } from './axis.ts';
 import type { AxisCollection } from './collection.ts';
 import type { AnyGroup } from './group.ts';
 import type { NumberList } from './key.ts';
@@ -9,7 +9,11 @@ import type { AxisReference } from './reference.ts';
 export type AxisLike = Axis | string | number | readonly Label[] | NumberList | AnyGroup;
 
 /** Any number of axes: a list, a collection, one axis, or a string such as `'a=a0,a1;b=0..9'`. */
-export type AxesLike = AxisCollection | Axis | string | number | AnyGroup | readonly (AxisLike | AxisCollection)[];
+export type AxesLike =
+  AxisCollection | Axis | string | number | AnyGroup | readonly (AxisLike | NamedLabels | AxisCollection)[];
+
+/** An axis as a pair, such as `['age', [0, 1, 2]]`. */
+type NamedLabels = readonly [name: string, labels: LabelsLike];
 
 /** Points to an axis: by name, by position (negative from the end), by `X.name`, or by an axis of that name. */
 export type AxisRef<Names extends string = string> = Names | number | Axis | AxisReference;
@@ -35,6 +39,8 @@ export type AxisNames<Axes> = Axes extends string
         ? Name & string
         : Axes extends readonly (infer Item)[]
           ? Item extends readonly unknown[]
-            ? never
+            ? Item extends readonly [infer Name extends string, object | number | `${string}${',' | '..'}${string}`]
+              ? Name
+              : never
             : AxisNames<Item>
           : never;

@@ -1,7 +1,7 @@
 import { LimitError } from '../errors/index.ts';
 
 /** The most labels or positions that are ever listed one by one. A range may be longer, if nothing asks for its list. */
-const MAX_LISTED = 2 ** 24;
+export const MAX_LISTED = 2 ** 24;
 
 export function checkListable(count: number): number {
   if (count <= MAX_LISTED) return count;

@@ -14,6 +14,7 @@ export type {
   PhysicalOptions,
   PositionKey,
   Transform,
+  ValueKey,
 } from './index.ts';
 export {
   Axis,
@@ -24,10 +25,12 @@ export {
   axis,
   axisCollection,
   axisFromJSON,
+  between,
   DiscreteAxis,
   Group,
   groupFromJSON,
   mapAxis,
+  nearest,
   PhysicalAxis,
   physicalAxis,
   Quantity,

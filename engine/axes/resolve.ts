@@ -1,7 +1,9 @@
 import { ArgumentError, AxisError, didYouMean, LabelError, quote } from '../errors/index.ts';
 import { Axis } from './axis.ts';
 import { mismatch } from './broadcast.ts';
+import { datesWithin, ValueKey } from './by-value.ts';
 import { AxisCollection } from './collection.ts';
+import { warnOfDoubts } from './doubts.ts';
 import { type AnyGroup, Group } from './group.ts';
 import { type ArrayKey, isArrayKey, isList, locateLabels, locatePositions, Missing, Pointer } from './key.ts';
 import { labelCode } from './label.ts';
@@ -58,16 +60,24 @@ function resolve(axes: AxisCollection, key: unknown, given: boolean): Group | Gr
   const candidates = stated.length > 0 ? stated : axes.list;
   const attempts = candidates.map((axis) => requests.map((request) => locate(axis, request)));
   const fitting = attempts.filter((groups): groups is Group[] => groups.every((group) => group instanceof Group));
-  const within = (groups: Group[]): boolean =>
-    groups.every(({ axis, key }) => partsOf(key).every((part) => axis.reaches(part)));
-  const best = fitting.length > 1 ? fitting.filter(within) : fitting;
-  if (best.length === 1) return Array.isArray(asked) ? best[0] : best[0][0];
+  const isWithin = ({ axis, key }: Group, i: number): boolean => {
+    const [asked] = requests[i].readings;
+    if (asked instanceof ValueKey) return asked.reaches(axis);
+    return [key, asked].flatMap(partsOf).every((part) => axis.reaches(part));
+  };
+  const best = fitting.length > 1 ? fitting.filter((groups) => groups.every(isWithin)) : fitting;
+  if (best.length === 1) {
+    best[0].forEach(warnOfDoubts);
+    return Array.isArray(asked) ? best[0] : best[0][0];
+  }
   throw fitting.length === 0 ? unknownLabel(candidates, attempts, requests) : ambiguous(key, fitting);
 }
 
 function locate<Name extends string>(axis: Axis<Name>, request: Request): Group<Name> | Missing {
   let missing: Missing | undefined;
   for (const key of request.readings) {
+    const found = request.positional ? undefined : positionsByValue(axis, key);
+    if (found !== undefined) return locate(axis, { name: request.name, positional: true, readings: [found] });
     const positions = request.positional ? locatePositions(axis, key) : locateLabels(axis, key);
     if (!(positions instanceof Missing)) return new Group<Name>(axis, key, { ...request, positions });
     // Of two readings, the one that got further names the label that is really at fault.
@@ -75,6 +85,14 @@ function locate<Name extends string>(axis: Axis<Name>, request: Request): Group<
     if (!missing || progress(positions, key) > progress(missing, request.readings[0])) missing = positions;
   }
   return missing as Missing;
+}
+
+/** What `between` or `nearest` selects, or a date as text. That is one label only where the axis has no finer ones. */
+function positionsByValue(axis: Axis, key: unknown): unknown {
+  if (key instanceof ValueKey) return key.positionsOn(axis);
+  const dates = datesWithin(axis, key);
+  if (!dates?.length) return undefined;
+  return dates.length === 1 && axis.positionOf(key) === dates[0] ? dates[0] : dates;
 }
 
 const partsOf = (key: unknown): readonly unknown[] =>
@@ -111,7 +129,12 @@ function axisOf(axes: AxisCollection, anchor: Pointer | Group): Axis | undefined
 }
 
 const isCompound = (item: unknown): boolean =>
-  item instanceof Group || item instanceof Slice || item instanceof Deferred || isList(item) || isArrayKey(item);
+  item instanceof Group ||
+  item instanceof Slice ||
+  item instanceof ValueKey ||
+  item instanceof Deferred ||
+  isList(item) ||
+  isArrayKey(item);
 
 function fromMask(axes: AxisCollection, mask: ArrayKey): Request {
   if (mask.dtype !== 'bool' || mask.axes.length !== 1) {
@@ -147,6 +170,8 @@ function fromGroup(axes: AxisCollection, group: AnyGroup, given: boolean): Reque
 function unknownLabel(axes: readonly Axis[], attempts: (Group | Missing)[][], requests: Request[]): LabelError {
   const missing = attempts.map((groups) => groups.find((group) => group instanceof Missing)?.label);
   if (axes.length === 1) return axes[0].missing(missing[0]);
+  if (missing[0] instanceof ValueKey)
+    return new LabelError(`No axis has labels that ${missing[0]} can be compared with.`);
   const has = (axis: Axis, label: unknown): boolean => axis.positionOf(label) >= 0;
   const asked = requests.flatMap((request) => request.readings.flatMap(partsOf));
   const meant = axes.findIndex((axis) => asked.some((label) => has(axis, label)));

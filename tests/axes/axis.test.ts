@@ -131,7 +131,7 @@ describe('groups', () => {
 
   test('iterating gives one group for each label', () => {
     expect([...region].map((group) => group.labels)).toEqual([['north'], ['south'], ['east']]);
-    expect([...age.sel(7, 3)].map(String)).toEqual(['age.isel(7)', 'age.isel(3)']);
+    expect([...age.sel(7, 3)].map((group) => group.toString())).toEqual(['age.isel(7)', 'age.isel(3)']);
   });
 
   test('patterns match whole labels, however many stars they have', () => {

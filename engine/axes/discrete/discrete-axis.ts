@@ -7,7 +7,7 @@ import { asRun, listPositions, type Positions } from '../positions.ts';
 import { AxisIndex, AxisIndexDelta } from './indices.ts';
 import { mappingOf, type Transform } from './scale.ts';
 import { defaultsOf, type RangeSpec, rangeLength, type Spec, stopsOf } from './spec.ts';
-import { edgesAround, midpoints, nearest, Stops, snap } from './stops.ts';
+import { edgesAround, midpoints, nearestStep, Stops, snap } from './stops.ts';
 import { type Amount, convertUnit, magnitude, Quantity } from './units.ts';
 
 /** How far to pad: a count of stops, a delta, or on a range axis a quantity. */
@@ -107,7 +107,7 @@ export class DiscreteAxis<Name extends string = string> extends Axis<Name> {
     const { round } = checkOptions('indexAt', options, ['round']);
     const place = this.#place(value);
     if (!this.reaches(value) || !(round || Number.isInteger(place))) throw this.missing(value);
-    return this.Index(nearest(place) - this.padLeft);
+    return this.Index(nearestStep(place) - this.padLeft);
   }
 
   /** The stop at an index. An integer counts from `x0`. */
@@ -119,7 +119,7 @@ export class DiscreteAxis<Name extends string = string> extends Axis<Name> {
   interval(duration: Amount, options?: { round?: boolean }): AxisIndexDelta<Name> {
     const { round } = checkOptions('interval', options, ['round']);
     const steps = this.#stepsIn(duration);
-    if (round || Number.isInteger(steps)) return this.Delta(nearest(steps));
+    if (round || Number.isInteger(steps)) return this.Delta(nearestStep(steps));
     throw new LabelError(
       `${duration} is not a whole number of the steps (${this.source.step}) of ${this.title}. Pass { round: true } for the nearest.`,
     );

@@ -49,7 +49,7 @@ export function snap(steps: number): number {
 }
 
 /** The nearest whole number of steps. A tie, within the tolerance, goes right. */
-export const nearest = (steps: number): number => Math.floor(snap(steps + 0.5));
+export const nearestStep = (steps: number): number => Math.floor(snap(steps + 0.5));
 
 /** The edges of the bins around some centres. The two outer half bins mirror the inner ones. */
 export function edgesAround(centers: readonly number[], width: number): number[] {
