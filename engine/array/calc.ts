@@ -3,6 +3,7 @@ import { ArgumentError } from '../errors/index.ts';
 import { type Formula, parseFormula } from '../formula/index.ts';
 import { LabelledArray } from './core.ts';
 import { asarray } from './creation/array.ts';
+import { ITEMWISE } from './elementwise/declare.ts';
 import { evaluateFormula } from './evaluate-formula.ts';
 
 /** A template's pieces are the same object each time that its line runs. */
@@ -28,7 +29,6 @@ export function calc<Names extends string = string>(
     if (Object.isFrozen(pieces)) parsed.set(pieces, formula);
   }
   const result = evaluateFormula(formula, { slots });
-  return (
-    result instanceof LabelledArray || result instanceof Deferred ? result : asarray(result as number)
-  ) as LabelledArray<Names>;
+  const isWhole = result instanceof LabelledArray || result instanceof Deferred || ITEMWISE in Object(result);
+  return (isWhole ? result : asarray(result as number)) as LabelledArray<Names>;
 }

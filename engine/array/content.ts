@@ -121,9 +121,14 @@ export const isInexact = (dtype: DType): boolean => isFloat(storageOf(dtype));
 
 /** `entries[code]` for each of the `codes`. */
 export function lookUp(entries: readonly number[], dtype: RealDType, codes: Node): Node {
+  return take(vectorOf(entries, dtype), 0, codes);
+}
+
+/** A 1-d node with a copy of some numbers. */
+export function vectorOf(entries: ArrayLike<number>, dtype: RealDType): Node {
   const values = allocate(dtype, entries.length);
   values.set(entries);
-  return take(data(values, [entries.length], dtype), 0, codes);
+  return data(values, [entries.length], dtype);
 }
 
 /** The table depends on the values, so this evaluates them at once. */

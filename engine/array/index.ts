@@ -1,7 +1,7 @@
 export { sparingAxes } from './aggregate/sparing.ts';
 export * from './cells.ts';
 export * from './core.ts';
-export { ELEMENTWISE_NAMES } from './elementwise/declare.ts';
+export { ELEMENTWISE_NAMES, ITEMWISE } from './elementwise/declare.ts';
 export * from './evaluate-formula.ts';
 export { metaFromJSON, metaToJSON } from './json.ts';
 export { checkCells, densify, type GapOptions, type HostContent, wrapHost } from './long-form.ts';

@@ -4,6 +4,9 @@ import { type AggregateMethods, aggregateMethods } from './aggregate/aggregates.
 import { type PercentileMethods, percentileMethods } from './aggregate/percentile.ts';
 import { type SeriesMethods, seriesMethods } from './aggregate/series.ts';
 import { type TotalMethods, totalMethods } from './aggregate/totals.ts';
+import { type FillMethods, fillMethods } from './analysis/fill.ts';
+import { type GroupingMethods, groupingMethods } from './analysis/group-by.ts';
+import { type RollingMethods, rollingMethods } from './analysis/rolling.ts';
 import { type CopyMethods, copyMethods } from './creation/array.ts';
 import { type ElementwiseMethods, elementwiseMethods } from './elementwise/methods.ts';
 import { type ImageMethods, imageMethods } from './image.ts';
@@ -11,6 +14,8 @@ import { type IterationMethods, iterationMethods } from './iteration.ts';
 import { type JsonMethods, jsonMethods } from './json.ts';
 import { LabelledArray } from './labelled-array.ts';
 import { type InterpolationMethods, interpolationMethods } from './linalg/interp.ts';
+import { type InterpolateMethods, interpolateMethods } from './linalg/interpolate.ts';
+import { type LaplacianMethods, laplacianMethods } from './linalg/laplacian.ts';
 import { type MatrixMethods, matrixMethods } from './linalg/matrices.ts';
 import { type SignalMethods, signalMethods } from './linalg/signals.ts';
 import type { Implementation } from './operations.ts';
@@ -23,6 +28,7 @@ import { type ReindexMethods, reindexMethods } from './reshape/reindex.ts';
 import { type ShiftMethods, shiftMethods } from './reshape/shift.ts';
 import { type SelectionMethods, selectionMethods } from './selection/methods.ts';
 import { type EqualityMethods, equalityMethods } from './sorting/equality.ts';
+import { type ExtremeMethods, extremeMethods } from './sorting/extremes.ts';
 import { type LabelSortingMethods, labelSortingMethods } from './sorting/labels.ts';
 import { type SearchMethods, searchMethods } from './sorting/search.ts';
 import { type UniqueMethods, uniqueMethods } from './sorting/unique.ts';
@@ -39,16 +45,22 @@ declare module './labelled-array.ts' {
       ElementwiseMethods<Names>,
       EqualityMethods,
       EvaluationMethods,
+      ExtremeMethods<Names>,
+      FillMethods<Names>,
+      GroupingMethods<Names>,
       ImageMethods,
       InsertMethods<Names>,
+      InterpolateMethods<Names>,
       InterpolationMethods<Names>,
       IterationMethods<Names>,
       JsonMethods,
       LabelSortingMethods<Names>,
+      LaplacianMethods<Names>,
       MatrixMethods<Names>,
       PercentileMethods<Names>,
       PrintMethods,
       ReindexMethods<Names>,
+      RollingMethods<Names>,
       SearchMethods<Names>,
       SelectionMethods<Names>,
       SeriesMethods<Names>,
@@ -74,16 +86,22 @@ const METHODS: Record<Exclude<keyof LabelledArray & string, OwnMember | Getter>,
   ...elementwiseMethods,
   ...equalityMethods,
   ...evaluationMethods,
+  ...extremeMethods,
+  ...fillMethods,
+  ...groupingMethods,
   ...imageMethods,
   ...insertMethods,
+  ...interpolateMethods,
   ...interpolationMethods,
   ...iterationMethods,
   ...jsonMethods,
   ...labelSortingMethods,
+  ...laplacianMethods,
   ...matrixMethods,
   ...percentileMethods,
   ...printMethods,
   ...reindexMethods,
+  ...rollingMethods,
   ...searchMethods,
   ...selectionMethods,
   ...seriesMethods,

@@ -5,7 +5,19 @@ export { type DescribeOptions, percentile } from './aggregate/percentile.ts';
 export type { PercentileMethod } from './aggregate/quantiles.ts';
 export { cumprod, cumsum, type DiffOptions, type GrowthOptions } from './aggregate/series.ts';
 export type { TotalOptions } from './aggregate/totals.ts';
-export type { AggregateOptions, Over, PercentileOptions, SumOptions, VarianceOptions } from './aggregate/types.ts';
+export type {
+  AggregateOptions,
+  MinCountOptions,
+  Over,
+  PercentileOptions,
+  SumOptions,
+  VarianceOptions,
+  WeightOptions,
+} from './aggregate/types.ts';
+export type { FillnaOptions } from './analysis/fill.ts';
+export type { GroupMapping, Period } from './analysis/group-by.ts';
+export type { Grouped, GroupedOptions } from './analysis/grouped.ts';
+export type { RollingOptions } from './analysis/rolling.ts';
 export { calc } from './calc.ts';
 export * from './constants.ts';
 export { array, asarray, type CreationOptions } from './creation/array.ts';
@@ -25,9 +37,12 @@ export type { IterationOptions, LazyList } from './iteration.ts';
 export { type ArrayJSON, arrayFromJSON } from './json.ts';
 export { LabelledArray, type Metadata } from './labelled-array.ts';
 export { type InterpOptions, interp } from './linalg/interp.ts';
+export type { InterpolationPoints } from './linalg/interpolate.ts';
 export * from './linalg/ipfp.ts';
+export { type Boundary, type LaplacianOptions, laplacian } from './linalg/laplacian.ts';
 export { inverse, matmul } from './linalg/matrices.ts';
 export { type ConvolveOptions, convolve, type UnwrapOptions, unwrap } from './linalg/signals.ts';
+export { type SolveOptions, solve } from './linalg/solve.ts';
 export type { NamesOf } from './names.ts';
 export type { Operand } from './operands.ts';
 export type { DumpOptions } from './print/dump.ts';
@@ -43,8 +58,9 @@ export { type StackOptions, stack } from './reshape/stack.ts';
 export * from './reshape/zip.ts';
 export { Complex, isscalar, type Scalar } from './scalar.ts';
 export type { PositionalKey, SelectionKey } from './selection/keys.ts';
-export { X } from './selection/x.ts';
+export { type AxisReferences, X } from './selection/x.ts';
 export type { EqualsOptions } from './sorting/equality.ts';
+export type { ExtremeOptions } from './sorting/extremes.ts';
 export type { SortOptions } from './sorting/labels.ts';
 export type { UniqueOptions } from './sorting/unique.ts';
 export type { SortValuesOptions } from './sorting/values.ts';

@@ -1,7 +1,9 @@
 import { ArgumentError } from '../../errors/index.ts';
+import { cast, floatOf, map } from '../../graph/index.ts';
 import {
   castContent,
   checkDType,
+  checkInteger,
   contentOf,
   isComplex,
   LabelledArray,
@@ -10,6 +12,7 @@ import {
   storageOf,
 } from '../core.ts';
 import { aggregate, checkNumber, readCall, wrapParts } from './call.ts';
+import { isMissing, keepWhere } from './cells.ts';
 import * as quantiles from './quantiles.ts';
 import * as reducers from './reducers.ts';
 import type {
@@ -17,10 +20,13 @@ import type {
   AggregateOptions,
   Left,
   LeftBy,
+  MinCountOptions,
   OverArguments,
   SumOptions,
   VarianceOptions,
+  WeightOptions,
 } from './types.ts';
+import { weighted } from './weights.ts';
 
 interface Rule {
   readonly reducer: reducers.Reducer;
@@ -33,12 +39,12 @@ interface Rule {
 }
 
 const RULES = {
-  sum: { reducer: reducers.sum, options: ['dtype'] },
-  prod: { reducer: reducers.prod, options: ['dtype'] },
-  mean: { reducer: reducers.mean, options: ['dtype'] },
+  sum: { reducer: reducers.sum, options: ['dtype', 'minCount'] },
+  prod: { reducer: reducers.prod, options: ['dtype', 'minCount'] },
+  mean: { reducer: reducers.mean, options: ['dtype', 'weights'] },
   median: { reducer: quantiles.median },
-  var: { reducer: reducers.variance, options: ['dtype', 'ddof'] },
-  std: { reducer: reducers.std, options: ['dtype', 'ddof'] },
+  var: { reducer: reducers.variance, options: ['dtype', 'ddof', 'weights'] },
+  std: { reducer: reducers.std, options: ['dtype', 'ddof', 'weights'] },
   min: { reducer: reducers.min, needsValues: true, lookalike: 'minimum' },
   max: { reducer: reducers.max, needsValues: true, lookalike: 'maximum' },
   ptp: { reducer: reducers.ptp, needsValues: true, keepsNaN: true },
@@ -48,19 +54,27 @@ const RULES = {
 
 export interface AggregateMethods<Names extends string> {
   /** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
-  sum<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
+  sum<const Args extends OverArguments<Names, SumOptions & MinCountOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
   /** `sum` over all axes but those given, then over any groups given. */
-  sumBy<const Args extends OverArguments<Names, SumOptions>>(...by: Args | Names[]): LabelledArray<LeftBy<Names, Args>>;
+  sumBy<const Args extends OverArguments<Names, SumOptions & MinCountOptions>>(
+    ...by: Args | Names[]
+  ): LabelledArray<LeftBy<Names, Args>>;
   /** The product over axes or groups, by default over all axes. */
-  prod<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
+  prod<const Args extends OverArguments<Names, SumOptions & MinCountOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
   /** `prod` over all axes but those given, then over any groups given. */
-  prodBy<const Args extends OverArguments<Names, SumOptions>>(
+  prodBy<const Args extends OverArguments<Names, SumOptions & MinCountOptions>>(
     ...by: Args | Names[]
   ): LabelledArray<LeftBy<Names, Args>>;
   /** The mean over axes or groups, by default over all axes. */
-  mean<const Args extends OverArguments<Names, SumOptions>>(...over: Args | Names[]): LabelledArray<Left<Names, Args>>;
+  mean<const Args extends OverArguments<Names, SumOptions & WeightOptions>>(
+    ...over: Args | Names[]
+  ): LabelledArray<Left<Names, Args>>;
   /** `mean` over all axes but those given, then over any groups given. */
-  meanBy<const Args extends OverArguments<Names, SumOptions>>(
+  meanBy<const Args extends OverArguments<Names, SumOptions & WeightOptions>>(
     ...by: Args | Names[]
   ): LabelledArray<LeftBy<Names, Args>>;
   /** The median over axes or groups, by default over all axes. */
@@ -72,19 +86,19 @@ export interface AggregateMethods<Names extends string> {
     ...by: Args | Names[]
   ): LabelledArray<LeftBy<Names, Args>>;
   /** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
-  var<const Args extends OverArguments<Names, VarianceOptions>>(
+  var<const Args extends OverArguments<Names, VarianceOptions & WeightOptions>>(
     ...over: Args | Names[]
   ): LabelledArray<Left<Names, Args>>;
   /** `var` over all axes but those given, then over any groups given. */
-  varBy<const Args extends OverArguments<Names, VarianceOptions>>(
+  varBy<const Args extends OverArguments<Names, VarianceOptions & WeightOptions>>(
     ...by: Args | Names[]
   ): LabelledArray<LeftBy<Names, Args>>;
   /** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
-  std<const Args extends OverArguments<Names, VarianceOptions>>(
+  std<const Args extends OverArguments<Names, VarianceOptions & WeightOptions>>(
     ...over: Args | Names[]
   ): LabelledArray<Left<Names, Args>>;
   /** `std` over all axes but those given, then over any groups given. */
-  stdBy<const Args extends OverArguments<Names, VarianceOptions>>(
+  stdBy<const Args extends OverArguments<Names, VarianceOptions & WeightOptions>>(
     ...by: Args | Names[]
   ): LabelledArray<LeftBy<Names, Args>>;
   /** The least value over axes or groups. To compare two arrays, use `minimum`. */
@@ -138,8 +152,13 @@ function run(name: keyof typeof RULES, isBy: boolean, value: unknown, args: read
       `${name} aggregates over axes or groups. For the ${lookalike} of two values, use ${lookalike}(a, b).`,
     );
   }
-  const call = readCall<VarianceOptions>(name, value, args, ['skipna', 'keepaxes', ...options]);
-  const { dtype, ddof = 1 } = call.options;
+  const call = readCall<VarianceOptions & WeightOptions & MinCountOptions>(name, value, args, [
+    'skipna',
+    'keepaxes',
+    ...options,
+  ]);
+  const { dtype, ddof = 1, weights, minCount = 0 } = call.options;
+  if (weights !== undefined) return weighted(name, call, isBy);
   let content = numbersOf(contentOf(call.array), name);
   if (dtype !== undefined && isComplex(checkDType(dtype))) content = castContent(content, dtype);
   else if (dtype === 'label' || (dtype && isComplex(content.dtype))) {
@@ -151,7 +170,13 @@ function run(name: keyof typeof RULES, isBy: boolean, value: unknown, args: read
     ...rule,
     reducer: (cells) => reducer(cells, settings),
   });
-  return wrapParts(parts, axes);
+  if (checkInteger('minCount', minCount, 0) === 0) return wrapParts(parts, axes);
+  const known = cast(map('not', isMissing(content.nodes)), floatOf(parts[0].dtype));
+  const [count] = aggregate([known], call, isBy, { ...rule, reducer: (cells) => reducers.sum(cells, {}) }).parts;
+  return wrapParts(
+    parts.map((part) => keepWhere(map('ge', count, minCount), cast(part, count.dtype), NaN)),
+    axes,
+  );
 }
 
 /** In `max(x, 0)`, the 0 is far more likely a value than the position of an axis. */
@@ -161,17 +186,17 @@ function isOperandOf(array: unknown, arg: unknown): boolean {
 }
 
 /** The sum over axes or groups, by default over all axes. Bool and int32 are summed as int64. */
-export const sum: AggregateFunction<SumOptions> = declare('sum');
+export const sum: AggregateFunction<SumOptions & MinCountOptions> = declare('sum');
 /** The product over axes or groups, by default over all axes. */
-export const prod: AggregateFunction<SumOptions> = declare('prod');
+export const prod: AggregateFunction<SumOptions & MinCountOptions> = declare('prod');
 /** The mean over axes or groups, by default over all axes. */
-export const mean: AggregateFunction<SumOptions> = declare('mean');
+export const mean: AggregateFunction<SumOptions & WeightOptions> = declare('mean');
 /** The median over axes or groups, by default over all axes. */
 export const median: AggregateFunction<AggregateOptions> = declare('median');
 /** The variance over axes or groups; that of a sample, unless `ddof` is 0. */
-const variance: AggregateFunction<VarianceOptions> = declare('var');
+const variance: AggregateFunction<VarianceOptions & WeightOptions> = declare('var');
 /** The standard deviation over axes or groups; that of a sample, unless `ddof` is 0. */
-export const std: AggregateFunction<VarianceOptions> = declare('std');
+export const std: AggregateFunction<VarianceOptions & WeightOptions> = declare('std');
 /** The least value over axes or groups. To compare two arrays, use `minimum`. */
 export const min: AggregateFunction<AggregateOptions> = declare('min');
 /** The greatest value over axes or groups. To compare two arrays, use `maximum`. */

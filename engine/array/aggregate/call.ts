@@ -6,7 +6,7 @@ import {
   contentOf,
   describeValue,
   isPlainObject,
-  type LabelledArray,
+  LabelledArray,
   numbersOf,
   splitOptions,
   toArray,
@@ -41,11 +41,15 @@ export function readCall<Options>(
 ): Call<Options> {
   const array = toArray(value);
   const last = args.at(-1);
+  // An axis may be called 'weights' too. Its groups are never an array.
+  const isOption = ([key, given]: [string, unknown]): boolean =>
+    known.includes(key) && (key !== 'weights' || given instanceof LabelledArray || !array.axes.has(key));
   const named = isPlainObject(last)
-    ? Object.entries(last).filter(([key]) => !known.includes(key) && array.axes.has(key))
+    ? Object.entries(last).filter((entry) => !isOption(entry) && array.axes.has(entry[0]))
     : [];
   const [positional, options] = splitOptions(name, args, [...known, ...named.map(([key]) => key)]);
-  return { array, targets: targetsOf(array.axes, positional, named), options: options as Options };
+  const rest = Object.fromEntries(Object.entries(options).filter(isOption));
+  return { array, targets: targetsOf(array.axes, positional, named), options: rest as Options };
 }
 
 export function checkFlag(what: string, value: unknown, otherwise: boolean): boolean {

@@ -1,4 +1,5 @@
 import { type AnyGroup, type AxisRef, Group, resolveKey, runBetween } from '../../axes/index.ts';
+import { map } from '../../graph/index.ts';
 import {
   checkChoice,
   checkInteger,
@@ -11,7 +12,8 @@ import {
 import { where } from '../elementwise/others.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { selectAlong, withAxes } from '../reshape/movements.ts';
-import { partsOf, wrapParts } from './call.ts';
+import { checkFlag, partsOf, wrapParts } from './call.ts';
+import { isMissing, keepWhere } from './cells.ts';
 import { running } from './reducers.ts';
 import { axisOrLast } from './sparing.ts';
 
@@ -28,10 +30,12 @@ export interface DiffOptions extends GrowthOptions {
 }
 
 export interface SeriesMethods<Names extends string> {
-  /** Running sums along an axis, by default the last. A NaN spreads to all that follows. */
-  cumsum(axis?: AxisRef<Names>): LabelledArray<Names>;
+  /** Running sums along an axis, by default the last. A NaN spreads to all that follows, unless `skipna` leaves it out. */
+  cumsum(axis?: AxisRef<Names>, options?: { skipna?: boolean }): LabelledArray<Names>;
+  cumsum(options: { skipna?: boolean }): LabelledArray<Names>;
   /** Running products along an axis, by default the last. */
-  cumprod(axis?: AxisRef<Names>): LabelledArray<Names>;
+  cumprod(axis?: AxisRef<Names>, options?: { skipna?: boolean }): LabelledArray<Names>;
+  cumprod(options: { skipna?: boolean }): LabelledArray<Names>;
   /** Each value less the one before it, along an axis (by default the last) or a group. */
   diff(axis?: AxisRef<Names> | AnyGroup, options?: DiffOptions): LabelledArray<Names>;
   diff(options: DiffOptions): LabelledArray<Names>;
@@ -40,14 +44,21 @@ export interface SeriesMethods<Names extends string> {
   growthRate(options: GrowthOptions): LabelledArray<Names>;
 }
 
-type Cumulative = <A extends Operand>(array: A, axis?: AxisRef<NamesOf<A>>) => LabelledArray<NamesOf<A>>;
+type Cumulative = <A extends Operand>(
+  array: A,
+  axis?: AxisRef<NamesOf<A>>,
+  options?: { skipna?: boolean },
+) => LabelledArray<NamesOf<A>>;
 
 function cumulative(op: 'sum' | 'prod'): Cumulative {
   const name = `cum${op}`;
   return operation(name, (value: unknown, ...args: unknown[]) => {
     const array = toArray(value);
-    const at = axisOrLast(name, array.axes, namedArguments<{ axis?: AxisRef }>(name, args, ['axis']).axis);
-    return wrapParts(running(op, partsOf(array, name), at), array.axes) as never;
+    const { axis, skipna } = namedArguments<{ axis?: AxisRef; skipna?: boolean }>(name, args, ['axis'], ['skipna']);
+    const given = partsOf(array, name);
+    const known = checkFlag('skipna', skipna, false) ? map('not', isMissing(given)) : undefined;
+    const parts = given.map((part, isImaginary) => keepWhere(known, part, op === 'prod' && !isImaginary ? 1 : 0));
+    return wrapParts(running(op, parts, axisOrLast(name, array.axes, axis)), array.axes) as never;
   });
 }
 

@@ -26,6 +26,19 @@ export interface VarianceOptions extends SumOptions {
   ddof?: number;
 }
 
+export interface WeightOptions {
+  /**
+   * How much each value counts. The weight of a NaN is left out. A weighted variance divides by the sum of the weights,
+   * less `ddof`, which is then 0 by default.
+   */
+  weights?: Operand;
+}
+
+export interface MinCountOptions {
+  /** The result is NaN where there are fewer values than this, not counting NaN. */
+  minCount?: number;
+}
+
 export interface PercentileOptions extends AggregateOptions {
   /** `'linear'` by default. */
   method?: PercentileMethod;
@@ -60,7 +73,9 @@ export type DroppedBy<Names extends string, Arg> = Arg extends string
           ? never
           : string;
 
-type OptionsOnly<Arg> = keyof Arg extends keyof VarianceOptions | 'method' | 'percentiles' ? object : never;
+type OptionsOnly<Arg> = keyof Arg extends keyof VarianceOptions | 'weights' | 'minCount' | 'method' | 'percentiles'
+  ? object
+  : never;
 
 type Keeps<Args extends readonly unknown[]> = Extract<Args[number], { keepaxes: string | number | true }>;
 

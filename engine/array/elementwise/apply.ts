@@ -1,4 +1,4 @@
-import type { Label } from '../../axes/index.ts';
+import { dateOf, type Label } from '../../axes/index.ts';
 import { ArgumentError, listOf } from '../../errors/index.ts';
 import { broadcast, commonShape, map, type Node, type OpName } from '../../graph/index.ts';
 import { COMPLEX_OPS, type Complex as ComplexNodes, complexPower } from '../complex/index.ts';
@@ -58,8 +58,23 @@ export function contentOfParts(...parts: [Node, Node]): Content {
 
 const holdsText = ({ table }: Content): boolean => table?.some((label) => typeof label !== 'number') ?? false;
 
+/** Beside dates, text such as `'2020-03-15'` stands for a date. */
+export function withDates(contents: readonly Content[]): readonly Content[] {
+  if (!contents.some(({ table }) => table?.[0] instanceof Date)) return contents;
+  return contents.map((content) => ({ ...content, table: content.table?.map((label) => dateOf(label) ?? label) }));
+}
+
+/** Whether one operand is all text and the other all numbers, so that none of their values are equal. */
+export function areTextAndNumbers(contents: readonly Content[]): boolean {
+  const isAll =
+    (kind: string) =>
+    ({ table }: Content) =>
+      table ? table.length > 0 && table.every((label) => typeof label === kind) : kind === 'number';
+  return contents.some(isAll('string')) && contents.some(isAll('number'));
+}
+
 function compareLabels(op: OpName, contents: readonly Content[]): Content {
-  const promoted = promoteContents(contents);
+  const promoted = promoteContents(withDates(contents));
   const codes = promoted.map(({ nodes }) => nodes[0]);
   if (EQUALITIES.includes(op)) return contentOfNode(map(op, ...codes));
   const ranks = ranksOf(op, promoted[0].table ?? []);

@@ -1,5 +1,5 @@
 import { Deferred } from '../../axes/index.ts';
-import { ArgumentError } from '../../errors/index.ts';
+import { ArgumentError, listOf, warn } from '../../errors/index.ts';
 import { broadcast, OPS, type OpName } from '../../graph/index.ts';
 import {
   type Aligned,
@@ -19,7 +19,7 @@ import {
   wrap,
 } from '../core.ts';
 import { DeferredOperation } from '../selection/x.ts';
-import { apply, select } from './apply.ts';
+import { apply, areTextAndNumbers, select } from './apply.ts';
 
 /** Options of every element-wise function. */
 export interface ElementwiseOptions<Mask = Operand, Out = Operand> {
@@ -47,6 +47,18 @@ export type Binary<Extra = unknown> = <
   options?: ElementwiseOptions<Mask, Out> & Extra,
 ) => LabelledArray<NamesOf<A | B | Mask | Out>>;
 
+/** The method by which a holder of arrays, such as a session, applies an element-wise function to each of them. */
+export const ITEMWISE: unique symbol = Symbol('itemwise');
+
+export interface Container {
+  [ITEMWISE](name: string, args: readonly unknown[]): unknown;
+}
+
+/** An operator of arithmetic. With a session on either side, it applies to each of the session's arrays. */
+export type Arithmetic = (<S extends Container>(a: S, b: Operand | Container) => S) &
+  (<S extends Container>(a: Operand, b: S) => S) &
+  Binary;
+
 type Options = Record<string, unknown>;
 
 /** Computes on aligned operands. `extra` holds the function's own options, where they are given, aligned likewise. */
@@ -64,16 +76,24 @@ export const ELEMENTWISE_NAMES: readonly string[] = names;
 export function elementwise<F>(name: string, arity: number, compute: Computation, keys: readonly string[] = []): F {
   const known = [...keys, 'where', 'out'];
   names.push(name);
-  return operation(name, (...args: unknown[]): LabelledArray | Deferred => {
+  return operation(name, (...args: unknown[]): unknown => {
     const operands = args.slice(0, arity);
     if (operands.length < arity || args.length > arity + 1 || operands.some(isPlainObject)) {
       throw new ArgumentError(`${name} takes ${arity === 1 ? 'one operand' : `${arity} operands`}, and then options.`);
     }
+    const container = operands.find((x) => ITEMWISE in Object(x)) as Container | undefined;
+    if (container) return container[ITEMWISE](name, args);
     const options: Options = checkOptions(name, args[arity] as Options, known);
     const given = known.filter((key) => options[key] !== undefined && options[key] !== null);
     const all = [...operands, ...given.map((key) => options[key])];
     if (waitsForAxes(operands, all)) return new DeferredOperation(name, args);
     const { axes, contents } = align(all, options.out);
+    if ((name === 'eq' || name === 'ne') && areTextAndNumbers(contents.slice(0, 2))) {
+      warn(
+        `${name} compares text with numbers along ${listOf(axes.displayNames)}, and '1' never equals 1. ` +
+          "Put the number in quotes, or convert the labels with the axis' astype.",
+      );
+    }
     const extra = Object.fromEntries(given.map((key, i) => [key, contents[arity + i]]));
     let result = compute(contents.slice(0, arity), extra);
     if (extra.where) result = select(extra.where, result, extra.out ?? NaN);
@@ -103,4 +123,4 @@ function fromTable<F>(op: OpName): F {
 }
 
 export const unary: (op: OpName) => Unary = fromTable;
-export const binary: (op: OpName) => Binary = fromTable;
+export const binary: (op: OpName) => Arithmetic = fromTable;

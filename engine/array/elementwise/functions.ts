@@ -1,24 +1,24 @@
 import type { Operand } from '../core.ts';
 import { apply } from './apply.ts';
 import * as composed from './composed.ts';
-import { type Binary, binary, elementwise, type Unary, unary } from './declare.ts';
+import { type Arithmetic, type Binary, binary, elementwise, type Unary, unary } from './declare.ts';
 
 // Each of these is also a method, and a function in formulas.
 
 /** `a + b`. */
-export const add: Binary = binary('add');
+export const add: Arithmetic = binary('add');
 /** `a - b`. */
-export const sub: Binary = binary('sub');
+export const sub: Arithmetic = binary('sub');
 /** `a * b`. */
-export const mul: Binary = binary('mul');
+export const mul: Arithmetic = binary('mul');
 /** `a / b`, which is a float even for integers. */
-export const div: Binary = binary('div');
+export const div: Arithmetic = binary('div');
 /** `a / b`, rounded down. */
-export const floorDiv: Binary = binary('floorDiv');
+export const floorDiv: Arithmetic = binary('floorDiv');
 /** The remainder of `floorDiv`, which has the sign of `b`. */
-export const mod: Binary = binary('mod');
+export const mod: Arithmetic = binary('mod');
 /** `a` to the power `b`. Integers to the power of a negative number give floats. */
-export const pow: Binary = elementwise('pow', 2, composed.pow);
+export const pow: Arithmetic = elementwise('pow', 2, composed.pow);
 /** `-x`. */
 export const neg: Unary = unary('neg');
 /** Whether `a` equals `b`, or lies within `atol + rtol * absolute(b)` of it. NaN equals nothing unless `nansEqual` is set. */

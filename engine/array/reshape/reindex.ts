@@ -13,6 +13,7 @@ import {
   toAxes,
   toAxis,
 } from '../../axes/index.ts';
+import { LabelError, warn } from '../../errors/index.ts';
 import { arrange, broadcast, data, filled, map, type Node, reshape } from '../../graph/index.ts';
 import {
   alignTo,
@@ -115,6 +116,15 @@ function axisOfLabels(old: Axis, labels: unknown): Axis {
   return axis.name === old.name ? axis : axis.rename(old.name);
 }
 
+function warnIfDisjoint(old: Axis, axis: Axis): void {
+  if (old.length === 0 || axis.length === 0 || axis.labels.some((label) => old.has(label))) return;
+  warn(
+    `reindex keeps no value: ${old.title} has ${old.labelsSummary}, and none of ${axis.labelsSummary}. ` +
+      'To give the same values other labels, use setLabels.',
+    LabelError,
+  );
+}
+
 const reindex = operation('reindex', (array: LabelledArray, which: unknown, ...rest: unknown[]) => {
   const { axes } = expectArray(array, 'reindex');
   const hasLabels = rest[0] !== undefined && !isPlainObject(rest[0]);
@@ -123,6 +133,7 @@ const reindex = operation('reindex', (array: LabelledArray, which: unknown, ...r
   const change = (ref: unknown, labels: unknown): void => {
     const at = axes.index(ref as AxisRef);
     list[at] = axisOfLabels(axes.list[at], labels);
+    warnIfDisjoint(axes.list[at], list[at]);
   };
   const added: Axis[] = [];
   if (hasLabels) change(which, rest[0]);

@@ -58,12 +58,16 @@ export class Coordinates extends Group {
 /** What label keys pick. Each finds its own axis, unless it stands in an object under the name of one. */
 export function labelPicks(axes: AxisCollection, keys: readonly unknown[]): Pick[] {
   const picks = keys.flatMap((key) =>
-    isPlainObject(key) ? byName(axes, key, false) : key instanceof Slice && isWhole(key) ? [] : pickOf(axes, key),
+    isPlainObject(key) ? byName(axes, key, false) : isWhole(axes, key) ? [] : pickOf(axes, key),
   );
   return checkDistinct(axes, picks);
 }
 
-const isWhole = (key: Slice<unknown>): boolean => key.start === null && key.stop === null && key.step === null;
+/** Labels find their own axes, so a key for "all the rest" asks for nothing. */
+function isWhole(axes: AxisCollection, key: unknown): boolean {
+  if (key instanceof Slice) return key.start === null && key.stop === null && key.step === null;
+  return key === '...' && !axes.list.some((axis) => axis.has(key));
+}
 
 /** What position keys pick: one for each axis in order, where `'...'` skips as many as it can; or an object of them. */
 export function positionPicks(axes: AxisCollection, keys: readonly unknown[]): Pick[] {

@@ -1,4 +1,4 @@
-import { Axis, type AxisCollection, AxisReference, Deferred, labelCode } from '../../axes/index.ts';
+import { Axis, type AxisCollection, AxisReference, Deferred, Group, labelCode } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
 import { findOperation, LabelledArray, type NamesOf, type Operand, toArray } from '../core.ts';
 
@@ -39,6 +39,10 @@ declare module '../../axes/reference.ts' {
 
 declare module '../../axes/axis.ts' {
   interface Axis<Name> extends Operators<AxisOperator<Name>, () => LabelledArray<Name>> {}
+}
+
+declare module '../../axes/group.ts' {
+  interface Group<Name, Owner> extends Operators<AxisOperator<Name>, () => LabelledArray<Name>> {}
 }
 
 /** An operation on `X` references, such as `X.age.lt(10)`, which is carried out on the array that it is used with. */
@@ -82,7 +86,7 @@ for (const name of [...BINARY, ...UNARY]) {
     const isReady = name !== 'isin' && other instanceof LabelledArray && refersOnlyTo(other.axes, this);
     return isReady ? deferred.evaluate(other.axes) : deferred;
   } as never;
-  Axis.prototype[name] = function (this: Axis, ...operands: unknown[]): LabelledArray {
+  Axis.prototype[name] = Group.prototype[name] = function (this: Axis | Group, ...operands: unknown[]): LabelledArray {
     return operate(name, [toArray(this), ...operands]);
   } as never;
 }
@@ -95,10 +99,24 @@ Object.defineProperty(Deferred.prototype, 'valueOf', {
   },
 });
 
+// biome-ignore format: a list of words
+type UsualName =
+  | 'age' | 'sex' | 'gender' | 'cohort' | 'year' | 'month' | 'week' | 'day' | 'date' | 'time' | 'period'
+  | 'geo' | 'country' | 'region' | 'place' | 'lat' | 'lon' | 'x' | 'y' | 'z' | 'a' | 'b' | 'c' | 'i' | 'j'
+  | 'name' | 'group' | 'scenario' | 'variant' | 'subject' | 'cell' | 'trial' | 'draw' | 'chain';
+
+/**
+ * The type of `X`. Under `noUncheckedIndexedAccess` TypeScript takes only listed names to be defined. The usual ones
+ * are; for others, write `const { dose } = X as AxisReferences<'dose'>`.
+ */
+export type AxisReferences<Names extends string = never> = Readonly<
+  Record<UsualName | Names, AxisReference> & Record<string, AxisReference>
+>;
+
 /**
  * Refers to an axis of whichever array it is used with. `X.age` stands wherever an axis does, `X.age.sel(0, 1)` is a
  * group of it, and `X.age.lt(10)` or `X.age.mul(2)` is an array computed from its labels. `X[0]` is the first axis.
  */
-export const X: Readonly<Record<string, AxisReference>> = new Proxy(Object.freeze(Object.create(null)), {
+export const X: AxisReferences = new Proxy(Object.freeze(Object.create(null)), {
   get: (_, name) => (typeof name === 'string' ? new AxisReference(name) : undefined),
 });

@@ -3,7 +3,8 @@ import { AxisError } from '../../errors/index.ts';
 import { range, reduce } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag, checkNumber } from '../aggregate/call.ts';
-import { checkOptions, isList, isscalar, LabelledArray, nodeOf, toArray } from '../core.ts';
+import { checkOptions, contentOf, isList, isscalar, LabelledArray, nodeOf, toArray } from '../core.ts';
+import { areTextAndNumbers } from '../elementwise/apply.ts';
 
 export interface EqualsOptions {
   /** Values count as equal within `atol + rtol * absolute(other)`. */
@@ -43,6 +44,7 @@ function comparison(
     const theirs = toArray(other);
     if (checkFlag('checkAxes', given.checkAxes, false) ? !array.axes.equals(theirs.axes) : !canMeet(array, theirs))
       return false;
+    if (areTextAndNumbers([array, theirs].map(contentOf))) return array.size === 0;
     const isExact = (rtol === 0 && atol === 0) || array.dtype === 'label' || theirs.dtype === 'label';
     const same = nodeOf(
       array.eq(isscalar(other) ? other : theirs, isExact ? { nansEqual } : { rtol, atol, nansEqual }),

@@ -27,6 +27,7 @@ import {
   toArray,
   wrap,
 } from '../core.ts';
+import { withDates } from '../elementwise/apply.ts';
 import { lastNotAbove, lookUp } from './order.ts';
 
 export interface SearchMethods<Names extends string> {
@@ -75,7 +76,7 @@ function isAmong(x: readonly Node[], keys: readonly Node[]): Node {
 const isin = operation('isin', (value: unknown, values: unknown, options?: { invert?: boolean }) => {
   const { invert } = checkOptions('isin', options, ['invert', 'assumeUnique']);
   const array = toArray(value);
-  const [x, keys] = promoteContents([contentOf(array), flatContent(values, contentOf(array))]);
+  const [x, keys] = promoteContents(withDates([contentOf(array), flatContent(values, contentOf(array))]));
   const found = isAmong(x.nodes, keys.nodes);
   return wrap(checkFlag('invert', invert, false) ? map('not', found) : found, array.axes);
 });

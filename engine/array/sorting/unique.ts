@@ -1,4 +1,4 @@
-import { Axis, type AxisRefs, checkListable, type Label, Labels } from '../../axes/index.ts';
+import { Axis, type AxisRefs, checkListable, type Label, Labels, MAX_LISTED } from '../../axes/index.ts';
 import { data, type HostArray, range } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
@@ -36,11 +36,28 @@ interface Kind {
 
 const compareNumbers = (a: number, b: number): number => (a < b ? -1 : a > b ? 1 : +Number.isNaN(a) - +Number.isNaN(b));
 
+/** Values with different hashes differ. Counting hashes takes a moment, where filling a `Map` to the limit takes many seconds. */
+function leastDistinct(values: HostArray): number {
+  const seen = new Uint8Array(2 ** 26);
+  const number = new Float64Array(1);
+  const words = new Int32Array(number.buffer);
+  let count = 0;
+  for (let i = 0; i < values.length && count <= MAX_LISTED; i++) {
+    number[0] = values[i] || 0;
+    const hash = Math.imul(words[0] ^ Math.imul(words[1], 0x85ebca6b), 0x9e3779b1) >>> 3;
+    const bit = 1 << (hash & 7);
+    if (!(seen[hash >>> 3] & bit)) count++;
+    seen[hash >>> 3] |= bit;
+  }
+  return count;
+}
+
 /** The distinct parts of an array along one axis. */
 function kindsAlong(array: LabelledArray, at: number, sort: boolean): Kind[] {
   const keys: HostArray[] = evaluateSync(sortKeysOf(contentOf(reordered(array, [at]))));
   const length = array.shape[at];
   const width = array.size / length;
+  if (length > MAX_LISTED && width * keys.length === 1) checkListable(leastDistinct(keys[0]));
   const kinds = new Map<number | string, Kind>();
   for (let position = 0; position < length; position++) {
     const identity =

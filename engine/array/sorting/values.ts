@@ -1,10 +1,8 @@
-import { Axis, type AxisRef, IntegerRange, type Key, type Label, unravel } from '../../axes/index.ts';
+import { Axis, type AxisRef, IntegerRange, type Key } from '../../axes/index.ts';
 import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
-import { cast, gather, map, type Node, range, reshape, sizeOf } from '../../graph/index.ts';
+import { cast, gather, type Node, range } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
-import { areEqual, isMissing, restoreAxes } from '../aggregate/cells.ts';
-import { extreme } from '../aggregate/reducers.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
 import {
   type Content,
@@ -17,7 +15,6 @@ import {
   moveContent,
   operation,
   readValues,
-  type Without,
   wrap,
 } from '../core.ts';
 import { namedArguments } from '../reshape/arguments.ts';
@@ -25,7 +22,7 @@ import { merged } from '../reshape/combine.ts';
 import { selectAlong } from '../reshape/movements.ts';
 import { sortKeysOf } from './keys.ts';
 import type { SortOptions } from './labels.ts';
-import { firstWhere, lookUp, reversed, sortingOrder } from './order.ts';
+import { lookUp, reversed, sortingOrder } from './order.ts';
 
 export interface SortValuesOptions<Names extends string = string> extends SortOptions {
   /** Selects the 1-d part whose order the whole array takes: a label, or one for each of several axes. */
@@ -33,10 +30,6 @@ export interface SortValuesOptions<Names extends string = string> extends SortOp
   /** Sorts each row along this axis by itself, which leaves a wildcard axis. This form is lazy. */
   axis?: AxisRef<Names>;
 }
-
-type Along<Names extends string, Ref> = LabelledArray<
-  Without<Names, Ref extends string ? Ref : Ref extends { name: infer Name } ? Name & string : string>
->;
 
 export interface ValueSortingMethods<Names extends string> {
   /** Sorts the values, NaN last, and the labels with them. With neither `key` nor `axis`, the axes are combined first. */
@@ -48,18 +41,6 @@ export interface ValueSortingMethods<Names extends string> {
   /** The labels in the order that would sort each row along an axis, which a 1-d array may leave out. */
   labelsofsorted(axis?: AxisRef<Names>, options?: SortOptions): LabelledArray<Names>;
   labelsofsorted(options: SortOptions): LabelledArray<Names>;
-  /** The position of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
-  indexofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-  indexofmin(): number[];
-  /** As `indexofmin`, for the greatest value. */
-  indexofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-  indexofmax(): number[];
-  /** The label of the least value along an axis: the first of ties, or of any NaN. With no axis, a list of one for each. */
-  labelofmin<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-  labelofmin(): Label[];
-  /** As `labelofmin`, for the greatest value. */
-  labelofmax<Ref extends AxisRef<Names>>(axis: Ref): Along<Names, Ref>;
-  labelofmax(): Label[];
 }
 
 function orderAlong(array: LabelledArray, at: number, ascending: unknown): Node {
@@ -111,41 +92,8 @@ function ofSorted(name: string, report: Report): Implementation {
   });
 }
 
-function positionOfExtreme(op: 'min' | 'max', parts: readonly Node[], at: number): Node {
-  const best = extreme(op, { parts, axes: [at], skipNaN: false }).map((part) => restoreAxes(part, [at]));
-  return firstWhere(map('or', areEqual(parts, best), isMissing(parts)), at);
-}
-
-function ofExtreme(name: string, op: 'min' | 'max', report: Report): Implementation {
-  return operation(name, (array: LabelledArray, ...args: unknown[]) => {
-    const { axis } = namedArguments<{ axis?: AxisRef }>(name, args, ['axis']);
-    const { axes } = expectArray(array, name);
-    const keys = sortKeysOf(contentOf(array));
-    const empty = (axis === undefined ? axes : axes.sel([axis])).list.find(({ length }) => length === 0);
-    if (empty) throw new ArgumentError(`${name} needs at least one value, but ${empty.title} is empty.`);
-    if (axis !== undefined) {
-      const at = axes.index(axis);
-      return wrap(report(positionOfExtreme(op, keys, at), axes.list[at]), axes.without(at));
-    }
-    const [[place]] = evaluateSync([
-      positionOfExtreme(
-        op,
-        keys.map((key) => reshape(key, [sizeOf(key.shape)])),
-        0,
-      ),
-    ]);
-    return unravel(place, axes.list).map((position, at) =>
-      report === asLabels ? axes.list[at].labelAt(position) : position,
-    );
-  });
-}
-
 export const valueSortingMethods = {
   sortValues,
   indicesofsorted: ofSorted('indicesofsorted', asIndices),
   labelsofsorted: ofSorted('labelsofsorted', asLabels),
-  indexofmin: ofExtreme('indexofmin', 'min', asIndices),
-  indexofmax: ofExtreme('indexofmax', 'max', asIndices),
-  labelofmin: ofExtreme('labelofmin', 'min', asLabels),
-  labelofmax: ofExtreme('labelofmax', 'max', asLabels),
 };

@@ -1,0 +1,96 @@
+import type { Axis } from '../../axes/index.ts';
+import {
+  arrange,
+  cast,
+  data,
+  filled,
+  floatOf,
+  gather,
+  isFloat,
+  literal,
+  map,
+  type Node,
+  scatter,
+} from '../../graph/index.ts';
+import { checkFlag, checkNumber } from '../aggregate/call.ts';
+import { accumulatorOf, type Cells, countOf, keepWhere } from '../aggregate/cells.ts';
+import { median } from '../aggregate/quantiles.ts';
+import { max, mean, min, type Reducer, std, sum } from '../aggregate/reducers.ts';
+import { reduceSegments } from '../aggregate/segments.ts';
+import { checkInteger, checkOptions, type LabelledArray, nodeOf, wrap } from '../core.ts';
+import { OPTIONS_OF, type Statistic, type StatisticOptions } from './grouped.ts';
+
+/** Puts each position of one axis in exactly one group. */
+export interface Partition {
+  readonly at: number;
+  /** Has a label for each group. A group may be empty. */
+  readonly groups: Axis;
+  /** The group of each position. */
+  readonly codes: Int32Array;
+}
+
+type Aggregator = (statistic: Statistic) => Node;
+
+/** From this length on, listing each group's positions would cost more than the aggregate itself. */
+const LONG_AXIS = 4096;
+
+const count: Reducer = (cells) => {
+  const { shape, dtype } = cells.parts[0];
+  const kept = shape.filter((_, axis) => !cells.axes.includes(axis));
+  return [map('add', countOf(cells, floatOf(dtype)), filled(kept, 0, floatOf(dtype)))];
+};
+
+export const REDUCERS: Record<Statistic, Reducer> = { sum, mean, min, max, std, median, count };
+
+export function aggregatePartition(
+  array: LabelledArray,
+  partition: Partition,
+  statistic: Statistic,
+  options?: StatisticOptions,
+): LabelledArray {
+  const { skipna, minCount = 0, ddof = 1 } = checkOptions(statistic, options, OPTIONS_OF[statistic]);
+  checkNumber('ddof', ddof);
+  const { at, groups, codes } = partition;
+  const x = nodeOf(array, statistic);
+  const skipNaN = checkFlag('skipna', skipna, true) && isFloat(x.dtype);
+  // Adding one value at a time would lose too many of float32's digits.
+  const scatters = codes.length >= LONG_AXIS && x.dtype !== 'float32' && !['min', 'max', 'median'].includes(statistic);
+  const aggregate = (scatters ? byScattering : bySegments)(x, partition, skipNaN, ddof);
+  let result = aggregate(statistic);
+  if (statistic === 'count') result = cast(result, 'int64');
+  if (checkInteger('minCount', minCount, 0) > 0) {
+    result = keepWhere(map('ge', aggregate('count'), minCount), cast(result, floatOf(result.dtype)), NaN);
+  }
+  return wrap(result, array.axes.list.with(at, groups));
+}
+
+function bySegments(x: Node, { at, groups, codes }: Partition, skipNaN: boolean, ddof: number): Aggregator {
+  const segments = Array.from({ length: groups.length }, (): number[] => []);
+  for (let position = 0; position < codes.length; position++) segments[codes[position]].push(position);
+  const isFilled = Uint8Array.from(segments, ({ length }) => +(length > 0));
+  return (statistic) => {
+    const reduce = (layout: Omit<Cells, 'skipNaN'>): readonly Node[] =>
+      REDUCERS[statistic]({ ...layout, skipNaN }, { ddof });
+    const [result] = reduceSegments([x], at, segments, reduce);
+    if (!isFilled.includes(0) || statistic === 'sum' || statistic === 'count') return result;
+    const mask = arrange(data(isFilled, [groups.length], 'bool'), x.shape.length, [at]);
+    return keepWhere(mask, cast(result, floatOf(result.dtype)), NaN);
+  };
+}
+
+function byScattering(x: Node, { at, groups, codes }: Partition, skipNaN: boolean, ddof: number): Aggregator {
+  const positions = arrange(data(codes, [codes.length], 'int32'), x.shape.length, [at]);
+  const known = skipNaN ? map('not', map('isnan', x)) : undefined;
+  const total = (values: Node): Node => scatter(keepWhere(known, values, 0), at, positions, groups.length);
+  const floats = cast(x, 'float64');
+  const counts = total(filled(x.shape, 1, 'float64'));
+  const means = map('div', total(floats), counts);
+  return (statistic) => {
+    if (statistic === 'sum') return total(cast(x, accumulatorOf(x.dtype)));
+    if (statistic !== 'std') return statistic === 'mean' ? means : counts;
+    const deviations = keepWhere(known, map('sub', floats, gather(means, at, positions)), 0);
+    const freedom = map('sub', counts, ddof);
+    const variance = map('div', total(map('mul', deviations, deviations)), freedom);
+    return map('sqrt', keepWhere(map('gt', freedom, literal(0, 'float64')), variance, NaN));
+  };
+}
