@@ -1,6 +1,6 @@
 import { asarray, Complex, findOperation, isscalar, LabelledArray } from '../array/index.ts';
 import { Axis, Group, isLabel, sameLabel } from '../axes/index.ts';
-import { AxisError, isPlainObject } from '../errors/index.ts';
+import { AxisError, isPlainObject, warn } from '../errors/index.ts';
 import { Session } from './session.ts';
 
 /** How near two values must be to count as equal: within `atol + rtol * abs(other)`. */
@@ -25,15 +25,18 @@ export function sameItem(a: unknown, b: unknown, tolerance: Tolerance = {}): boo
 
 const isText = (value: unknown): boolean => typeof value === 'string' || value instanceof Date;
 
-/** Applies an operation of the array API to each item of a session. `others` has its second operand, if it takes one. */
-export function combineItems(operation: string, own: Session, others: readonly unknown[]): [string, unknown][] {
+/** Applies an operation of the array API to each item of `own`, which is among its arguments. */
+export function combineItems(operation: string, own: Session, args: readonly unknown[]): [string, unknown][] {
   const operate = findOperation(operation) as (...operands: unknown[]) => LabelledArray;
-  const names = new Set([own, ...others].flatMap((operand) => (operand instanceof Session ? operand.keys() : [])));
+  const names = new Set([own, ...args].flatMap((operand) => (operand instanceof Session ? operand.keys() : [])));
+  const place = args.indexOf(own);
   return [...names].map((name) => {
-    const [item, ...rest] = [own, ...others].map((x) => (x instanceof Session ? x.get(name, { default: NaN }) : x));
-    if (item instanceof LabelledArray) return [name, orNaN(name, () => operate(item, ...rest))];
+    const operands = args.map((x) => (x instanceof Session ? x.get(name, { default: NaN }) : x));
+    const item = operands[place];
+    if (item instanceof LabelledArray) return [name, orNaN(name, () => operate(...operands))];
     if (typeof item === 'number' && (operation === 'neg' || operation === 'abs')) return [name, operate(item).item()];
-    return [name, operation === 'eq' || operation === 'ne' ? sameItem(item, rest[0]) === (operation === 'eq') : item];
+    const isComparison = operation === 'eq' || operation === 'ne';
+    return [name, isComparison ? sameItem(item, operands[1 - place]) === (operation === 'eq') : item];
   });
 }
 
@@ -43,7 +46,7 @@ export function orNaN(name: string, work: () => LabelledArray): LabelledArray | 
     return work();
   } catch (error) {
     if (!(error instanceof AxisError)) throw error;
-    console.warn(`The result for '${name}' is NaN. ${error.message}`);
+    warn(`The result for '${name}' is NaN. ${error.message}`, AxisError);
     return NaN;
   }
 }

@@ -1,4 +1,4 @@
-import { array, compute, LabelledArray, type Metadata, type Operand } from '../array/index.ts';
+import { array, compute, ITEMWISE, LabelledArray, type Metadata, type Operand } from '../array/index.ts';
 import { type AxisRef, axis, compareLabels, Printable, patternTest } from '../axes/index.ts';
 import {
   ArgumentError,
@@ -141,6 +141,11 @@ export class Session<out Items extends object = object> extends Assignable {
     return session(items);
   }
 
+  /** Lets a session be either operand of a function such as `sub`. */
+  [ITEMWISE](name: string, args: readonly unknown[]): Session {
+    return this.result(combineItems(name, this, args));
+  }
+
   /** A new session of this kind, with the same items and metadata. */
   copy(): this {
     return this.with({});
@@ -151,10 +156,14 @@ export class Session<out Items extends object = object> extends Assignable {
     return (session(this) as Session).update(items) as this;
   }
 
-  /** A plain session of the named items, in that order. */
+  /** A plain session of the named items, in that order; or of those that a mask, such as `elementEquals` gives, marks. */
   sel<Name extends keyof Items & string>(names: readonly Name[]): SessionOf<Pick<Items, Name>>;
-  sel(names: readonly string[]): SessionOf;
-  sel(names: readonly string[]): Session {
+  sel(names: readonly string[] | LabelledArray): SessionOf;
+  sel(key: readonly string[] | LabelledArray): Session {
+    // The mask may come from a comparison with a session that has more items.
+    const names = key instanceof LabelledArray ? markedNames(key).filter((name) => this.has(name)) : key;
+    if (!Array.isArray(names))
+      throw new ArgumentError(`sel takes a list of names or a mask, not ${describeValue(key)}. For one item, use get.`);
     const lacking = names.find((name) => !this.has(name));
     if (lacking === undefined) return session(names.map((name) => [name, this.get(name)] as const));
     throw new ArgumentError(
@@ -243,17 +252,19 @@ export class Session<out Items extends object = object> extends Assignable {
   static {
     for (const name of ['add', 'sub', 'mul', 'div', 'floorDiv', 'mod', 'pow', 'neg', 'abs', 'not', 'eq', 'ne']) {
       function value(this: Session, ...others: unknown[]): Session {
-        return this.result(
-          combineItems(
-            name,
-            this,
-            others.map((x) => (isPlainObject(x) ? session(x) : x)),
-          ),
-        );
+        return this[ITEMWISE](name, [this, ...others.map((x) => (isPlainObject(x) ? session(x) : x))]);
       }
       Object.defineProperty(Session.prototype, name, { value, configurable: true, writable: true });
     }
   }
+}
+
+function markedNames(mask: LabelledArray): string[] {
+  if (mask.dtype !== 'bool' || mask.ndim !== 1 || mask.axis(0).labels.some((label) => typeof label !== 'string')) {
+    throw new ArgumentError("A session's mask is a bool array with one axis, whose labels are the names of items.");
+  }
+  const flags = mask.dataSync();
+  return mask.axis(0).labels.filter((_, i) => flags[i]) as string[];
 }
 
 /** Arrays that went through a function may have any axes. */

@@ -1,4 +1,10 @@
-import { type Elements, readElements, stack as stackArrays } from '../array/index.ts';
+import {
+  type Elements,
+  type LabelledArray,
+  readElements,
+  type StackOptions,
+  stack as stackArrays,
+} from '../array/index.ts';
 import { type AxesLike, Axis, Group } from '../axes/index.ts';
 import { ArgumentError, checkOptions, isPlainObject } from '../errors/index.ts';
 import { orNaN, sameItem } from './items.ts';
@@ -6,13 +12,20 @@ import { Session, type SessionOf, type SessionOptions, session } from './session
 
 type StackSessions = (sessions: Elements<Session>, options?: SessionOptions & { axes?: AxesLike }) => SessionOf;
 
+type StackItems = (items: Session, options?: StackOptions | AxesLike) => LabelledArray;
+
 /**
  * Joins arrays or numbers along a new last axis, broadcasting them to the union of their axes. Sessions give a session,
- * in which the items of each name are joined; one that a session lacks counts as NaN.
+ * in which the items of each name are joined; one that a session lacks counts as NaN. One session gives its
+ * items along the axis `array`.
  *
  *     stack({ low, high }, { axes: 'variant' })
  */
 export const stack = ((elements: unknown, ...args: unknown[]): unknown => {
+  if (elements instanceof Session) {
+    const options = isPlainObject(args[0]) ? args[0] : { axes: args[0], ...(args[1] as object) };
+    return stackArrays(new Map(elements.items()) as never, { ...options, axes: (options.axes ?? 'array') as AxesLike });
+  }
   const listed = isPlainObject(elements)
     ? Object.values(elements)
     : elements instanceof Map
@@ -22,7 +35,7 @@ export const stack = ((elements: unknown, ...args: unknown[]): unknown => {
   return hasSessions
     ? stackSessions(elements, args[0])
     : (stackArrays as (...args: unknown[]) => unknown)(elements, ...args);
-}) as StackSessions & typeof stackArrays;
+}) as StackItems & StackSessions & typeof stackArrays;
 
 function stackSessions(elements: unknown, options: unknown): Session {
   const { axes: given, meta } = checkOptions('stack', options as Parameters<StackSessions>[1], ['axes', 'meta']);
