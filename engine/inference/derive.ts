@@ -1,17 +1,23 @@
 import { RecentlyUsed } from '../backends/recently-used.ts';
-import {
-  type Derivatives,
-  differentiate,
-  type Node,
-  parseProgram,
-  scalar,
-  substitute,
-  toCall,
-  variable,
-} from '../graph/index.ts';
-import { intoLoop } from './into-loop.ts';
+import { differentiate, type Node, parseProgram, scalar, substitute, toCall, variable } from '../graph/index.ts';
 
-/** A derivative that holds no values: `blanks` stand for the bound nodes, the arrays and the numbers, in that order. */
+/** Makes new roots of a graph's `outputs`, which depend on the variables `sources`. */
+export interface Transform {
+  /** Two transforms with one key do the same. */
+  readonly key: string;
+  apply(outputs: Node[], sources: Node[]): Node[];
+}
+
+/** The outputs again, and then the gradient of the first by each source. */
+export const WITH_GRADIENTS: Transform = {
+  key: 'gradients',
+  apply(outputs, sources) {
+    const derived = differentiate(outputs, sources);
+    return [...derived.outputs, ...derived.gradients];
+  },
+};
+
+/** A graph that holds no values: `blanks` stand for the bound nodes, the arrays and the numbers, in that order. */
 interface Template {
   readonly roots: readonly Node[];
   readonly blanks: readonly Node[];
@@ -21,20 +27,21 @@ interface Template {
 const templates = new RecentlyUsed<string, Template>(2 ** 20);
 
 /**
- * Differentiates the first output by the variables `sources`, then puts `values` in their place, and in that of any
- * `others`. For a short run that takes longer than running it, so it is done once for each structure.
+ * Transforms the outputs, then puts `values` in the place of the `sources`, and of any `others`. For a short run a
+ * derivative takes longer to work out than to compute, so that is done once for each structure.
  */
 export function derive(
+  transform: Transform,
   outputs: readonly Node[],
   sources: readonly Node[],
   values: readonly Node[],
   others: ReadonlyMap<Node, Node> = new Map(),
-): Derivatives {
-  const { text, inputs, scalars } = toCall([...intoLoop(outputs), ...sources, ...others.keys()]);
-  const key = `${outputs.length} ${sources.length} ${text}`;
+): Node[] {
+  const { text, inputs, scalars } = toCall([...outputs, ...sources, ...others.keys()]);
+  const key = `${transform.key} ${outputs.length} ${sources.length} ${text}`;
   const { roots, blanks } = templates.getOrMake(
     key,
-    () => templateOf(text, outputs.length, sources.length),
+    () => templateOf(transform, text, outputs.length, sources.length),
     key.length,
   );
   const given = [...values, ...others.values(), ...inputs];
@@ -42,19 +49,17 @@ export function derive(
     blank,
     given[i] ?? scalar(scalars[i - given.length], blank.dtype),
   ]);
-  const bound = substitute(roots, new Map(bindings));
-  return { outputs: bound.slice(0, outputs.length), gradients: bound.slice(outputs.length) };
+  return substitute(roots, new Map(bindings));
 }
 
-function templateOf(text: string, outputCount: number, sourceCount: number): Template {
+function templateOf(transform: Transform, text: string, outputCount: number, sourceCount: number): Template {
   const program = parseProgram(text);
   // A cast would copy a blank scalar's value.
   const numbers = new Map(program.scalars.map((node) => [node, variable([], node.dtype)]));
   const outputs = substitute(program.roots, numbers);
   const bound = outputs.splice(outputCount);
-  const derived = differentiate(outputs, bound.slice(0, sourceCount));
   return {
-    roots: [...derived.outputs, ...derived.gradients],
+    roots: transform.apply(outputs, bound.slice(0, sourceCount)),
     blanks: [...bound, ...program.inputs, ...numbers.values()],
   };
 }

@@ -1,17 +1,40 @@
-import { array, checkChoice, checkInteger, type LabelledArray } from '../array/index.ts';
-import { type Axis, AxisCollection } from '../axes/index.ts';
-import { ArgumentError, checkOptions, quote } from '../errors/index.ts';
-import { type Model, unroll } from '../model/index.ts';
+import { marksDensity } from '../array/densities/index.ts';
+import { array, checkChoice, checkInteger, type LabelledArray, nodeOf, wrap } from '../array/index.ts';
+import { AxisCollection } from '../axes/index.ts';
+import { ArgumentError, checkOptions, ModelError, quote, warn } from '../errors/index.ts';
+import { isDifferentiable } from '../graph/derivatives/pullback.ts';
+import { between, inOrder } from '../graph/index.ts';
 import { solve } from '../runtime/index.ts';
 import type { MinimiseSettings, Minimum, StopReason } from '../solvers/index.ts';
-import { checkPositive } from './checks.ts';
-import { checkTotal, countingAxis, countOf, placeOf, type Range, spacesOf, tabulate, unpack } from './layout.ts';
-import { CALLS, observationsOf, problemOf, refuseStart } from './objective.ts';
-import { INFERENCE_KEYS, spreadOver, type Target, targetOf } from './target.ts';
+import { checkPositive, floatNodeOf, scalarResult } from './checks.ts';
+import {
+  checkTotal,
+  countingAxis,
+  countOf,
+  nameAt,
+  placeOf,
+  type Range,
+  spacesOf,
+  tabulate,
+  unpack,
+} from './layout.ts';
+import { type Aim, CALLS, problemOf, refuseStart } from './objective.ts';
+import { openCall, type Source } from './options.ts';
+import { byMember, checkResiduals, countPlainSquares, countWeightedSquares, sumOfSquares } from './squares.ts';
+import type { Subject } from './subject.ts';
+import { sourcesOf, spreadOver, type Target, targetOf, trace, unknownsOf } from './target.ts';
 import type { Fit, FitOptions } from './types.ts';
 
-const KEYS = ['cost', 'wrt', 'method', 'bounds', 'maxIterations', 'tolerance', 'learningRate', 'standardErrors'];
+type Options = FitOptions<string>;
+
+const KEYS = [
+  ...['cost', 'residuals', 'wrt', 'method', 'bounds', 'maxIterations', 'tolerance', 'learningRate'],
+  ...['standardErrors', 'errorModel'],
+];
+/** Beyond this many unknowns, a Jacobian costs more than the iterations that it saves. */
+const MOST_WITH_JACOBIAN = 100;
 const MOST_WITH_ERRORS = 50;
+const MOST_WITH_CURVATURE = 2000;
 const MOST_WITH_PATH = 1000;
 const MOST_MEMBERS = 100_000;
 
@@ -22,53 +45,109 @@ const REASONS: Record<StopReason, string> = {
   iterations: 'it ran out of iterations. Raise maxIterations, or start nearer',
   stalled: 'the cost jumps or stops being finite just downhill. Set bounds, or start elsewhere',
   start: 'the cost is not finite at the start',
+  flat: 'changes the cost, but has no slope to follow. Smooth any comparison or rounding that it acts through, or start elsewhere',
 };
 
-export async function fit<Name extends string>(model: Model, given: FitOptions<Name>): Promise<Fit<Name>> {
-  const options = checkOptions('fit', given, [...KEYS, ...INFERENCE_KEYS]) as FitOptions<string>;
-  const method = checkChoice('method', options.method ?? 'lbfgs', ['lbfgs', 'adam'] as const);
-  const { params, init } = options;
-  const target = separateFits(model, options, params || init ? unroll(model, { params, init }).added : []);
-  const settings = settingsOf(target, { ...options, method });
-  const value = spreadOver(target.cost, target.members, target.dtype);
-  const problem = problemOf(target, { value, observations: observationsOf(target) });
+export async function fit<Name extends string>(source: Source | undefined, given: unknown): Promise<Fit<Name>> {
+  const { options, subject } = openCall<Options>('fit', source, given, KEYS);
+  if (options.cost !== undefined && options.residuals !== undefined) {
+    throw new ArgumentError('fit takes a cost or residuals, not both.');
+  }
+  const { target, aim } = separateFits(subject, options, new AxisCollection(subject.addedAxes()));
+  const settings = { ...settingsOf(target, options), flat: firstWithoutDerivative(target, aim) };
+  const problem = problemOf(target, settings.method === 'lm' ? aim : { ...aim, residuals: undefined });
   const minima = await solve('minimise', problem, settings, options);
-  if (minima.every(({ reason }) => reason === 'start')) await refuseStart(target, value, 'cost', options);
-  const result = report(target, minima, settings);
-  if (!result.converged) console.warn(result.message);
-  return result;
+  if (minima.every(({ reason }) => reason === 'start')) {
+    await refuseStart(target, aim.value, options.residuals ? 'sum of squared residuals' : 'cost', options);
+  }
+  const result = { ...report(target, minima, settings), seed: subject.seed };
+  if (!result.converged) warn(result.message, ModelError);
+  const isDoubtful = result.errorModel === 'likelihood' && !options.errorModel && !aim.observations;
+  return isDoubtful && !inOrder([aim.value]).some(marksDensity) ? withDoubtfulErrors(result) : result;
 }
 
 /** Each added axis makes separate fits, unless the cost does away with it by name: then its labels share one. */
-function separateFits(model: Model, options: FitOptions<string>, spared: readonly Axis[], apart = spared): Target {
-  const members = new AxisCollection(apart);
-  const seedOffset = options.method === 'adam' ? CALLS : undefined;
-  const target = targetOf(model, options, {
-    keys: ['cost', 'wrt'],
-    cost: options.cost,
-    names: options.wrt,
-    members,
-    spared,
-    seedOffset,
-  });
-  const kept = apart.filter(({ name }) => target.cost.axes.names.includes(name as string));
-  return kept.length === apart.length ? target : separateFits(model, options, spared, kept);
+function separateFits(
+  subject: Subject,
+  options: Options,
+  added: AxisCollection,
+  members = added,
+): { target: Target; aim: Aim } {
+  const unknowns = unknownsOf(subject, 'wrt', options.wrt ?? Object.keys(subject.params), members);
+  const target = targetOf(subject, unknowns, options.method === 'adam' ? CALLS : undefined);
+  const { scope } = target;
+  const results = options.residuals
+    ? checkResiduals(trace(subject, 'residuals', options.residuals, scope, added))
+    : [scalarResult('The cost', trace(subject, 'cost', options.cost, scope, added), members.names as string[])];
+  const kept = members.list.filter(({ name }) => results.some(({ axes }) => axes.names.includes(name)));
+  if (kept.length < members.length) return separateFits(subject, options, added, new AxisCollection(kept));
+  return {
+    target,
+    aim: options.residuals ? aimAtResiduals(target, results, options) : aimAtCost(target, results[0], options),
+  };
 }
 
-function settingsOf(target: Target, options: FitOptions<string> & Pick<MinimiseSettings, 'method'>): MinimiseSettings {
-  const { method, maxIterations } = options;
+function aimAtResiduals(target: Target, arrays: readonly LabelledArray[], { errorModel }: Options): Aim {
+  if (errorModel !== undefined && errorModel !== 'leastSquares') {
+    throw new ArgumentError("The errorModel of residuals is 'leastSquares'. For a likelihood, give a cost.");
+  }
+  const residuals = arrays.map((residual) => byMember(residual, target));
+  return { ...sumOfSquares(residuals, target.members.length), residuals };
+}
+
+function aimAtCost(target: Target, cost: LabelledArray, { errorModel }: Options): Aim {
+  const { members, dtype } = target;
+  const value = spreadOver(cost, members, dtype);
+  if (
+    errorModel !== undefined &&
+    checkChoice('errorModel', errorModel, ['leastSquares', 'likelihood']) === 'likelihood'
+  ) {
+    return { value };
+  }
+  const node = floatNodeOf(cost);
+  const counted = errorModel ? countWeightedSquares(node, sourcesOf(target)) : countPlainSquares(node);
+  if (errorModel && !counted) {
+    throw new ArgumentError(
+      "errorModel: 'leastSquares' needs the number of squares in the cost, which is no sum of squares with fixed weights. " +
+        'Give residuals in place of the cost.',
+    );
+  }
+  return { value, observations: counted && spreadOver(wrap(counted, cost.axes), members, dtype) };
+}
+
+/** The first coordinate of a param that reaches the cost through comparisons and rounding alone. */
+function firstWithoutDerivative(target: Target, { value }: Aim): number | undefined {
+  const smooth = between(sourcesOf(target), [value], isDifferentiable);
+  let offset = 0;
+  for (const { own, free } of target.unknowns) {
+    const source = nodeOf(free);
+    if (own.size > 0 && !smooth.has(source) && between([source], [value]).size > 0) return offset;
+    offset += own.size;
+  }
+  return undefined;
+}
+
+function settingsOf(target: Target, options: Options): MinimiseSettings {
+  const { maxIterations, residuals } = options;
   const [size, members] = [countOf(target), target.members.size];
+  const usual = residuals && size <= MOST_WITH_JACOBIAN ? 'lm' : 'lbfgs';
+  const method = checkChoice('method', options.method ?? usual, ['lbfgs', 'adam', 'lm'] as const);
   if (size * members === 0) throw new ArgumentError('There is nothing to fit: an axis of the params is empty.');
   checkTotal('The separate fits', members, MOST_MEMBERS);
   checkTotal('The unknowns', size * members, 2 ** 22);
-  if (options.learningRate !== undefined && method !== 'adam') {
-    throw new ArgumentError("learningRate is for method: 'adam'. L-BFGS finds its own steps.");
+  if (method === 'lm') {
+    if (!residuals) throw new ArgumentError("method: 'lm' needs residuals in place of a cost.");
+    checkTotal("The unknowns of method: 'lm'", size, MOST_WITH_CURVATURE);
   }
-  const bounds = checkOptions('bounds', options.bounds, options.wrt);
-  const wantsErrors = options.standardErrors ?? (method === 'lbfgs' && size <= MOST_WITH_ERRORS);
+  if (options.learningRate !== undefined && method !== 'adam') {
+    throw new ArgumentError("learningRate is for method: 'adam'. The other methods find their own steps.");
+  }
+  const names = target.unknowns.map(({ name }) => name);
+  const bounds = checkOptions('bounds', options.bounds, names);
+  const wantsErrors = options.standardErrors ?? (method === 'lm' || (method === 'lbfgs' && size <= MOST_WITH_ERRORS));
   if (checkChoice('standardErrors', wantsErrors, [true, false])) {
     if (method === 'adam') throw new ArgumentError("Standard errors need a cost without noise: use method: 'lbfgs'.");
-    checkTotal('The unknowns with standard errors', size, 2000);
+    checkTotal('The unknowns with standard errors', size, MOST_WITH_CURVATURE);
   }
   return {
     method,
@@ -89,8 +168,8 @@ function rangeOf(name: string, ends: unknown = [null, null]): Range {
   return { ends: [ends[0] ?? -Infinity, ends[1] ?? Infinity], words: 'its bounds' };
 }
 
-function report(target: Target, minima: readonly Minimum[], settings: MinimiseSettings): Fit<string> {
-  const { members, dtype, seed } = target;
+function report(target: Target, minima: readonly Minimum[], settings: MinimiseSettings): Omit<Fit<string>, 'seed'> {
+  const { members, dtype } = target;
   const upTo = <T>(list: readonly T[], row: number): T => list[Math.min(row, list.length - 1)];
   const iterations = minima.reduce((most, { values }) => Math.max(most, values.length - 1), 0);
   const iteration = countingAxis('iteration', iterations + 1);
@@ -103,12 +182,13 @@ function report(target: Target, minima: readonly Minimum[], settings: MinimiseSe
     minima.length > 1
       ? ` for ${failures.length} of ${minima.length}, first${placeOf(members, minima.indexOf(told))}`
       : '';
+  const cause = (told.flat === undefined ? '' : `${nameAt(target, told.flat)} `) + REASONS[told.reason];
   return {
     params: unpack(target, [], (_, i, m) => pointAt(Infinity, i, m)),
     value: each(dtype, ({ values }) => upTo(values, Infinity)),
     converged: told.converged,
     reason: told.reason,
-    message: `The fit ${told.converged ? 'converged' : `did not converge${share}`}: ${REASONS[told.reason]}.`,
+    message: `The fit ${told.converged ? 'converged' : `did not converge${share}`}: ${cause}.`,
     iterations,
     members: {
       converged: each('bool', ({ converged }) => +converged),
@@ -125,6 +205,19 @@ function report(target: Target, minima: readonly Minimum[], settings: MinimiseSe
       standardErrors: unpack(target, [], (_, i, m) => minima[m].errors[i]),
       errorModel: minima.some(({ isLeastSquares }) => isLeastSquares) ? 'leastSquares' : 'likelihood',
     }),
-    seed,
+  };
+}
+
+/** Most fits never read their standard errors, so the doubt about them waits until one does. */
+function withDoubtfulErrors<Name extends string>(result: Fit<Name>): Fit<Name> {
+  return {
+    ...result,
+    get standardErrors() {
+      warn(
+        'These standard errors take the cost for a negative log-likelihood, but it calls no logDensity. For least ' +
+          "squares, give residuals or errorModel: 'leastSquares'. If it is a likelihood, say errorModel: 'likelihood'.",
+      );
+      return result.standardErrors;
+    },
   };
 }

@@ -1,27 +1,26 @@
 import { type LabelledArray, nodeOf, wrap } from '../array/index.ts';
-import { ArgumentError, checkOptions, quote } from '../errors/index.ts';
-import type { Model } from '../model/index.ts';
+import { ArgumentError, quote } from '../errors/index.ts';
 import { evaluate } from '../runtime/index.ts';
-import { floatNodeOf } from './checks.ts';
-import { derive } from './derive.ts';
+import { floatNodeOf, refuseDiscreteDraws, scalarResult } from './checks.ts';
+import { derive, WITH_GRADIENTS } from './derive.ts';
+import { intoLoop } from './into-loop.ts';
 import { placeOf } from './layout.ts';
-import { INFERENCE_KEYS, sourcesOf, spreadOver, targetOf } from './target.ts';
+import { openCall, type Source } from './options.ts';
+import { sourcesOf, spreadOver, targetOf, trace, unknownsOf } from './target.ts';
 import type { ByParam, Gradient, GradientOptions } from './types.ts';
 
-export async function gradient<Name extends string>(
-  model: Model,
-  given: GradientOptions<Name>,
-): Promise<Gradient<Name>> {
-  const options = checkOptions('gradient', given, ['cost', 'wrt', ...INFERENCE_KEYS]);
-  const target = targetOf(model, options, { keys: ['cost', 'wrt'], cost: options.cost, names: options.wrt });
-  const { unknowns, cost, dtype } = target;
-  for (const { name, given } of unknowns) refuseNonFinite(name, given);
-  const { outputs, gradients } = derive(
-    [floatNodeOf(cost)],
-    sourcesOf(target),
-    unknowns.map(({ given, own }) => spreadOver(given, own, dtype)),
-  );
-  const [value, ...found] = await evaluate([...outputs, ...gradients], options);
+export async function gradient<Name extends string>(source: Source, given: unknown): Promise<Gradient<Name>> {
+  const { options, subject } = openCall<GradientOptions<Name>>('gradient', source, given, ['cost', 'wrt']);
+  const target = targetOf(subject, unknownsOf(subject, 'wrt', options.wrt ?? Object.keys(subject.params)));
+  const { unknowns, dtype } = target;
+  const cost = floatNodeOf(scalarResult('The cost', trace(subject, 'cost', options.cost, target.scope)));
+  for (const { name, given, free } of unknowns) {
+    refuseDiscreteDraws(quote(name), nodeOf(free), cost);
+    refuseNonFinite(name, given);
+  }
+  const starts = unknowns.map(({ given, own }) => spreadOver(given, own, dtype));
+  const roots = derive(WITH_GRADIENTS, intoLoop([cost]), sourcesOf(target), starts);
+  const [value, ...found] = await evaluate(roots, options);
   const grad = Object.fromEntries(unknowns.map(({ name, own }, i) => [name, wrap(found[i], own)]));
   return { value: wrap(value, []), grad: grad as ByParam<Name> };
 }

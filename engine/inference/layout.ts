@@ -4,7 +4,7 @@ import { ArgumentError, LimitError, quote } from '../errors/index.ts';
 import { allocate, data, type RealDType, range, stridesOf } from '../graph/index.ts';
 import { evaluateSync } from '../runtime/index.ts';
 import type { Space } from '../solvers/index.ts';
-import { spreadOver, type Target, type Unknown } from './target.ts';
+import { spreadOver, type Unknown, type Unknowns } from './target.ts';
 
 /** The most values that a fit or a posterior may hold. */
 const MOST_VALUES = 2 ** 27;
@@ -18,14 +18,14 @@ export interface Range {
 }
 
 /** How many numbers one member has to find. */
-export const countOf = ({ unknowns }: Target): number => unknowns.reduce((count, { own }) => count + own.size, 0);
+export const countOf = ({ unknowns }: Unknowns): number => unknowns.reduce((count, { own }) => count + own.size, 0);
 
 export function checkTotal(what: string, count: number, most = MOST_VALUES): void {
   if (count > most) throw new LimitError(`${what} come to ${count}; the limit is ${most}.`);
 }
 
 /** Lays each member's unknowns end to end, as the solvers take them, having checked where they start. */
-export function spacesOf(target: Target, rangeOf: (unknown: Unknown) => Range): Space[] {
+export function spacesOf(target: Unknowns, rangeOf: (unknown: Unknown) => Range): Space[] {
   const [members, size] = [target.members.size, countOf(target)];
   const zeros = (): number[] => new Array(size).fill(0);
   const spaces = range(members).map(() => ({ start: zeros(), lower: zeros(), upper: zeros(), scales: zeros() }));
@@ -63,6 +63,13 @@ export function placeOf(axes: AxisCollection, at: number): string {
   return labels.length > 0 ? ` at ${labels.join(', ')}` : '';
 }
 
+/** "'z' at school 3" for a position among one member's unknowns. */
+export function nameAt({ unknowns }: Unknowns, position: number): string {
+  let [i, rest] = [0, position];
+  while (rest >= unknowns[i].own.size) rest -= unknowns[i++].own.size;
+  return quote(unknowns[i].name) + placeOf(unknowns[i].own, rest);
+}
+
 /** An array of the values that `valueAt` gives for each flat position. */
 export function tabulate(axes: readonly Axis[], dtype: RealDType, valueAt: (at: number) => number): LabelledArray {
   const { shape, size } = new AxisCollection(axes);
@@ -78,7 +85,7 @@ export function tabulate(axes: readonly Axis[], dtype: RealDType, valueAt: (at: 
 
 /** The way back: an array for each unknown, with the `leading` axes, its own, and the members'. */
 export function unpack(
-  { unknowns, members, dtype }: Target,
+  { unknowns, members, dtype }: Unknowns,
   leading: readonly Axis[],
   valueAt: (row: number, i: number, member: number) => number,
 ): Record<string, LabelledArray> {

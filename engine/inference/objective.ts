@@ -1,3 +1,4 @@
+/** The graph that the solvers call, in the rows that their `Objective` describes. */
 import { nodeOf, wrap } from '../array/index.ts';
 import { ModelError, quote } from '../errors/index.ts';
 import {
@@ -6,7 +7,9 @@ import {
   between,
   cast,
   concat,
+  type DataNode,
   data,
+  differentiate,
   literal,
   map,
   mapIn,
@@ -20,52 +23,82 @@ import {
   variable,
 } from '../graph/index.ts';
 import { type ComputeOptions, evaluate, type Problem } from '../runtime/index.ts';
-import { derive } from './derive.ts';
+import { refuseDiscreteDraws } from './checks.ts';
+import { derive, type Transform, WITH_GRADIENTS } from './derive.ts';
+import { intoLoop } from './into-loop.ts';
 import { countOf } from './layout.ts';
-import { sourcesOf, spreadOver, type Target } from './target.ts';
+import { skipMissingOnly } from './missing.ts';
+import { gaussNewton } from './squares.ts';
+import { sourcesOf, spreadOver, type Target, type Unknowns } from './target.ts';
 
 /** The solvers' count of their calls. As a model's `seedOffset`, it makes each call draw anew. */
 export const CALLS = variable([], 'int32');
 
-/** What a solver minimises. Each node has the members' shape. */
+/** What a solver minimises. Each node ends with the members' axes, and all but the residuals have no others. */
 export interface Aim {
   readonly value: Node;
   readonly observations?: Node;
+  /** Where given, the value is the sum of their squares, and the solver gets its curvature too. */
+  readonly residuals?: readonly Node[];
 }
 
-/**
- * The graph that the solvers call, in the rows that `Objective` describes. With `chains` it gains that axis, which the
- * user's cost never sees.
- */
-export function problemOf(target: Target, { value, observations }: Aim, chains?: number): Problem {
+/** With `chains` the graph gains that axis, which the user's cost never sees. */
+export function problemOf(target: Target, { value, observations, residuals = [] }: Aim, chains?: number): Problem {
   const { unknowns, members, dtype } = target;
-  const size = countOf(target);
-  const shape = [size + 1, members.size, ...(chains ? [chains] : [])];
-  const fed = data(allocate(dtype, sizeOf(shape)), shape, dtype);
-  const point = chains ? variable(shape.slice(0, 2), dtype) : fed;
+  const sources = sourcesOf(target);
+  for (const [i, { name }] of unknowns.entries()) refuseDiscreteDraws(quote(name), sources[i], value);
+  const fed = pointsOf(target, chains);
+  const point = chains ? variable(fed.shape.slice(0, 2), dtype) : fed;
+  const outputs = [value, observations ?? spreadOver(0, members, dtype), ...finiteChecksOf(target, value).values()];
+  const strict = skipMissingOnly([...residuals, ...outputs], sources);
+  const { values, calls } = partsOfPoint(target, point);
+  const transform = intoRows(residuals.length, members.size);
+  const roots = derive(transform, intoLoop(strict), sources, values, new Map([[CALLS, calls]]));
+  return { roots: chains ? batch(roots, point, fed) : roots, unknowns: [fed] };
+}
+
+/** The input that a solver fills. */
+export function pointsOf(target: Unknowns, chains?: number): DataNode {
+  const shape = [countOf(target) + 1, target.members.size, ...(chains ? [chains] : [])];
+  return data(allocate(target.dtype, sizeOf(shape)), shape, target.dtype);
+}
+
+/** The value of each unknown within one chain's rows, and the count of calls. */
+export function partsOfPoint({ unknowns }: Unknowns, point: Node): { values: Node[]; calls: Node } {
   let end = 0;
-  const parts = unknowns.map(({ own, free }) => {
+  const values = unknowns.map(({ own, free }) => {
     end += own.size;
     return reshape(slice(point, 0, end - own.size, own.size), free.shape);
   });
-  const { outputs, gradients } = derive(
-    [value, observations ?? spreadOver(0, members, dtype), ...finiteChecksOf(target, value).values()],
-    sourcesOf(target),
-    parts,
-    new Map([[CALLS, cast(pick(pick(point, 0, size), 0, 0), 'int32')]]),
-  );
-  const [cost, counted, ...checks] = outputs;
-  // A sum skips NaN, so a run that blew up would otherwise look like a good one.
-  const checked = checks.reduce((x, holds) => mapIn(dtype)('where', holds, x, NaN), cost);
-  const rows = [...gradients, checked, counted].map((x) => reshape(x, [sizeOf(x.shape) / members.size, members.size]));
-  const roots = [concat(rows, 0)];
-  return { roots: chains ? batch(roots, point, fed) : roots, unknowns: [fed] };
+  return { values, calls: cast(pick(pick(point, 0, end), 0, 0), 'int32') };
 }
+
+/** Takes some residuals, then the value, the observations and the checks. */
+const intoRows = (residuals: number, members: number): Transform => ({
+  key: `rows ${residuals} ${members}`,
+  apply(roots, sources) {
+    const { outputs, gradients, curvature } = residuals
+      ? gaussNewton(roots.slice(0, residuals), roots.slice(residuals), sources, members)
+      : { ...differentiate(roots, sources), curvature: undefined };
+    const [cost, counted, ...checks] = outputs;
+    const checked = checks.reduce((x, holds) => mapIn(x.dtype)('where', holds, x, NaN), cost);
+    const rows = [...gradients, checked, counted, ...(curvature ? [curvature] : [])];
+    return [
+      concat(
+        rows.map((x) => reshape(x, [sizeOf(x.shape) / members, members])),
+        0,
+      ),
+    ];
+  },
+});
 
 const withoutViews = (node: Node): Node =>
   node.kind === 'view' || node.kind === 'reshape' ? withoutViews(node.inputs[0]) : node;
 
-/** For each history that `value` reads and the unknowns affect, whether it is finite throughout, member by member. */
+/**
+ * For each history that `value` reads and the unknowns affect, whether it is finite throughout, member by member. A run
+ * that blew up, or whose solver failed, is no good even where the cost reads only what came before.
+ */
 function finiteChecksOf(target: Target, value: Node): Map<string, Node> {
   const { histories, members } = target;
   const affected = between(sourcesOf(target), [value]);
@@ -75,47 +108,26 @@ function finiteChecksOf(target: Target, value: Node): Map<string, Node> {
       const { list } = history.axes;
       const others = range(list.length).filter((at) => !members.names.includes(list[at].name as string));
       const holds = reduce('min', map('isfinite', nodeOf(history)), others);
-      return [
-        name,
-        spreadOver(
-          wrap(
-            holds,
-            list.filter((_, at) => !others.includes(at)),
-          ),
-          members,
-          'bool',
-        ),
-      ];
+      const kept = list.filter((_, at) => !others.includes(at));
+      return [name, spreadOver(wrap(holds, kept), members, 'bool')];
     }),
   );
-}
-
-/** If the cost is a plain sum or mean of squares, how many of them are not missing. */
-export function observationsOf({ cost, members, dtype }: Target): Node | undefined {
-  const count = (node: Node): Node | undefined => {
-    const [first, second] = node.inputs;
-    if (node.kind === 'map' && node.op === 'div' && second.kind === 'reduce') return count(first);
-    if (node.kind !== 'reduce' || node.op !== 'sum') return undefined;
-    const isSquare = first.kind === 'map' && first.op === 'mul' && first.inputs[0] === first.inputs[1];
-    const counted = isSquare ? cast(map('not', map('isnan', first)), dtype) : count(first);
-    return counted && reduce('sum', counted, node.axes);
-  };
-  const counted = count(nodeOf(cost));
-  return counted && spreadOver(wrap(counted, cost.axes), members, dtype);
 }
 
 /** Finds out why a solver could not start, and throws that. `what` names the value. */
 export async function refuseStart(target: Target, value: Node, what: string, options: ComputeOptions): Promise<never> {
   const { unknowns, dtype } = target;
   const checks = finiteChecksOf(target, value);
-  const { outputs, gradients } = derive(
-    [value, ...checks.values()],
-    sourcesOf(target),
+  const sources = sourcesOf(target);
+  const [total, ...rest] = derive(
+    WITH_GRADIENTS,
+    intoLoop(skipMissingOnly([value, ...checks.values()], sources)),
+    sources,
     unknowns.map(({ given, free }) => spreadOver(given, free.axes, dtype)),
     new Map([[CALLS, literal(0, 'int32')]]),
   );
-  const [total, ...finite] = outputs;
-  const roots = [...finite, ...[total, ...gradients].map((x) => map('isfinite', x))];
+  const finite = rest.splice(0, checks.size);
+  const roots = [...finite, ...[total, ...rest].map((x) => map('isfinite', x))];
   const names = [
     ...[...checks.keys()].map((name) => `the history ${quote(name)}`),
     `the ${what}`,
@@ -124,5 +136,6 @@ export async function refuseStart(target: Target, value: Node, what: string, opt
   const { backend, signal } = options;
   const found = await evaluate(roots, { backend, signal });
   const culprit = names[found.findIndex(({ source }) => source.values?.includes(0))] ?? `the ${what}`;
-  throw new ModelError(`At the start, ${culprit} is not finite. Set another start in params.`);
+  const hint = culprit === `the ${what}` ? ' A NaN is skipped only where it comes from missing data.' : '';
+  throw new ModelError(`At the start, ${culprit} is not finite.${hint} Set another start in params.`);
 }

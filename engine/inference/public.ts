@@ -1,6 +1,7 @@
 import './methods.ts';
 
+export { logDensity } from '../array/densities/index.ts';
+export { fit, sample } from './functions.ts';
 export { type ArraysOf, type Differentiable, grad, valueAndGrad } from './grad.ts';
-export { logDensity } from './log-density.ts';
-export { type Prior, priors } from './priors.ts';
+export { type Prior, priors, type Truncation } from './priors.ts';
 export type * from './types.ts';

@@ -1,40 +1,51 @@
-import { checkInteger, describeValue, type LabelledArray, nodeOf, valuesNow, wrap } from '../array/index.ts';
-import { ArgumentError, AxisError, checkOptions, isPlainObject, quote } from '../errors/index.ts';
+import { logDensityOf } from '../array/densities/index.ts';
+import {
+  checkChoice,
+  checkInteger,
+  describeValue,
+  type LabelledArray,
+  nodeOf,
+  valuesNow,
+  wrap,
+} from '../array/index.ts';
+import { ArgumentError, AxisError, isPlainObject, ModelError, quote, warn } from '../errors/index.ts';
 import { map, type Node, range, reduce } from '../graph/index.ts';
-import type { Model } from '../model/index.ts';
 import { solve } from '../runtime/index.ts';
 import { session } from '../session/index.ts';
-import type { Posterior as Chains, SampleSettings } from '../solvers/index.ts';
-import { checkPositive } from './checks.ts';
-import { LAWS, type Law, logDensityOf } from './laws.ts';
+import type { Chain, Posterior as Chains, SampleSettings } from '../solvers/index.ts';
+import { checkPositive, scalarResult } from './checks.ts';
 import { checkTotal, countingAxis, countOf, placeOf, type Range, spacesOf, tabulate, unpack } from './layout.ts';
 import { problemOf, refuseStart } from './objective.ts';
-import { Prior } from './priors.ts';
-import { INFERENCE_KEYS, spreadOver, type Target, targetOf, type Unknown } from './target.ts';
+import { openCall, type Source } from './options.ts';
+import { densityOf, Prior } from './priors.ts';
+import type { Subject } from './subject.ts';
+import { spreadOver, targetOf, trace, type Unknown, type Unknowns, unknownsOf } from './target.ts';
 import type { Diagnostics, Posterior, SampleOptions } from './types.ts';
 
-const KEYS = ['logLikelihood', 'priors', 'chains', 'draws', 'warmup', 'targetAcceptance', 'maxDepth'];
+const KEYS = ['method', 'priors', 'chains', 'draws', 'warmup', 'logLikelihood', 'targetAcceptance', 'maxDepth'];
 const WORST_R_HAT = 1.01;
 const LEAST_ESS_PER_CHAIN = 100;
 const MOST_CHAINS = 4096;
 
-export async function sample<Name extends string>(model: Model, given: SampleOptions<Name>): Promise<Posterior<Name>> {
-  const options = checkOptions('sample', given, [...KEYS, ...INFERENCE_KEYS]) as SampleOptions<string>;
+export async function sample<Name extends string>(
+  source: Source | undefined,
+  given: unknown,
+): Promise<Posterior<Name>> {
+  const { options, subject } = openCall<SampleOptions<string>>('sample', source, given, KEYS);
+  checkChoice('method', options.method ?? 'nuts', ['nuts']);
   const priors = checkPriors(options.priors);
-  const names = Object.keys(priors);
-  const target = targetOf(model, options, { keys: ['logLikelihood', 'priors'], cost: options.logLikelihood, names });
-  const settings = settingsOf(target, options);
-  const logPosterior = target.unknowns.reduce(
-    (sum, unknown) => map('add', sum, logPriorOf(unknown, priors[unknown.name])),
-    spreadOver(target.cost, target.members, target.dtype),
-  );
-  const value = map('neg', logPosterior);
-  const found =
-    (await solve('sample', problemOf(target, { value }, settings.spaces.length), settings, options)) ??
-    (await refuseStart(target, value, 'logLikelihood', options));
+  const target = unknownsOf(subject, 'priors', Object.keys(priors));
+  const settings = { ...settingsOf(target, options), seed: subject.seed };
+  const logPriors = target.unknowns.map((unknown) => logPriorOf(unknown, priors[unknown.name]));
+  const costOf = (logLikelihood: Node): Node =>
+    map(
+      'neg',
+      logPriors.reduce((sum, each) => map('add', sum, each), logLikelihood),
+    );
+  const found = await byGradients(subject, target, costOf, settings, options);
 
   const diagnostics = diagnosticsOf(target, found, settings);
-  for (const warning of diagnostics.warnings) console.warn(warning);
+  for (const warning of diagnostics.warnings) warn(warning, ModelError);
   const [{ draws }, size] = [settings, countOf(target)];
   const axes = [countingAxis('chain', found.chains.length), countingAxis('draw', draws)];
   const arrays = unpack(
@@ -43,6 +54,23 @@ export async function sample<Name extends string>(model: Model, given: SampleOpt
     (row, i) => found.chains[Math.floor(row / draws)].draws[(row % draws) * size + i],
   );
   return Object.defineProperty(session(arrays), 'diagnostics', { value: diagnostics }) as Posterior<Name>;
+}
+
+async function byGradients(
+  subject: Subject,
+  unknowns: Unknowns,
+  costOf: (logLikelihood: Node) => Node,
+  settings: SampleSettings,
+  options: SampleOptions<string>,
+): Promise<Chains> {
+  const target = targetOf(subject, unknowns);
+  const logLikelihood = scalarResult(
+    'The logLikelihood',
+    trace(subject, 'logLikelihood', options.logLikelihood, target.scope),
+  );
+  const value = costOf(spreadOver(logLikelihood, target.members, target.dtype));
+  const found = await solve('sample', problemOf(target, { value }, settings.spaces.length), settings, options);
+  return found ?? refuseStart(target, value, 'logLikelihood', options);
 }
 
 function checkPriors(priors: unknown): Record<string, Prior> {
@@ -56,7 +84,7 @@ function checkPriors(priors: unknown): Record<string, Prior> {
   return priors as Record<string, Prior>;
 }
 
-function settingsOf(target: Target, options: SampleOptions<string>): SampleSettings {
+function settingsOf(target: Unknowns, options: SampleOptions<string>): Omit<SampleSettings, 'seed'> {
   const chains = checkInteger('chains', options.chains ?? 4, 1);
   const draws = checkInteger('draws', options.draws ?? 1000, 1);
   const warmup = checkInteger('warmup', options.warmup ?? 1000, 0);
@@ -70,7 +98,7 @@ function settingsOf(target: Target, options: SampleOptions<string>): SampleSetti
   return {
     dtype: target.dtype,
     spaces: new Array(chains).fill(space),
-    seed: target.seed,
+    sampler: 'nuts',
     draws,
     warmup,
     targetAcceptance: checkPositive('targetAcceptance', options.targetAcceptance, 1) ?? 0.8,
@@ -79,27 +107,23 @@ function settingsOf(target: Target, options: SampleOptions<string>): SampleSetti
 }
 
 function supportOf({ own }: Unknown, prior: Prior): Range {
-  const law: Law = LAWS[prior.law];
-  const [lower, upper] = law
-    .support(...prior.parameters.map((x) => spreadOver(x, own, 'float64')))
-    .map((end) => (typeof end === 'number' ? end : wrap(end, own)));
-  return { ends: [lower, upper], words: `its prior ${prior}`, isOpen: true };
+  const spread = (x: unknown): Node => spreadOver(x, own, 'float64');
+  const [from, to] = densityOf(prior).support(...prior.parameters.map(spread));
+  const ends = [map('maximum', spread(prior.lower), from), map('minimum', spread(prior.upper), to)];
+  return { ends: [wrap(ends[0], own), wrap(ends[1], own)], words: `its prior ${prior}`, isOpen: true };
 }
 
-function logPriorOf({ own, free }: Unknown, { law, parameters }: Prior): Node {
+/** Truncation divides a prior by a constant, which no sampler needs. */
+function logPriorOf({ own, free }: Unknown, prior: Prior): Node {
   const x = nodeOf(free);
-  const densities = logDensityOf(
-    LAWS[law],
-    x,
-    parameters.map((parameter) => spreadOver(parameter, own, x.dtype)),
-  );
-  return reduce('sum', densities, range(own.length));
+  const parameters = prior.parameters.map((parameter) => spreadOver(parameter, own, x.dtype));
+  return reduce('sum', logDensityOf(densityOf(prior), x, parameters), range(own.length));
 }
 
-function diagnosticsOf(target: Target, found: Chains, settings: SampleSettings): Diagnostics<string> {
+function diagnosticsOf(target: Unknowns, found: Chains, settings: SampleSettings): Diagnostics<string> {
   const { chains } = found;
   const [rHat, ess] = [found.rHat, found.ess].map((values) => unpack(target, [], (_, i) => values[i]));
-  const total = (key: 'divergences' | 'saturations'): number => chains.reduce((sum, chain) => sum + chain[key], 0);
+  const total = (key: Exclude<keyof Chain, 'draws'>): number => chains.reduce((sum, chain) => sum + chain[key], 0);
   const share = (count: number): string => `${count} of ${chains.length * settings.draws} draws`;
   const [divergences, saturations] = [total('divergences'), total('saturations')];
   const unmixed = firstFault(rHat, (x) => x < WORST_R_HAT);
@@ -112,7 +136,17 @@ function diagnosticsOf(target: Target, found: Chains, settings: SampleSettings):
     saturations && `${share(saturations)} were cut short at maxDepth. Raise it, or make the params less correlated.`,
   ].filter((warning) => typeof warning === 'string');
   const stepSize = tabulate([countingAxis('chain', chains.length)], 'float64', (chain) => chains[chain].stepSize);
-  return { rHat, ess, divergences, stepSize: stepSize as LabelledArray<'chain'>, warnings, seed: target.seed };
+  return {
+    rHat,
+    ess,
+    divergences,
+    gradients: total('gradients'),
+    meanTreeDepth: total('depth') / chains.length,
+    acceptance: total('acceptance') / chains.length,
+    stepSize: stepSize as LabelledArray<'chain'>,
+    warnings,
+    seed: settings.seed,
+  };
 }
 
 /** "of 'beta' is 1.2" for the first value that isn't good. */

@@ -1,7 +1,6 @@
 import type { LabelledArray } from '../array/index.ts';
-import type { RunOptions } from '../model/index.ts';
 import type { ComputeOptions } from '../runtime/index.ts';
-import type { SessionOf } from '../session/index.ts';
+import type { Session, SessionOf } from '../session/index.ts';
 import type { StopReason } from '../solvers/index.ts';
 import type { Prior } from './priors.ts';
 
@@ -11,11 +10,19 @@ export type Cost<Names extends string = string> = (values: Record<Names, Labelle
 /** An array for each param named. */
 export type ByParam<Name extends string> = Record<Name, LabelledArray>;
 
+/** Numbers or arrays by name. */
+type Values = { readonly [name: string]: number | boolean | LabelledArray | undefined } | Session;
+
+/** The params of a function that has no model, each with the value to start from. */
+export interface Starts<Param extends string> {
+  readonly params: Readonly<Record<Param, number | LabelledArray>> | SessionOf<Record<Param, LabelledArray>>;
+}
+
 /** What `gradient`, `fit` and `sample` all take. */
 export interface InferenceOptions extends ComputeOptions {
   /** Overrides the model's params, and so gives the point to start from. */
-  readonly params?: RunOptions['params'];
-  readonly init?: RunOptions['init'];
+  readonly params?: Values;
+  readonly init?: Values;
   /** Fixes the model's draws and the sampler's. By default one is picked. */
   readonly seed?: number;
   /** The precision of the run: `float64` by default. A GPU needs `float32`. */
@@ -24,8 +31,8 @@ export interface InferenceOptions extends ComputeOptions {
 
 export interface GradientOptions<Name extends string, Seen extends string = string> extends InferenceOptions {
   readonly cost: Cost<Seen>;
-  /** The params to differentiate by. */
-  readonly wrt: readonly Name[];
+  /** The params to differentiate by: by default all of them. */
+  readonly wrt?: readonly Name[];
 }
 
 export interface Gradient<Name extends string> {
@@ -37,17 +44,28 @@ export interface Gradient<Name extends string> {
 /** An end of a param's range: one for all its elements, an array, or `null` for none. */
 export type Bound = number | LabelledArray | null;
 
-export interface FitOptions<Name extends string, Seen extends string = string> extends GradientOptions<Name, Seen> {
-  /** `lbfgs` (default) holds the model's draws fixed. `adam` draws anew at each iteration, and averages the noise out. */
-  readonly method?: 'lbfgs' | 'adam';
+export interface FitOptions<Name extends string, Seen extends string = string> extends InferenceOptions {
+  /** What to minimise. Give this or `residuals`. */
+  readonly cost?: Cost<Seen>;
+  /** An array or a list of arrays, whose sum of squares is minimised. Those that are missing (NaN) are left out. */
+  readonly residuals?: (values: Record<Seen, LabelledArray>) => LabelledArray | readonly LabelledArray[];
+  /** The params to fit: by default all of them. */
+  readonly wrt?: readonly Name[];
+  /**
+   * `lm` (Levenberg-Marquardt) is the default for `residuals` and up to 100 unknowns, and `lbfgs` otherwise. Both hold
+   * the model's draws fixed. `adam` draws anew at each iteration, and averages the noise out.
+   */
+  readonly method?: 'lm' | 'lbfgs' | 'adam';
+  /** How the standard errors read a `cost`. By default a plain sum or mean of squares is taken for `leastSquares`. */
+  readonly errorModel?: 'leastSquares' | 'likelihood';
   readonly bounds?: { readonly [N in NoInfer<Name>]?: readonly [lower: Bound, upper: Bound] };
-  /** By default 1,000 for L-BFGS and 5,000 for Adam. */
+  /** By default 1,000, and 5,000 for Adam. */
   readonly maxIterations?: number;
-  /** The relative change that counts as none. For L-BFGS 1e-9 (1e-5 in float32); for Adam 1e-4. */
+  /** The relative change that counts as none. By default 1e-9 (1e-5 in float32), and 1e-4 for Adam. */
   readonly tolerance?: number;
   /** Adam's first step. By default it is about 5% of each param's starting size. */
   readonly learningRate?: number;
-  /** They cost two gradients for each unknown. By default they are found by L-BFGS, for up to 50 unknowns. */
+  /** By default they are found by `lm`, and by `lbfgs` for up to 50 unknowns, where each costs two gradients. */
   readonly standardErrors?: boolean;
 }
 
@@ -70,12 +88,14 @@ export interface Fit<Name extends string> {
   readonly path: { readonly value: LabelledArray; readonly params?: ByParam<Name> };
   /** NaN for a member that didn't converge, at a bound, and where the data don't determine the params. */
   readonly standardErrors?: ByParam<Name>;
-  /** How `standardErrors` reads the cost: a plain sum or mean of squares, or else a negative log-likelihood. */
+  /** How `standardErrors` reads the cost: as a sum of squares, or as a negative log-likelihood. */
   readonly errorModel?: 'leastSquares' | 'likelihood';
   readonly seed: number;
 }
 
 export interface SampleOptions<Name extends string, Seen extends string = string> extends InferenceOptions {
+  /** The No-U-Turn sampler, which follows the gradient of the `logLikelihood`. */
+  readonly method?: 'nuts';
   readonly logLikelihood: Cost<Seen>;
   /** The params to draw. */
   readonly priors: Readonly<Record<Name, Prior>>;
@@ -93,12 +113,18 @@ export interface SampleOptions<Name extends string, Seen extends string = string
 
 /** Whether a posterior can be trusted. */
 export interface Diagnostics<Name extends string> {
-  /** Split R-hat, which should be under 1.01. */
+  /** Rank-normalised split R-hat, which should be under 1.01. */
   readonly rHat: ByParam<Name>;
-  /** The effective sample size, which should be over 100 for each chain. */
+  /** The rank-normalised (bulk) effective sample size, which should be over 100 for each chain. */
   readonly ess: ByParam<Name>;
   /** How many draws of all the chains ended in a divergence. There should be none. */
   readonly divergences: number;
+  /** How many gradients all the chains took, in warm-up too. */
+  readonly gradients: number;
+  /** A draw takes about 2 ** depth gradients. Above 7 or so, the posterior has a shape that is hard to sample. */
+  readonly meanTreeDepth: number;
+  /** The mean chance of accepting a proposal. */
+  readonly acceptance: number;
   readonly stepSize: LabelledArray<'chain'>;
   /** What is wrong, and what to change. These go to the console too. */
   readonly warnings: readonly string[];

@@ -16,20 +16,25 @@ export function diagonalMetric(deviations: Vector): Metric {
   return { velocity: scale, force: scale };
 }
 
-/** The metric whose inverse is the covariance of the draws, unless they never moved. */
-export function metricOf(draws: readonly Vector[]): Metric | undefined {
-  if (draws.every((draw) => draw === draws[0])) return undefined;
+/** The covariance of any two coordinates of the draws. */
+export function covarianceOf(draws: readonly Vector[]): (i: number, j: number) => number {
   const centred = draws[0].map((_, i) => {
     const column = draws.map((draw) => draw[i]);
     const centre = mean(column);
     return column.map((x) => x - centre);
   });
+  return (i, j) => dot(centred[i], centred[j]) / draws.length;
+}
+
+/** The metric whose inverse is the covariance of the draws, unless they never moved. */
+export function metricOf(draws: readonly Vector[]): Metric | undefined {
+  const [first] = draws;
+  if (draws.every((draw) => draw === first)) return undefined;
+  const covariance = covarianceOf(draws);
+  if (first.length > MOST_CORRELATED) return diagonalMetric(first.map((_, i) => Math.sqrt(covariance(i, i))));
   // Correlations are trusted less where there are few draws for each unknown.
-  const trust = Math.max(0, 1 - (centred.length / draws.length) ** 2);
-  const covariance = (i: number, j: number): number =>
-    (dot(centred[i], centred[j]) / draws.length) * (i === j ? 1 : trust);
-  if (centred.length > MOST_CORRELATED) return diagonalMetric(draws[0].map((_, i) => Math.sqrt(covariance(i, i))));
-  const rows = cholesky(centred.map((_, i) => draws[0].map((_, j) => covariance(i, j))));
+  const trust = Math.max(0, 1 - (first.length / draws.length) ** 2);
+  const rows = cholesky(first.map((_, i) => first.map((_, j) => covariance(i, j) * (i === j ? 1 : trust))));
   const columns = rows?.map((_, j) => rows.map((row) => row[j]));
   const product = (matrix: Vector[]) => (vector: Vector) => vector.map((_, i) => dot(matrix[i], vector));
   return rows && columns && { velocity: product(rows), force: product(columns) };

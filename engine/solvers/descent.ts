@@ -3,9 +3,10 @@ import { largest, type Vector } from './vectors.ts';
 
 /**
  * Why an optimiser stopped. It has converged if the `gradient` vanished, the `step` did, or the `precision` of the
- * numbers allows no better. It has not if it ran out of `iterations`, `stalled` on a slope, or had a bad `start`.
+ * numbers allows no better. It has not if it ran out of `iterations`, `stalled` on a slope, had a bad `start`, or
+ * met a cost that is `flat` in a param for want of a derivative.
  */
-export type StopReason = 'gradient' | 'step' | 'precision' | 'iterations' | 'stalled' | 'start';
+export type StopReason = 'gradient' | 'step' | 'precision' | 'iterations' | 'stalled' | 'start' | 'flat';
 
 /** What an optimiser is given. Its coordinates are scaled so that each is typically near 1. */
 export interface Descent {
@@ -14,6 +15,8 @@ export interface Descent {
   readonly tolerance: number;
   /** The relative rounding error of the dtype. */
   readonly epsilon: number;
+  /** Values within this share of each other can't be told apart. */
+  readonly noise: number;
   /** The first step of Adam in each coordinate. */
   readonly rates: Vector;
   /** Records an iteration, and tells whether another is allowed. */

@@ -7,8 +7,6 @@ const FIRST_STEP = 0.1;
 const SUFFICIENT_DECREASE = 1e-4;
 const FLATTENING = 0.9;
 const MOST_TRIALS = 50;
-/** Values within this many rounding errors of each other are judged by their slopes alone. */
-const NOISE = 16;
 
 interface Pair {
   readonly step: Vector;
@@ -79,7 +77,8 @@ interface LineResult {
 function* searchLine(from: Evaluation, direction: Vector, descent: Descent): Search<LineResult> {
   const slopeAt = ({ gradient, point }: Evaluation): number => dot(gradient, inwards(direction, point, descent));
   const slope = slopeAt(from);
-  const noise = NOISE * descent.epsilon * Math.abs(from.value);
+  // Values this close are judged by their slopes alone.
+  const noise = descent.noise * Math.abs(from.value);
   let [short, long, length, best, isSettled] = [0, Infinity, 1, from, false];
   for (let trial = 0; trial < MOST_TRIALS && slope < 0; trial++) {
     const point = clamp(plus(from.point, direction, length), descent);

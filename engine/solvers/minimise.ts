@@ -2,16 +2,21 @@ import type { Pause } from '../backends/backend.ts';
 import { adam } from './adam.ts';
 import type { Descent, Optimiser, StopReason } from './descent.ts';
 import { lbfgs } from './lbfgs.ts';
+import { levenbergMarquardt } from './levenberg-marquardt.ts';
+import { coordinateOnPlateau } from './plateaus.ts';
 import { inCoordinates, type Objective, type Problem, type Search, type Space, together } from './search.ts';
 import { standardErrors } from './standard-errors.ts';
 import { times, type Vector } from './vectors.ts';
 
 const METHODS = {
   lbfgs: { optimise: lbfgs, maxIterations: 1000, tolerance: { float64: 1e-9, float32: 1e-5 } },
+  lm: { optimise: levenbergMarquardt, maxIterations: 1000, tolerance: { float64: 1e-9, float32: 1e-5 } },
   adam: { optimise: adam, maxIterations: 5000, tolerance: { float64: 1e-4, float32: 1e-4 } },
 } satisfies Record<string, { optimise: Optimiser; [setting: string]: unknown }>;
 
 const EPSILON = { float64: 2 ** -52, float32: 2 ** -23 };
+/** The rounding errors that a value gathers. */
+const NOISE = 16;
 const CONVERGED: readonly StopReason[] = ['gradient', 'step', 'precision'];
 /** As a fraction of each unknown's typical size. */
 const DEFAULT_RATE = 0.05;
@@ -21,6 +26,8 @@ export interface MinimiseSettings extends Problem {
   readonly maxIterations?: number;
   readonly tolerance?: number;
   readonly learningRate?: number;
+  /** A coordinate that the value depends on, but by which it has no derivative anywhere. */
+  readonly flat?: number;
   readonly wantsErrors: boolean;
   /** Whether to keep every iteration's point, or only the last. */
   readonly wantsPath: boolean;
@@ -34,6 +41,8 @@ export interface Minimum {
   readonly converged: boolean;
   readonly errors: Vector;
   readonly isLeastSquares: boolean;
+  /** Where the reason is `flat`, the coordinate that it is about. */
+  readonly flat?: number;
 }
 
 /** Finds a minimum for each member. */
@@ -43,7 +52,8 @@ export function minimise(objective: Objective, settings: MinimiseSettings, pause
     const scales = space.scales.map((scale) => 2 ** Math.round(Math.log2(scale)));
     return inCoordinates(descend({ ...space, scales }, settings, report), function* (point) {
       const evaluation = yield times(point, scales);
-      return { ...evaluation, point, gradient: times(evaluation.gradient, scales) };
+      const curvature = evaluation.curvature.map((row, i) => row.map((entry, j) => entry * scales[i] * scales[j]));
+      return { ...evaluation, point, gradient: times(evaluation.gradient, scales), curvature };
     });
   });
 }
@@ -60,6 +70,7 @@ function* descend(space: Space, settings: MinimiseSettings, report: (fraction: n
     upper: scaled(space.upper),
     tolerance,
     epsilon: EPSILON[dtype],
+    noise: NOISE * EPSILON[dtype],
     rates: scales.map((scale) => (learningRate ? learningRate / scale : DEFAULT_RATE)),
     accept(evaluation) {
       last = evaluation;
@@ -68,8 +79,11 @@ function* descend(space: Space, settings: MinimiseSettings, report: (fraction: n
       return values.push(last.value) <= maxIterations;
     },
   };
-  const reason = last.value < Infinity ? yield* method.optimise(last, descent) : 'start';
+  const stopped = last.value < Infinity ? yield* method.optimise(last, descent) : 'start';
+  const flat = CONVERGED.includes(stopped) ? (settings.flat ?? (yield* coordinateOnPlateau(last, descent))) : undefined;
+  const reason = flat === undefined ? stopped : 'flat';
   const converged = CONVERGED.includes(reason);
   const errors = converged && settings.wantsErrors ? yield* standardErrors(last, descent) : scales.map(() => NaN);
-  return { values, points, reason, converged, errors: times(errors, scales), isLeastSquares: last.observations > 0 };
+  const isLeastSquares = last.observations > 0;
+  return { values, points, reason, converged, errors: times(errors, scales), isLeastSquares, flat };
 }

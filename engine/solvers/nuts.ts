@@ -1,25 +1,17 @@
-import type { Metric } from './adaptation.ts';
+import { diagonalMetric, type Metric, metricOf, stepSizeTuner, windowEdges } from './adaptation.ts';
 import type { Random } from './random.ts';
+import type { Sampler, Transition } from './sampler.ts';
 import type { Evaluation, Search } from './search.ts';
 import { dot, plus, type Vector } from './vectors.ts';
 
 /** A leapfrog step that gains this much energy has diverged. */
 const DIVERGENCE = 1000;
 
-export interface Dynamics {
+interface Dynamics {
   readonly metric: Metric;
   readonly stepSize: number;
   readonly maxDepth: number;
   readonly random: Random;
-}
-
-export interface Transition {
-  readonly next: Evaluation;
-  /** The mean over the trajectory of the chance of accepting each point. */
-  readonly acceptance: number;
-  readonly diverged: boolean;
-  /** The trajectory was cut at `maxDepth` before it turned. */
-  readonly saturated: boolean;
 }
 
 /** A point with its momentum, in the coordinates where the metric is the identity. */
@@ -37,6 +29,30 @@ interface Tree {
   readonly chosen: Evaluation;
 }
 
+/** The No-U-Turn sampler. It learns the step size throughout its warm-up, and the metric anew from each window of draws. */
+export const nuts: Sampler = function* (start, { warmup, maxDepth, targetAcceptance }, random, report) {
+  const edges = windowEdges(warmup);
+  const dynamics = { metric: diagonalMetric(start.point.map(() => 1)), stepSize: 1, maxDepth, random };
+  let [current, iteration, gradients] = [start, 0, 0];
+  for (const end of [...edges.slice(1), warmup]) {
+    let settled = yield* findStepSize(current, dynamics);
+    dynamics.stepSize = settled;
+    const tune = stepSizeTuner(settled, targetAcceptance);
+    const window: Vector[] = [];
+    for (; iteration < end; iteration++) {
+      const move = yield* transition(current, dynamics);
+      current = move.next;
+      gradients += move.gradients;
+      [dynamics.stepSize, settled] = tune(move.acceptance);
+      if (iteration >= edges[0]) window.push(current.point);
+      report(iteration);
+    }
+    dynamics.stepSize = settled;
+    if (end < warmup) dynamics.metric = metricOf(window) ?? dynamics.metric;
+  }
+  return { start: current, stepSize: dynamics.stepSize, gradients, advance: (from) => transition(from, dynamics) };
+};
+
 const energyOf = ({ at, momentum }: Phase): number => at.value + dot(momentum, momentum) / 2;
 
 const launch = (at: Evaluation, { normal }: Random): Phase => ({ at, momentum: at.point.map(normal) });
@@ -48,7 +64,7 @@ function* leapfrog({ at, momentum }: Phase, step: number, metric: Metric): Searc
 }
 
 /** Doubles or halves the step until the chance of accepting one crosses a half. */
-export function* findStepSize(at: Evaluation, { metric, stepSize, random }: Dynamics): Search<number> {
+function* findStepSize(at: Evaluation, { metric, stepSize, random }: Dynamics): Search<number> {
   const from = launch(at, random);
   let [step, factor] = [stepSize, 0];
   for (let trial = 0; trial < 60; trial++) {
@@ -61,7 +77,7 @@ export function* findStepSize(at: Evaluation, { metric, stepSize, random }: Dyna
 }
 
 /** One draw of the No-U-Turn sampler (Hoffman and Gelman 2014), in its multinomial form (Betancourt 2017). */
-export function* transition(from: Evaluation, { metric, stepSize, maxDepth, random }: Dynamics): Search<Transition> {
+function* transition(from: Evaluation, { metric, stepSize, maxDepth, random }: Dynamics): Search<Transition> {
   const origin = launch(from, random);
   const energy = energyOf(origin);
   const leaf = (phase: Phase, logWeight: number): Tree => ({
@@ -100,7 +116,7 @@ export function* transition(from: Evaluation, { metric, stepSize, maxDepth, rand
     tree = join(tree, far, random.uniform() < Math.exp(far.logWeight - tree.logWeight));
     if (hasTurned) break;
   }
-  return { next: tree.chosen, acceptance: accepted / steps, diverged, saturated: depth === maxDepth };
+  return { next: tree.chosen, acceptance: accepted / steps, diverged, depth, gradients: steps };
 }
 
 function join(near: Tree, far: Tree, choosesFar: boolean): Tree {

@@ -1,8 +1,9 @@
 import type { Pause } from '../backends/backend.ts';
-import { diagonalMetric, metricOf, stepSizeTuner, windowEdges } from './adaptation.ts';
 import { diagnose } from './diagnostics.ts';
-import { type Dynamics, findStepSize, transition } from './nuts.ts';
+import { metropolis } from './metropolis.ts';
+import { nuts } from './nuts.ts';
 import { type Random, randomStream } from './random.ts';
+import type { Tuning } from './sampler.ts';
 import { type Evaluation, inCoordinates, type Objective, type Problem, type Search, together } from './search.ts';
 import { type Unbounded, unbounded } from './unbounded.ts';
 import { type Vector, zeros } from './vectors.ts';
@@ -10,12 +11,12 @@ import { type Vector, zeros } from './vectors.ts';
 /** Chains start up to this far from the given point, in unbounded coordinates, so that R-hat can tell them apart. */
 const SCATTER = 0.5;
 
-export interface SampleSettings extends Problem {
+const SAMPLERS = { nuts, metropolis };
+
+export interface SampleSettings extends Problem, Tuning {
+  readonly sampler: keyof typeof SAMPLERS;
   readonly seed: number;
   readonly draws: number;
-  readonly warmup: number;
-  readonly targetAcceptance: number;
-  readonly maxDepth: number;
 }
 
 export interface Chain {
@@ -23,7 +24,13 @@ export interface Chain {
   readonly draws: Float64Array;
   readonly stepSize: number;
   readonly divergences: number;
+  /** The draws that were cut short at `maxDepth`. */
   readonly saturations: number;
+  /** Those of the warm-up too. */
+  readonly gradients: number;
+  /** Means over the draws. */
+  readonly depth: number;
+  readonly acceptance: number;
 }
 
 export interface Posterior {
@@ -61,18 +68,21 @@ function* runChain(
   const reportAt = (iteration: number): void => report(iteration / (warmup + count));
   const given = yield start;
   if (given.value === Infinity) return undefined;
-  let [current, dynamics] = yield* warmUp(yield* scatter(given, random), settings, random, reportAt);
+  const tuned = yield* SAMPLERS[settings.sampler](yield* scatter(given, random), settings, random, reportAt);
   const draws = new Float64Array(count * start.length);
-  let [divergences, saturations] = [0, 0];
-  for (let draw = 0; draw < count; draw++) {
-    const { next, diverged, saturated } = yield* transition(current, dynamics);
+  const totals = { divergences: 0, saturations: 0, gradients: tuned.gradients ?? 0, depth: 0, acceptance: 0 };
+  for (let draw = 0, current = tuned.start; draw < count; draw++) {
+    const { next, diverged, depth, gradients, acceptance } = yield* tuned.advance(current);
     current = next;
-    divergences += +diverged;
-    saturations += +saturated;
+    totals.divergences += +diverged;
+    totals.saturations += +(depth === settings.maxDepth);
+    totals.gradients += gradients;
+    totals.depth += depth / count;
+    totals.acceptance += acceptance / count;
     draws.set(valuesAt(current.point), draw * start.length);
     reportAt(warmup + draw);
   }
-  return { draws, stepSize: dynamics.stepSize, divergences, saturations };
+  return { draws, stepSize: tuned.stepSize, ...totals };
 }
 
 function* scatter(given: Evaluation, { uniform }: Random): Search<Evaluation> {
@@ -81,32 +91,4 @@ function* scatter(given: Evaluation, { uniform }: Random): Search<Evaluation> {
     if (near.value < Infinity) return near;
   }
   return given;
-}
-
-/** Learns the step size throughout, and the metric anew from each window of draws. */
-function* warmUp(
-  start: Evaluation,
-  { warmup, maxDepth, targetAcceptance }: SampleSettings,
-  random: Random,
-  report: (iteration: number) => void,
-): Search<[Evaluation, Dynamics]> {
-  const edges = windowEdges(warmup);
-  const dynamics = { metric: diagonalMetric(start.point.map(() => 1)), stepSize: 1, maxDepth, random };
-  let [current, iteration] = [start, 0];
-  for (const end of [...edges.slice(1), warmup]) {
-    let settled = yield* findStepSize(current, dynamics);
-    dynamics.stepSize = settled;
-    const tune = stepSizeTuner(settled, targetAcceptance);
-    const window: Vector[] = [];
-    for (; iteration < end; iteration++) {
-      const { next, acceptance } = yield* transition(current, dynamics);
-      current = next;
-      [dynamics.stepSize, settled] = tune(acceptance);
-      if (iteration >= edges[0]) window.push(current.point);
-      report(iteration);
-    }
-    dynamics.stepSize = settled;
-    if (end < warmup) dynamics.metric = metricOf(window) ?? dynamics.metric;
-  }
-  return [current, dynamics];
 }

@@ -5,7 +5,8 @@ import { mean, type Vector, zeros } from './vectors.ts';
 /**
  * Runs the compiled program for all members at once; each array has a column for each member.
  * - In: a row for each unknown, then one that counts the calls, from which noisy costs redraw.
- * - Out: a row for each derivative, one for the value, and one for the count of `observations`.
+ * - Out: a row for each derivative, one for the value, and one for the count of `observations`. For least
+ *   squares the rows of the `curvature` follow.
  */
 export type Objective = (values: readonly HostArray[]) => Promise<HostArray[]>;
 
@@ -25,6 +26,8 @@ export interface Evaluation {
   readonly gradient: Vector;
   /** How many squares the value adds up, or 0 if it is no sum of squares. */
   readonly observations: number;
+  /** The Gauss-Newton approximation to the Hessian, or no rows if the objective gives none. */
+  readonly curvature: readonly Vector[];
 }
 
 /** An algorithm for one member. It yields each point that it needs evaluated, so that many can share each run. */
@@ -63,11 +66,14 @@ export async function together<Result>(
 }
 
 function columnOf(rows: HostArray, member: number, members: number, point: Vector): Evaluation {
-  const gradient = point.map((_, i) => rows[i * members + member]);
-  const value = rows[point.length * members + member];
-  const isUsable = Number.isFinite(value) && gradient.every(Number.isFinite);
-  const observations = rows[(point.length + 1) * members + member];
-  return { point, value: isUsable ? value : Infinity, gradient, observations };
+  const size = point.length;
+  const vectorAt = (row: number): Vector => point.map((_, i) => rows[(row + i) * members + member]);
+  const gradient = vectorAt(0);
+  const [value, observations] = [rows[size * members + member], rows[(size + 1) * members + member]];
+  const curvature = rows.length > (size + 2) * members ? point.map((_, i) => vectorAt(size + 2 + i * size)) : [];
+  const isUsable =
+    Number.isFinite(value) && gradient.every(Number.isFinite) && curvature.every((row) => row.every(Number.isFinite));
+  return { point, value: isUsable ? value : Infinity, gradient, observations, curvature };
 }
 
 /** Runs a search that has coordinates of its own. `convert` evaluates one of its points in the outer ones. */

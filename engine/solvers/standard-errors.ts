@@ -3,16 +3,21 @@ import type { Evaluation, Search } from './search.ts';
 import { cholesky, dot, type Vector, zeros } from './vectors.ts';
 
 /**
- * From the curvature at a minimum, which central differences of the gradient give. A sum of squares is scaled by its
+ * From the curvature at a minimum, which central differences of the gradient give unless the objective does. A sum of squares is scaled by its
  * residual variance; any other value is read as a negative log-likelihood. NaN at a bound, and everywhere if the
  * curvature leaves some direction undetermined.
  */
-export function* standardErrors({ point, value, observations }: Evaluation, descent: Descent): Search<Vector> {
+export function* standardErrors(at: Evaluation, descent: Descent): Search<Vector> {
+  const { point, value, observations } = at;
   const { lower, upper, epsilon } = descent;
   const reaches = point.map((x) => Math.cbrt(epsilon) * sizeOf(x));
   const free = [...point.keys()].filter((i) => point[i] - reaches[i] >= lower[i] && point[i] + reaches[i] <= upper[i]);
   const curvature: Vector[] = [];
   for (const i of free) {
+    if (at.curvature.length > 0) {
+      curvature.push(free.map((j) => at.curvature[i][j]));
+      continue;
+    }
     const above = yield point.with(i, point[i] + reaches[i]);
     const below = yield point.with(i, point[i] - reaches[i]);
     const width = above.value + below.value < Infinity ? 2 * reaches[i] : NaN;

@@ -9,7 +9,12 @@ interface Bijection {
 }
 
 function bijection(lower: number, upper: number, scale: number): Bijection {
-  if (lower === -Infinity) return { toLine: (x) => x / scale, fromLine: (z) => [z * scale, Math.log(scale), 0] };
+  if (lower === -Infinity && upper === Infinity) {
+    const logScale = Math.log(scale);
+    return { toLine: (x) => x / scale, fromLine: (z) => [z * scale, logScale, 0] };
+  }
+  if (lower === -Infinity)
+    return { toLine: (x) => -Math.log(upper - x), fromLine: (z) => [upper - Math.exp(-z), -z, -1] };
   if (upper === Infinity) return { toLine: (x) => Math.log(x - lower), fromLine: (z) => [lower + Math.exp(z), z, 1] };
   return {
     toLine: (x) => Math.log((x - lower) / (upper - x)),
@@ -20,7 +25,7 @@ function bijection(lower: number, upper: number, scale: number): Bijection {
   };
 }
 
-/** Coordinates in which a sampler meets no bounds. An unknown with an upper bound has a lower one too. */
+/** Coordinates in which a sampler meets no bounds. */
 export interface Unbounded {
   readonly start: Vector;
   valuesAt(point: Vector): Vector;

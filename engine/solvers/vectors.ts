@@ -34,3 +34,14 @@ export function cholesky(matrix: readonly Vector[], margin = 0): Vector[] | unde
   }
   return rows;
 }
+
+/** The x for which L Lᵀ x is `b`, given the rows of L. */
+export function solveFactored(factor: readonly Vector[], b: Vector): Vector {
+  const x = zeros(b.length);
+  for (let i = 0; i < b.length; i++) x[i] = (b[i] - dot(factor[i], x)) / factor[i][i];
+  for (let i = b.length - 1; i >= 0; i--) {
+    x[i] /= factor[i][i];
+    for (let j = 0; j < i; j++) x[j] -= factor[i][j] * x[i];
+  }
+  return x;
+}

@@ -146,7 +146,7 @@ describe('model.gradient', () => {
     [() => sir.gradient({ wrt: ['beta'] }), /cost must be a function/],
     [() => sir.gradient({ cost: ({ i }) => i.sum(), wrt: ['beta'] }), /no history or param 'i'.*Did you mean 'I'/],
     [() => sir.gradient({ cost, wrt: ['beta'], params: { beta: NaN } }), /'beta' is NaN, which is not finite/],
-    [() => sir.gradient({ cost }), /wrt must list/],
+    [() => sir.gradient({ cost, wrt: [] }), /wrt must list/],
     [() => sir.gradient({ cost, wrt: ['betta'] }), /'betta'.*Did you mean 'beta'/],
     [() => sir.gradient({ cost, wrt: ['lag'] }), /'lag'.*lag/],
     [() => sir.gradient({ cost, wrt: ['beta'], sead: 1 }), /Did you mean 'seed'/],

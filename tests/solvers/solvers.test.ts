@@ -142,6 +142,7 @@ describe('Adam', () => {
 describe('NUTS', () => {
   const sample = (f, start, settings = {}) =>
     run('sample', f, new Array(4).fill(start), {
+      sampler: 'nuts',
       seed: 1,
       draws: 1000,
       warmup: 500,

@@ -1,0 +1,3 @@
+export type { Source } from './options.ts';
+export type { Arrays, Subject, Unrolled } from './subject.ts';
+export type * from './types.ts';
