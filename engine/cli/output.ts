@@ -1,6 +1,6 @@
-import { accessSync, constants } from 'node:fs';
+import { accessSync, constants, createWriteStream, fstatSync } from 'node:fs';
 import { dirname, extname } from 'node:path';
-import { ArgumentError, checkChoice, listOf, quote } from '../errors/index.ts';
+import { AbortError, ArgumentError, checkChoice, FormatError, listOf, quote } from '../errors/index.ts';
 import { axis, type LabelledArray, type Session, stack } from '../index.ts';
 import { saveSession, writeCsv } from '../io/index.ts';
 
@@ -20,11 +20,25 @@ export function checkDestination(path: string): void {
 }
 
 /** Writes a run to a file or a folder, or without a path to standard output. */
-export async function writeRun(run: Session, path: string | undefined): Promise<void> {
-  if (path === undefined) return void process.stdout.write(await writeCsv(tableOf(run)));
+export async function writeRun(run: Session, path: string | undefined, signal: AbortSignal): Promise<void> {
+  if (path === undefined) return print(await writeCsv(tableOf(run), { signal }), signal);
   const ending = endingOf(path);
-  if (ending === '.csv') await writeCsv(tableOf(run), { path });
-  else await saveSession(run, { path, format: ending === '' ? 'csv' : ending === '.xlsx' ? 'xlsx' : 'h5' });
+  if (ending === '.csv') await writeCsv(tableOf(run), { path, signal });
+  else await saveSession(run, { path, signal, format: ending === '' ? 'csv' : ending === '.xlsx' ? 'xlsx' : 'h5' });
+}
+
+/** Writes to standard output, and rejects unless every byte got there. */
+export function print(content: string | Uint8Array, signal: AbortSignal): Promise<void> {
+  // On a file, `process.stdout` takes a short write for a whole one.
+  const stream = fstatSync(1).isFile() ? createWriteStream('', { fd: 1, autoClose: false }) : process.stdout;
+  return new Promise((resolve, reject) => {
+    const fail = (cause: Error): void =>
+      reject(new FormatError(`Standard output was cut short: ${cause.message}`, { cause }));
+    const abort = (): void => reject(new AbortError('Standard output was cut short: the command was interrupted.'));
+    if (signal.aborted) return abort();
+    signal.addEventListener('abort', abort);
+    stream.on('error', fail).write(content, (error) => (error ? fail(error) : resolve()));
+  });
 }
 
 /** A run's histories side by side, along a last axis named `history`. */

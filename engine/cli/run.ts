@@ -12,5 +12,5 @@ export async function runCommand(command: Command, signal: AbortSignal): Promise
   const model = modelFromJSON(await readJson(modelFile));
   const params = (await readParams(command)) as RunOptions['params'];
   const onProgress = isQuiet ? undefined : progressBar(process.stderr);
-  await writeRun(await model.run({ ...options, params, signal, onProgress }), out);
+  await writeRun(await model.run({ ...options, params, signal, onProgress }), out, signal);
 }

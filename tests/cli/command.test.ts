@@ -1,5 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import path from 'node:path';
-import { beforeAll, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test } from 'vitest';
 import { progressBar } from '../../engine/cli/progress.ts';
 import * as ordinate from '../../engine/index.ts';
 import { loadSession, readCsv } from '../../engine/io/index.ts';
@@ -86,6 +89,36 @@ test.each([
   const { code, stderr } = await command(line).catch((failure) => failure);
   expect([code, stderr]).toEqual([1, expect.stringMatching(/^ordinate: .*\n$/)]);
   expect(stderr).toContain(mention);
+});
+
+describe('output that is not written whole', () => {
+  const LONG = 'node_modules/ordinate/dist/cli.js run walk.json -q -p drift=1:40000:1';
+  const start = () => spawn(process.execPath, LONG.split(' '), { cwd: folder });
+
+  test('a file that can take no more is an error', async () => {
+    const line = `trap '' XFSZ; ulimit -f 8; "${process.execPath}" ${LONG} > cut.csv`;
+    const { code, stderr } = await run('sh', ['-c', line], { cwd: folder }).catch((failure) => failure);
+    expect([code, stderr]).toEqual([1, expect.stringMatching(/^ordinate: Standard output was cut short: EFBIG.*\n$/)]);
+  });
+
+  test.runIf(existsSync('/dev/full'))('a full device is an error', async () => {
+    const line = `"${process.execPath}" ${LONG} > /dev/full`;
+    const { code, stderr } = await run('sh', ['-c', line], { cwd: folder }).catch((failure) => failure);
+    expect([code, stderr]).toEqual([1, expect.stringContaining('ENOSPC')]);
+  });
+
+  test('a reader that leaves early ends the command as SIGPIPE would', async () => {
+    const child = start();
+    child.stdout.once('data', () => child.stdout.destroy());
+    expect((await once(child, 'exit'))[0]).toBe(141);
+  });
+
+  test('Ctrl-C is heard while a reader stalls', async () => {
+    const child = start();
+    await once(child.stdout, 'readable');
+    child.kill('SIGINT');
+    expect((await once(child, 'exit'))[0]).toBe(130);
+  });
 });
 
 test('on a terminal the bar is redrawn in place', () => {
