@@ -2,5 +2,5 @@ export { dispose } from './client/residency.ts';
 export { evaluate, evaluateSync, explain, persist, read } from './compute.ts';
 export { draw } from './draw.ts';
 export * from './public.ts';
-export { defaultFloat } from './settings.ts';
+export { defaultFloat, withDefaultFloat } from './settings.ts';
 export { type Problem, solve } from './solve.ts';

@@ -26,7 +26,8 @@ export interface Settings {
   backend: BackendChoice;
   /**
    * The dtype of new arrays of fractions, of those read from files, and of runs, where the call names none. At first
-   * `'float64'`. A GPU has no float64, so `'float32'` is the way to reach one.
+   * `'float64'`. A GPU has no float64, so `'float32'` is the way to reach one: then only a float64 operand gives a
+   * float64 result, and integers and masks that meet fractions become float32.
    */
   dtype: 'float64' | 'float32';
   /** What becomes of a warning: printed once (`'warn'`, at first), thrown as an error (`'throw'`), or dropped (`'off'`). */
@@ -81,6 +82,17 @@ export const settings: Settings = { ...DEFAULTS };
 
 /** The dtype of fractions where the caller names none. */
 export const defaultFloat = (): Settings['dtype'] => settings.dtype;
+
+/** Builds arrays as if another default were configured: a run's rules follow the run's dtype. */
+export function withDefaultFloat<T>(dtype: Settings['dtype'], build: () => T): T {
+  const configured = settings.dtype;
+  settings.dtype = dtype;
+  try {
+    return build();
+  } finally {
+    settings.dtype = configured;
+  }
+}
 
 function check(key: keyof typeof RULES, value: unknown): void {
   const [holds, expected, choices] = RULES[key];
