@@ -1,6 +1,7 @@
 export * from './array/public.ts';
 export * from './axes/public.ts';
 export * from './errors/errors.ts';
+export { type DesignOptions, random } from './inference/design.ts';
 export * from './inference/public.ts';
 export { convolve } from './model/index.ts';
 export * from './model/public.ts';

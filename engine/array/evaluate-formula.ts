@@ -54,6 +54,10 @@ export function evaluateFormula({ source, root }: Formula, scope: Scope = {}): u
     return fail(span, `The name ${quote(name)} is unknown. ${hint}`);
   };
 
+  /** `logDensity.normal(x, 0, 1)` calls a function with a dotted name, unless the scope has a `logDensity` of its own. */
+  const isNamespace = (name: string): boolean =>
+    !scope.names?.().includes(name) && operationNames().some((known) => known.startsWith(`${name}.`));
+
   const byDefault = (expression: Expression): unknown => {
     switch (expression.kind) {
       case 'literal':
@@ -67,8 +71,13 @@ export function evaluateFormula({ source, root }: Formula, scope: Scope = {}): u
       }
       case 'index':
         return call(expression, 'sel', [expression.object, ...expression.keys].map(evaluate));
-      case 'call':
-        return call(expression, expression.name, expression.args.map(evaluate));
+      case 'call': {
+        const { name, args, isMethod } = expression;
+        const owner = isMethod ? dottedName(args[0]) : undefined;
+        return owner && isNamespace(owner)
+          ? call(expression, `${owner}.${name}`, args.slice(1).map(evaluate))
+          : call(expression, name, args.map(evaluate));
+      }
       case 'chain':
         return expression.links.reduce(
           (left, link) => call(link, link.operation, [left, evaluate(link.operand)]),

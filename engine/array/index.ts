@@ -1,6 +1,7 @@
 export { sparingAxes } from './aggregate/sparing.ts';
 export * from './cells.ts';
 export * from './core.ts';
+export * from './densities/index.ts';
 export { ELEMENTWISE_NAMES, ITEMWISE } from './elementwise/declare.ts';
 export * from './evaluate-formula.ts';
 export { metaFromJSON, metaToJSON } from './json.ts';

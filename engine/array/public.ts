@@ -27,6 +27,7 @@ export * from './creation/from-table.ts';
 export * from './creation/labels-array.ts';
 export * from './creation/ndtest.ts';
 export * from './creation/sequence.ts';
+export { logDensity } from './densities/log-density.ts';
 export type { DType } from './dtype.ts';
 export type { ElementwiseOptions } from './elementwise/declare.ts';
 export * from './elementwise/functions.ts';
