@@ -15,7 +15,7 @@ import {
   take,
 } from '../graph/index.ts';
 import { evaluateSync } from '../runtime/index.ts';
-import { complexOf, type DType, isComplex, promoteDTypes, storageOf } from './dtype.ts';
+import { complexOf, type DType, inDefaultFloat, isComplex, promoteDTypes, storageOf } from './dtype.ts';
 import { copyOfLabel, LabelTable } from './label-table.ts';
 import { Complex, type Scalar } from './scalar.ts';
 
@@ -65,8 +65,12 @@ export function commonDTypeOf(contents: readonly Content[]): DType {
     if (weak === undefined || dtype === 'label' || isComplex(dtype)) continue;
     dtype = isComplex(own) ? complexOf(storageOf(dtype)) : promoteWithNumber(storageOf(dtype), weak);
   }
-  return dtype;
+  return holdsFloat64(contents) ? dtype : inDefaultFloat(dtype);
 }
+
+/** Whether an operand is float64 by itself, and not as a JS number. If none is, fractions take the default dtype. */
+export const holdsFloat64 = (contents: readonly Content[]): boolean =>
+  contents.some(({ dtype, weak }) => weak === undefined && storageOf(dtype) === 'float64');
 
 /** Brings operands to one dtype, and labels to one table, in which equal labels have equal codes. */
 export function promoteContents(contents: readonly Content[]): Content[] {

@@ -1,5 +1,8 @@
 import { checkChoice } from '../errors/index.ts';
-import { bytesPerValue, floatOf, promote, REAL_DTYPES, type RealDType } from '../graph/index.ts';
+import { bytesPerValue, floatOf, isFloat, promote, REAL_DTYPES, type RealDType } from '../graph/index.ts';
+import { defaultFloat } from '../runtime/index.ts';
+
+export { defaultFloat };
 
 /** The type of an array's values. A `label` array holds text, dates or any other labels. */
 export type DType = RealDType | 'complex128' | 'complex64' | 'label';
@@ -18,6 +21,14 @@ export function storageOf(dtype: DType): RealDType {
   if (dtype === 'complex128') return 'float64';
   if (dtype === 'complex64') return 'float32';
   return dtype === 'label' ? 'int32' : dtype;
+}
+
+/** The dtype of a fraction made from values of `dtype`, such as their mean. */
+export const fractionsOf = (dtype: RealDType): RealDType => (isFloat(dtype) ? dtype : defaultFloat());
+
+/** float64 or complex128 in the precision that is configured. Other dtypes stay. */
+export function inDefaultFloat(dtype: DType): DType {
+  return dtype === 'float64' ? defaultFloat() : dtype === 'complex128' ? complexOf(defaultFloat()) : dtype;
 }
 
 export const itemSize = (dtype: DType): number => bytesPerValue(storageOf(dtype)) * (isComplex(dtype) ? 2 : 1);

@@ -3,7 +3,7 @@ import { ArgumentError, AxisError, describeValue, listOf } from '../errors/index
 import { arrange, cast, iota, type Node } from '../graph/index.ts';
 import { type Content, contentOfScalar, graphOperandOf, moveContent } from './content.ts';
 import { contentOf, LabelledArray, wrap } from './labelled-array.ts';
-import { type ArrayData, isList, readValues, shapeOfData } from './read-values.ts';
+import { type ArrayData, isList, readNewValues, readValues, shapeOfData } from './read-values.ts';
 import { isscalar, type Scalar } from './scalar.ts';
 
 /** What element-wise operations take. An axis or group stands for its labels, and lists for an array of anonymous axes. */
@@ -26,7 +26,7 @@ export function toArray(value: unknown, context: AxisCollection = NO_AXES): Labe
   if (value instanceof Group) return value.isScalar ? toArray(value.labels[0]) : toArray(value.toAxis());
   if (isscalar(value) || typeof value === 'bigint' || isList(value)) {
     const shape = shapeOfData(value);
-    return wrap(isscalar(value) ? contentOfScalar(value) : readValues(value, shape), toAxes(shape));
+    return wrap(isscalar(value) ? contentOfScalar(value) : readNewValues(value, shape), toAxes(shape));
   }
   throw new ArgumentError(`Expected an array or a number, but was given ${describeValue(value)}.`);
 }

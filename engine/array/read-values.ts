@@ -1,7 +1,7 @@
 import { ArgumentError, describeValue, LimitError, quote } from '../errors/index.ts';
 import { allocate, checkSize, convert, data, isFloat, type RealDType, type Shape, sizeOf } from '../graph/index.ts';
 import { type Content, isWhole } from './content.ts';
-import { type DType, isComplex, promoteDTypes, storageOf } from './dtype.ts';
+import { type DType, inDefaultFloat, isComplex, promoteDTypes, storageOf } from './dtype.ts';
 import { LabelTable } from './label-table.ts';
 import { Complex, isscalar, type Scalar } from './scalar.ts';
 
@@ -39,6 +39,14 @@ export function shapeOfData(values: unknown): Shape {
     if (shape.push(level.length) > MAX_DEPTH) throw new LimitError(`Lists are nested more than ${MAX_DEPTH} deep.`);
   }
   return checkSize(shape);
+}
+
+/** As `readValues`, for a new array: plain fractions take the default dtype, while a typed array keeps its own. */
+export function readNewValues(values: unknown, shape: Shape, dtype?: DType): Content {
+  if (dtype || inDefaultFloat('float64') === 'float64') return readValues(values, shape, dtype);
+  const rows = rowsOf(values);
+  const isExplicit = rows.some((row) => isTyped(row) && kindOf(row) === 'Float64Array');
+  return readValues(values, shape, isExplicit ? undefined : inDefaultFloat(inferDType(rows)));
 }
 
 /** Copies a user's values into content of `shape`, which has their size. With no `dtype`, they get the narrowest that fits. */

@@ -1,11 +1,12 @@
 import { cast, floatOf, identityOf, isFloat, literal, map, type RealDType, reduce, scan } from '../../graph/index.ts';
 import { complexCumprod, complexProd } from '../complex/index.ts';
+import { fractionsOf } from '../dtype.ts';
 import { accumulatorOf, type Cells, counted, countOf, isMissing, keepWhere, type Parts, restoreAxes } from './cells.ts';
 
 /** Aggregates cells, without regard to labels. */
 export type Reducer = (cells: Cells, settings: { readonly dtype?: RealDType; readonly ddof?: number }) => Parts;
 
-const inFloats = (cells: Cells, dtype: RealDType = floatOf(cells.parts[0].dtype)): Cells => ({
+const inFloats = (cells: Cells, dtype: RealDType = fractionsOf(cells.parts[0].dtype)): Cells => ({
   ...cells,
   parts: cells.parts.map((part) => cast(part, floatOf(dtype))),
 });

@@ -17,7 +17,7 @@ import {
   type NamesOf,
   type Operand,
   operation,
-  readValues,
+  readNewValues,
   shapeOfData,
   toArray,
   wrap,
@@ -56,7 +56,7 @@ function fromData(data: unknown, given?: AxesLike | CreationOptions, options?: C
   const shape = data instanceof LabelledArray ? data.shape : shapeOfData(data);
   const axes = toAxes((given as AxesLike | undefined) ?? shape);
   checkShape(shape, axes);
-  if (!(data instanceof LabelledArray)) return wrap(readValues(data, axes.shape, dtype), axes, meta);
+  if (!(data instanceof LabelledArray)) return wrap(readNewValues(data, axes.shape, dtype), axes, meta);
   const content = castContent(contentOf(data), dtype ?? data.dtype);
   return wrap(
     moveContent(content, (node) => reshape(node, axes.shape)),
@@ -76,7 +76,8 @@ function checkShape(shape: Shape, axes: AxisCollection): void {
 
 /**
  * Makes an array from a copy of nested lists, or of flat values in row-major order. Whole numbers give int64, other
- * numbers float64, and text gives `label`; a typed array keeps its type. Without axes it gets anonymous ones.
+ * numbers float64 (or the dtype given to `configure`), and text gives `label`; a typed array keeps its type. Without
+ * axes it gets anonymous ones.
  *
  *     array([[1, 2], [3, 4]], ['sex=F,M', 'year=2020,2021'], { dtype: 'float32' })
  */

@@ -19,6 +19,7 @@ import {
   checkOptions,
   contentOf,
   contentOfNode,
+  defaultFloat,
   expectArray,
   isPlainObject,
   type LabelledArray,
@@ -77,7 +78,11 @@ function eyeOn(rows: AxisLike, second?: AxisLike | EyeOptions, third?: EyeOption
   const given = toAxes(rows as Axis).list;
   const axes = toAxes(given.length === 1 ? [given[0], toAxis(columns ?? given[0]).copy()] : given);
   if (axes.length !== 2) throw new ArgumentError(`eye takes one axis or two, not ${axes.length}.`);
-  return wrap(castContent(contentOfNode(onDiagonal(axes.shape, checkInteger('k', k))), dtype ?? 'float64'), axes, meta);
+  return wrap(
+    castContent(contentOfNode(onDiagonal(axes.shape, checkInteger('k', k))), dtype ?? defaultFloat()),
+    axes,
+    meta,
+  );
 }
 
 /** A matrix with ones on a diagonal and zeros elsewhere, float64 by default. */

@@ -4,7 +4,9 @@ import {
   alignTo,
   castContent,
   type DType,
+  defaultFloat,
   expectArray,
+  inDefaultFloat,
   type LabelledArray,
   moveContent,
   type Operand,
@@ -38,7 +40,8 @@ function fill<Names extends string>(
   const axes = toAxes(given);
   const content = alignTo(value, axes);
   if (dtype && dtype !== 'label' && typeof value === 'number') storable(value, dtype);
-  const values = moveContent(castContent(content, dtype ?? content.dtype), (node) => broadcast(node, axes.shape));
+  const own = content.weak === undefined ? content.dtype : inDefaultFloat(content.dtype);
+  const values = moveContent(castContent(content, dtype ?? own), (node) => broadcast(node, axes.shape));
   return wrap(values, axes, meta);
 }
 
@@ -52,7 +55,7 @@ function fillLike<Names extends string>(
 }
 
 const creator = (name: string, value: number): Creator =>
-  operation<Creator>(name, (axes, options) => fill(name, axes, value, options, 'float64'));
+  operation<Creator>(name, (axes, options) => fill(name, axes, value, options, defaultFloat()));
 
 const creatorLike = (name: string, value: number): CreatorLike =>
   operation<CreatorLike>(name, (like, options) => fillLike(name, like, value, options));

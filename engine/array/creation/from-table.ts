@@ -3,11 +3,12 @@ import { ArgumentError, LabelError } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import {
   checkInteger,
+  defaultFloat,
   describeValue,
   evaluateContent,
   type LabelledArray,
   LabelTable,
-  readValues,
+  readNewValues,
   type Scalar,
 } from '../core.ts';
 import { densify, wrapHost } from '../long-form.ts';
@@ -68,7 +69,7 @@ export function fromLists(rows: readonly Row[], options?: TableOptions): Labelle
   const axes = [...down.map(({ axis }) => axis), ...(isWide ? [tableAxis(names.at(-1), columns.map(labelOf))] : [])];
 
   const cells = body.flatMap((row) => columns.map((column) => row[column] ?? NaN));
-  const content = readValues(cells, [cells.length], settings.dtype);
+  const content = readNewValues(cells, [cells.length], settings.dtype);
   const clash = (first: number, second: number, labels: string): Error =>
     new LabelError(`Rows ${first + 2} and ${second + 2} have the same labels: ${labels || 'none'}.`);
   const codes = down.map((column) => column.codes);
@@ -111,7 +112,7 @@ export function fromString(text: string, options?: TableOptions & { sep?: string
   const hasPoints = lines.slice(1).some((line) => /\d\.0\s*$/.test(line));
   const result = fromLists(rows, settings);
   return hasPoints && result.dtype === 'int64' && !settings.dtype
-    ? fromLists(rows, { ...settings, dtype: 'float64' })
+    ? fromLists(rows, { ...settings, dtype: defaultFloat() })
     : result;
 }
 

@@ -5,6 +5,7 @@ import {
   castContent,
   checkInteger,
   contentOfNode,
+  defaultFloat,
   describeValue,
   isWhole,
   type LabelledArray,
@@ -44,7 +45,7 @@ export const ndtest = operation(
   <const Axes extends AxesLike>(shapeOrAxes: Axes, options?: NdtestOptions): LabelledArray<NdtestNames<Axes>> => {
     const { start = 0, labelStart = 0, ...rest } = creationOptions('ndtest', options, ['start', 'labelStart', 'dtype']);
     if (typeof start !== 'number') throw new ArgumentError(`start must be a number, not ${describeValue(start)}.`);
-    const { dtype = isWhole(start) ? 'int64' : 'float64', meta } = rest;
+    const { dtype = isWhole(start) ? 'int64' : defaultFloat(), meta } = rest;
     const given = toAxes(shapeOrAxes);
     const onlyLengths = [shapeOrAxes].flat().every((item) => typeof item === 'number');
     const first = checkInteger('labelStart', labelStart);

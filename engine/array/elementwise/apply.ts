@@ -1,6 +1,6 @@
 import { dateOf, type Label } from '../../axes/index.ts';
 import { ArgumentError, listOf } from '../../errors/index.ts';
-import { broadcast, commonShape, map, type Node, type OpName } from '../../graph/index.ts';
+import { broadcast, cast, commonShape, map, type Node, type OpName } from '../../graph/index.ts';
 import { COMPLEX_OPS, type Complex as ComplexNodes, complexPower } from '../complex/index.ts';
 import {
   type Content,
@@ -9,7 +9,9 @@ import {
   complexOf,
   contentOfNode,
   contentOfScalar,
+  defaultFloat,
   graphOperandOf,
+  holdsFloat64,
   isComplex,
   lookUp,
   numbersOf,
@@ -30,7 +32,15 @@ export function apply(op: OpName, ...values: Value[]): Content {
   const contents = values.map(contentOfValue);
   if (contents.some(holdsText) && [...EQUALITIES, ...ORDERINGS].includes(op)) return compareLabels(op, contents);
   if (contents.some(({ dtype }) => isComplex(dtype))) return applyComplex(op, contents);
-  return contentOfNode(map(op, ...contents.map((content) => graphOperandOf(content, op))));
+  const operands = contents.map((content) => graphOperandOf(content, op));
+  const result = map(op, ...operands);
+  if (result.dtype !== 'float64' || defaultFloat() === 'float64') return contentOfNode(result);
+  const numbers = contents.map((content) => (content.table ? numbersOf(content, op) : content));
+  if (holdsFloat64(numbers)) return contentOfNode(result);
+  const isWeak = (i: number): boolean => i > 0 && typeof operands[i] === 'number';
+  return contentOfNode(
+    map(op, ...numbers.map(({ nodes }, i) => (isWeak(i) ? operands[i] : cast(nodes[0], 'float32')))),
+  );
 }
 
 /** `a` where the condition holds, and `b` elsewhere. */

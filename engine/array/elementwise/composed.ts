@@ -1,10 +1,12 @@
 import { ArgumentError } from '../../errors/index.ts';
-import { cast, filled, floatOf, map, type Node } from '../../graph/index.ts';
+import { cast, filled, map, type Node } from '../../graph/index.ts';
 import {
   type Content,
   castContent,
   checkInteger,
   contentOfNode,
+  defaultFloat,
+  fractionsOf,
   isComplex,
   isInexact,
   moveContent,
@@ -18,7 +20,7 @@ import type { Computation } from './declare.ts';
 
 const LARGEST_FLOAT32 = 3.4028234663852886e38;
 
-const toFloat = (x: Node): Node => cast(x, floatOf(x.dtype));
+const toFloat = (x: Node): Node => cast(x, fractionsOf(x.dtype));
 
 export const realFloat = (x: Content, name: string): Node => toFloat(realNodeOf(x, name));
 
@@ -35,7 +37,7 @@ export const pow: Computation = ([base, power]) => {
   if (power.weak === 0.5 && !isComplex(power.dtype)) return apply('sqrt', base);
   // JavaScript can't tell -1 from -1.0, and only the float power has an answer.
   const needsFloat = power.weak !== undefined && power.weak < 0 && !isInexact(base.dtype);
-  return apply('pow', needsFloat ? castContent(base, 'float64') : base, power);
+  return apply('pow', needsFloat ? castContent(base, defaultFloat()) : base, power);
 };
 
 export const eq: Computation = ([a, b], { rtol, atol, nansEqual }) => {

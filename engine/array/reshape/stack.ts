@@ -29,7 +29,7 @@ import {
   type NamesOf,
   type Operand,
   operation,
-  readValues,
+  readNewValues,
   toArray,
   wrap,
 } from '../core.ts';
@@ -77,7 +77,7 @@ export type StackedNames<Axes> = Axes extends readonly (infer Item)[]
 /** Joins values along new last axes, one value for each of their labels in row-major order. */
 export function stacked(values: readonly unknown[], axes: readonly Axis[], dtype?: DType): LabelledArray {
   const shape = axes.map((axis) => axis.length);
-  if (values.every(isscalar)) return wrap(readValues(values, shape, dtype), axes);
+  if (values.every(isscalar)) return wrap(readNewValues(values, shape, dtype), axes);
   const pieces = values.map((value) => ({ value: isscalar(value) ? value : toArray(value), length: 1 }));
   const flat = joined(pieces, new Axis(null, values.length));
   const own = flat.axes.list.slice(0, -1);
