@@ -5,4 +5,4 @@ export { sumInBlocks } from './kernels/split.ts';
 export { counterFinder, tripCounter } from './kernels/trips.ts';
 export * from './plan.ts';
 export { planProgram } from './planning/plan-program.ts';
-export type { Target } from './target.ts';
+export type { BlockPolicy, Target } from './target.ts';

@@ -9,6 +9,8 @@ export interface Kernel {
   readonly effects: readonly Expr[];
   /** Items take different paths through its loops, or add to memory: it can't run in SIMD lanes. */
   readonly diverges: boolean;
+  /** It has no loop and no reduction. */
+  readonly isStraight?: boolean;
   /** Kernels with one key compile to the same code, which takes `buffers` and `scalars` by position. */
   readonly key: string;
   readonly buffers: readonly Buffer[];
@@ -44,7 +46,34 @@ export interface Repeat {
   readonly isInKernel: boolean;
   readonly body: readonly Step[];
   /** After each run of the body, the two buffers of each pair trade memory. */
-  readonly swaps: readonly (readonly [Buffer, Buffer])[];
+  readonly swaps: readonly Swap[];
+  /**
+   * Bools. The loop may end before any step at which they are all false, and `steps` is only a bound. Steps past that
+   * point change nothing.
+   */
+  readonly while?: Buffer;
+  /** Where set, `body`, `swaps` and `while` are those of one block of members. */
+  readonly blocks?: Blocks;
+}
+
+export type Swap = readonly [current: Buffer, next: Buffer];
+
+/**
+ * Members that never read each other, taken a few at a time through all of a loop's steps, so that their state stays in
+ * fast memory. Kernels find the block's number in argument `block`. Blocks may run in any order or all at once.
+ */
+export interface Blocks {
+  readonly count: number;
+  /** The members in a block. Where there are several, they lie along the last axis of its values. */
+  readonly width: number;
+  /** Before a block's steps: fetches its state and its params. */
+  readonly enter: readonly Step[];
+  /** After them: writes its state back. */
+  readonly leave: readonly Step[];
+  /** The buffers of which each running block has a copy. The plan gives them no memory. */
+  readonly private: ReadonlySet<Buffer>;
+  /** These trade memory once every block has left. They hold the state that several blocks start from. */
+  readonly swaps: readonly Swap[];
 }
 
 export type Step = Launch | Repeat;
@@ -65,17 +94,32 @@ export interface Plan {
 
 export const launchOf = (kernel: Kernel): Launch => ({ kind: 'launch', kernel });
 
+/** The steps directly inside a loop, in the order in which they first run. */
+export const stepsIn = ({ body, blocks }: Repeat): readonly Step[] =>
+  blocks ? [...blocks.enter, ...body, ...blocks.leave] : body;
+
 export function kernelsOf(steps: readonly Step[]): Kernel[] {
-  return steps.flatMap((step) => (step.kind === 'launch' ? [step.kernel] : kernelsOf(step.body)));
+  return steps.flatMap((step) => (step.kind === 'launch' ? [step.kernel] : kernelsOf(stepsIn(step))));
 }
+
+/** A guess at the steps of a loop that ends when its data says so. */
+const STEPS_OF_A_WHILE_LOOP = 10;
+
+export const likelySteps = (loop: { readonly steps: number; readonly while?: unknown }): number =>
+  loop.while === undefined ? loop.steps : Math.min(loop.steps, STEPS_OF_A_WHILE_LOOP);
 
 /** About how many instructions some steps take, one run of each loop's body for each of its steps. */
 export function costOf(steps: readonly Step[]): number {
-  const costs = steps.map((step) => (step.kind === 'launch' ? step.kernel.cost : step.steps * costOf(step.body)));
+  const costs = steps.map((step) =>
+    step.kind === 'launch' ? step.kernel.cost : (step.blocks?.count ?? 1) * likelySteps(step) * costOf(step.body),
+  );
   return costs.reduce((total, cost) => total + cost, 0);
 }
 
 /** The buffers to which a backend must give memory while a step runs. */
 export function buffersOf(step: Step): readonly Buffer[] {
-  return step.kind === 'launch' ? step.kernel.buffers : [...step.swaps.flat(), ...step.body.flatMap(buffersOf)];
+  if (step.kind === 'launch') return step.kernel.buffers;
+  const { swaps, blocks } = step;
+  const all = [...swaps.flat(), ...stepsIn(step).flatMap(buffersOf)];
+  return blocks ? [...blocks.swaps.flat(), ...all.filter((buffer) => !blocks.private.has(buffer))] : all;
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { evaluateNow } from '../../engine/backends/js/index.ts';
 import { Heap } from '../../engine/backends/wasm/heap.ts';
 import { createWasmBackend } from '../../engine/backends/wasm/index.ts';
 import { LimitError } from '../../engine/errors/index.ts';
@@ -63,18 +64,33 @@ test.each([[1], [7], [64]])('an int64 that passes 2^53 on the way is an error, a
   expect(counters.deviceBytes).toBe(0);
 });
 
-test('a decay ends at zero, not among the subnormals, wherever the run is cut', async () => {
-  const decay = (from, count, start) =>
-    steps(count, [from], [], (_, [x]) => ({ next: [g.map('mul', x, 0.9)] }), g.scalar(start, 'int32'))[0];
-  const one = g.filled([5], 1, 'float32');
-  const [whole, cut, ended] = await runOn(backend, [
-    decay(one, 900, 0),
-    decay(decay(one, 850, 0), 50, 850),
-    decay(one, 1024, 0),
-  ]);
-  expect(whole[0]).toBeGreaterThan(0);
-  expect(cut).toEqual(whole);
-  expect([...ended]).toEqual([0, 0, 0, 0, 0]);
+describe('a decay', () => {
+  const decay = (from, count, start = 0) =>
+    steps(count, [from], [], (_, [x]) => ({ next: [g.map('mul', g.roll(x, 1, 1), 0.9)] }), g.scalar(start, 'int32'))[0];
+  const flushing = createWasmBackend({
+    counters,
+    threads: 1,
+    spawnThread: () => Promise.reject(),
+    flushSubnormals: true,
+  });
+
+  test.each([[1], [50]])('of %i values a member ends among the subnormals, as on js', async (size) => {
+    const ended = decay(g.filled([5, size], 1, 'float32'), 1024);
+    const [values] = await runOn(backend, [ended]);
+    expect(values[0]).toBeGreaterThan(0);
+    expect(values).toEqual(evaluateNow([ended])[0]);
+  });
+
+  test.each([[1], [50]])('of %i values a member ends at zero on request, wherever the run is cut', async (size) => {
+    const one = g.filled([5, size], 1, 'float32');
+    const [whole, cut, ended] = await runOn(flushing, [
+      decay(one, 900),
+      decay(decay(one, 850), 50, 850),
+      decay(one, 1024),
+    ]);
+    expect(cut).toEqual(whole);
+    expect(ended.every((value) => value === 0)).toBe(true);
+  });
 });
 
 test('a run that is stopped frees its memory', async () => {

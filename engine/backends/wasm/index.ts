@@ -1,28 +1,22 @@
-import { type Kernel, kernelsOf, planProgram, type Target } from '../../compiler/index.ts';
-import { allocate, type HostArray, isWide, type Program, type RealDType } from '../../graph/index.ts';
+import { type Kernel, type Plan, planProgram, type Repeat, type Step, type Target } from '../../compiler/index.ts';
+import { allocate, type HostArray, type RealDType } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable } from '../backend.ts';
 import type { Allocator } from '../plan-memory.ts';
 import { finishInSlices } from '../slices.ts';
+import type { CompiledBlocks } from './blocks/run.ts';
 import { bytesInMemory } from './codegen/memory-ops.ts';
 import { Heap } from './heap.ts';
-import { KernelCache, sourceOf } from './kernel-cache.ts';
+import { type CompiledKernel, KernelCache, sourceOf, sourceOfBlocks } from './kernel-cache.ts';
 import { Pool, type Staffing } from './pool.ts';
-import { type Block, type Machine, Run } from './run.ts';
+import { type Block, type Machine, Run, valuesIn } from './run.ts';
+import { CPU_TARGET } from './target.ts';
 
+export { CPU_TARGET } from './target.ts';
 export { serveThread } from './thread.ts';
-
-export const CPU_TARGET: Target = {
-  device: 'cpu',
-  buffersPerKernel: 24,
-  launchCost: 300,
-  parallelItems: 4096,
-  shortestChunk: 8192,
-  interleavesChunks: false,
-  registerStates: 32,
-};
 
 export interface WasmOptions extends Staffing {
   readonly counters: Counters;
+  readonly flushSubnormals?: boolean;
 }
 
 /** Generated SIMD code, on a pool of threads. */
@@ -32,14 +26,12 @@ export function createWasmBackend(options: WasmOptions): Backend {
   const allocator = allocatorOn(heap, counters);
   const machine: Machine = { heap, allocator, counters, pool: new Pool(heap, options) };
   const cache = new KernelCache(heap, counters);
-  const viewOf = (buffer: DeviceBuffer): HostArray => {
-    const Values = isWide(buffer.dtype) ? Float64Array : buffer.dtype === 'float32' ? Float32Array : Int32Array;
-    return new Values(heap.memory.buffer, (buffer as Block).address, buffer.length);
-  };
+  const target: Target = { ...CPU_TARGET, flushesSubnormals: options.flushSubnormals };
+  const viewOf = (buffer: DeviceBuffer): HostArray => valuesIn(heap, buffer as Block);
   return {
     name: 'wasm',
     refusal: () => undefined,
-    compile: (program) => compile(program, machine, cache),
+    compile: (program) => compile(planProgram(program, target), machine, cache),
     upload(values, dtype) {
       const block = allocator.allocate({ dtype, length: values.length });
       viewOf(block).set(values);
@@ -77,13 +69,30 @@ function allocatorOn(heap: Heap, counters: Counters): Allocator<Block> {
   };
 }
 
-async function compile(program: Program, machine: Machine, cache: KernelCache): Promise<Executable> {
-  const plan = planProgram(program, CPU_TARGET);
-  const kernels = kernelsOf(plan.schedule.map(({ step }) => step));
-  const withCode = async (kernel: Kernel) => [kernel, await cache.get(kernel)] as const;
-  const compiled = new Map(await Promise.all(kernels.map(withCode)));
+/** What has a module of its own: a kernel that is launched by itself, or a whole loop in blocks. */
+function unitsOf(steps: readonly Step[]): Step[] {
+  return steps.flatMap((step) => {
+    if (step.kind === 'launch') return step.kernel.library ? [] : [step];
+    return step.blocks ? [step] : unitsOf(step.body);
+  });
+}
+
+async function compile(plan: Plan, machine: Machine, cache: KernelCache): Promise<Executable> {
+  const units = unitsOf(plan.schedule.map(({ step }) => step));
+  const compiled = { kernels: new Map<Kernel, CompiledKernel>(), loops: new Map<Repeat, CompiledBlocks>() };
+  await Promise.all(
+    units.map(async (unit) => {
+      if (unit.kind === 'repeat') compiled.loops.set(unit, await cache.getBlocks(unit));
+      else compiled.kernels.set(unit.kernel, await cache.get(unit.kernel));
+    }),
+  );
   return {
-    kernels: () => kernels.map((kernel) => ({ name: kernel.name, source: sourceOf(kernel) })),
+    kernels: () =>
+      units.map((unit) =>
+        unit.kind === 'launch'
+          ? { name: unit.kernel.name, source: sourceOf(unit.kernel) }
+          : { name: 'time loop in blocks', source: sourceOfBlocks(unit) },
+      ),
     run(inputs, scalars, pause) {
       machine.counters.submits++;
       return finishInSlices(new Run(machine, plan, compiled, inputs as Block[], scalars).all(), pause);

@@ -1,12 +1,18 @@
-import type { Kernel } from '../../compiler/index.ts';
+import type { Kernel, Repeat } from '../../compiler/index.ts';
 import type { Counters } from '../backend.ts';
 import { RecentlyUsed } from '../recently-used.ts';
+import { SliceSizer } from '../slices.ts';
+import { FrameLayout } from './blocks/layout.ts';
+import { blockFunctions } from './blocks/module.ts';
+import type { CompiledBlocks } from './blocks/run.ts';
 import { type KernelFunction, kernelFunctionOf, kernelFunctions } from './codegen/kernel-module.ts';
-import { encodeModule, printModule } from './codegen/module.ts';
+import { encodeModule, printModule, type WasmFunction } from './codegen/module.ts';
 import type { Heap } from './heap.ts';
 import { shapeIntoTasks } from './shaping/tasks.ts';
 
 const MOST_KERNELS = 1000;
+/** A millisecond or so, even while V8 still runs a new module's unoptimised code. */
+const FIRST_FUEL = 1e6;
 
 export interface CompiledKernel {
   readonly id: number;
@@ -16,8 +22,9 @@ export interface CompiledKernel {
 }
 
 export const sourceOf = (kernel: Kernel): string => printModule(kernelFunctions(kernel, shapeIntoTasks(kernel)));
+export const sourceOfBlocks = (loop: Repeat): string => printModule(blockFunctions(loop, new FrameLayout(loop)));
 
-/** One module for each kernel structure, whichever programs use it. */
+/** One module for each structure of a kernel, or of a loop in blocks, whichever programs use it. */
 export class KernelCache {
   readonly #compiled = new RecentlyUsed<string, Promise<CompiledKernel>>(MOST_KERNELS);
   readonly #heap: Heap;
@@ -30,15 +37,25 @@ export class KernelCache {
   }
 
   get(kernel: Kernel): Promise<CompiledKernel> {
-    return this.#compiled.getOrMake(kernel.key, () => this.#compile(kernel));
+    return this.#compiled.getOrMake(kernel.key, async () => {
+      const tasks = shapeIntoTasks(kernel);
+      return this.#instantiate(kernelFunctions(kernel, tasks), tasks.count);
+    });
   }
 
-  async #compile(kernel: Kernel): Promise<CompiledKernel> {
+  async getBlocks(loop: Repeat): Promise<CompiledBlocks> {
+    const layout = new FrameLayout(loop);
+    const code = await this.#compiled.getOrMake(layout.key, async () =>
+      this.#instantiate(blockFunctions(loop, layout), 1),
+    );
+    return { code, layout, fuel: new SliceSizer(FIRST_FUEL) };
+  }
+
+  async #instantiate(functions: readonly WasmFunction[], taskCount: number): Promise<CompiledKernel> {
     const { memory, isShared } = this.#heap;
-    const tasks = shapeIntoTasks(kernel);
-    const bytes = encodeModule(kernelFunctions(kernel, tasks), isShared);
+    const bytes = encodeModule(functions, isShared);
     this.#counters.compiles++;
     const { module, instance } = await WebAssembly.instantiate(bytes, { engine: { memory } });
-    return { id: this.#nextId++, module, run: kernelFunctionOf(instance), taskCount: tasks.count };
+    return { id: this.#nextId++, module, run: kernelFunctionOf(instance), taskCount };
   }
 }

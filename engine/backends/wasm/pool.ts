@@ -1,4 +1,4 @@
-import { BackendError } from '../../errors/index.ts';
+import { invariant } from '../../graph/index.ts';
 import type { Heap } from './heap.ts';
 import { JobBoard, MOST_CHUNKS } from './job-board.ts';
 import type { CompiledKernel } from './kernel-cache.ts';
@@ -37,6 +37,10 @@ export class Pool {
     this.#staffing = staffing;
   }
 
+  get threads(): number {
+    return this.#heap.isShared ? this.#staffing.threads : 1;
+  }
+
   run(kernel: CompiledKernel, from: number, to: number, step: number, count: number, cost: number): void {
     const crew = to - from > 1 && cost >= LEAST_COST_TO_SHARE ? this.#crewFor(cost) : undefined;
     if (!crew?.brief(kernel)) {
@@ -46,9 +50,8 @@ export class Pool {
     const { threads, board } = crew;
     const perThread = Math.min(CHUNKS_PER_THREAD, Math.ceil(cost / threads / COST_OF_A_CHUNK));
     const chunks = Math.min(to - from, MOST_CHUNKS, threads * perThread, Math.ceil((2 * cost) / LEAST_COST_TO_SHARE));
-    if (!board.lead({ kernel: kernel.id, from, to, step, count, chunks }, kernel.run, threads)) {
-      throw new BackendError('A Wasm kernel trapped. Please report this as a bug.');
-    }
+    const job = { kernel: kernel.id, from, to, step, count, chunks };
+    invariant(board.lead(job, kernel.run, threads), 'a Wasm kernel never traps');
   }
 
   close(): void {
@@ -57,7 +60,7 @@ export class Pool {
   }
 
   #crewFor(cost: number): Crew | undefined {
-    const threads = this.#heap.isShared ? this.#staffing.threads : 1;
+    const { threads } = this;
     if (this.#crew?.threads !== threads) this.close();
     this.#costSoFar += cost;
     if (threads > 1 && this.#costSoFar >= COST_BEFORE_STARTING)

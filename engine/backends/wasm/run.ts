@@ -1,8 +1,20 @@
-import { costOf, type Kernel, type Plan, type Repeat, type Step } from '../../compiler/index.ts';
+import {
+  type Blocks,
+  type Buffer,
+  costOf,
+  type Kernel,
+  type LibraryCall,
+  type Plan,
+  type Repeat,
+  type Step,
+} from '../../compiler/index.ts';
+import { type HostArray, isWide } from '../../graph/index.ts';
 import type { Counters, DeviceBuffer } from '../backend.ts';
+import { argsortLines, selectInLines } from '../ordering/index.ts';
 import { integerOverflow } from '../overflow.ts';
 import { type Allocator, PlanMemory } from '../plan-memory.ts';
 import type { Sliced } from '../slices.ts';
+import { type CompiledBlocks, runBlocks } from './blocks/run.ts';
 import { bufferSlot, OVERFLOW_SLOT, scalarSlot } from './codegen/kernel-module.ts';
 import type { Heap } from './heap.ts';
 import type { CompiledKernel } from './kernel-cache.ts';
@@ -17,6 +29,11 @@ export interface Block extends DeviceBuffer {
   readonly address: number;
 }
 
+export function valuesIn(heap: Heap, { dtype, address, length }: Block): HostArray {
+  const Values = isWide(dtype) ? Float64Array : dtype === 'float32' ? Float32Array : Int32Array;
+  return new Values(heap.memory.buffer, address, length);
+}
+
 /** What all the runs of one backend share. */
 export interface Machine {
   readonly heap: Heap;
@@ -25,21 +42,20 @@ export interface Machine {
   readonly counters: Counters;
 }
 
+export interface Compiled {
+  readonly kernels: ReadonlyMap<Kernel, CompiledKernel>;
+  readonly loops: ReadonlyMap<Repeat, CompiledBlocks>;
+}
+
 /** One run of a plan. It yields only between launches, so runs can overlap and share the argument slots. */
 export class Run {
   readonly #machine: Machine;
-  readonly #compiled: ReadonlyMap<Kernel, CompiledKernel>;
+  readonly #compiled: Compiled;
   readonly #memory: PlanMemory<Block>;
   readonly #scalars: Float64Array;
   #costSinceYield = 0;
 
-  constructor(
-    machine: Machine,
-    plan: Plan,
-    compiled: ReadonlyMap<Kernel, CompiledKernel>,
-    inputs: readonly Block[],
-    scalars: Float64Array,
-  ) {
+  constructor(machine: Machine, plan: Plan, compiled: Compiled, inputs: readonly Block[], scalars: Float64Array) {
     this.#machine = machine;
     this.#compiled = compiled;
     this.#memory = new PlanMemory(plan, inputs, machine.allocator);
@@ -58,14 +74,35 @@ export class Run {
   }
 
   #step(step: Step, stepsDone: number): Sliced<void> {
+    if (step.kind === 'launch' && step.kernel.library) return this.#call(step.kernel.library, step.kernel.buffers);
     if (step.kind === 'launch') return this.#launch(step.kernel, stepsDone, 1);
+    if (step.blocks) return this.#repeatInBlocks(step, step.blocks);
     return step.isInKernel ? this.#repeatInKernel(step) : this.#repeat(step);
   }
 
+  #call({ routine, shape }: LibraryCall, buffers: Kernel['buffers']): Sliced<void> {
+    this.#machine.counters.dispatches++;
+    const arrays = (): HostArray[] => buffers.map((buffer) => valuesIn(this.#machine.heap, this.#memory.of(buffer)));
+    return (routine === 'select' ? selectInLines : argsortLines)(arrays, shape);
+  }
+
+  *#repeatInBlocks(repeat: Repeat, blocks: Blocks): Sliced<void> {
+    const inputs = { scalars: this.#scalars, addressOf: (buffer: Buffer) => this.#memory.of(buffer).address };
+    this.#machine.counters.dispatches++;
+    yield* runBlocks(repeat, this.#compiled.loops.get(repeat) as CompiledBlocks, inputs, this.#machine);
+    this.#memory.swap({ ...repeat, swaps: blocks.swaps });
+    yield 1;
+  }
+
+  #goesOn({ while: flags }: Repeat): boolean {
+    if (!flags) return true;
+    return new Int32Array(this.#machine.heap.memory.buffer, this.#memory.of(flags).address, flags.length).includes(1);
+  }
+
   *#repeat(repeat: Repeat): Sliced<void> {
-    for (let done = 0; done < repeat.steps; done++) {
+    for (let done = 0; done < repeat.steps && this.#goesOn(repeat); done++) {
       for (const step of repeat.body) {
-        if (step.kind === 'launch' && step.kernel.cost < COST_OF_A_SLICE) {
+        if (step.kind === 'launch' && !step.kernel.library && step.kernel.cost < COST_OF_A_SLICE) {
           this.#machine.counters.dispatches++;
           if (this.#runTasks(step.kernel, 0, 1, done, 1)) yield done / repeat.steps;
         } else {
@@ -78,7 +115,7 @@ export class Run {
 
   *#repeatInKernel(repeat: Repeat): Sliced<void> {
     const [{ kernel }] = repeat.body as Extract<Step, { kind: 'launch' }>[];
-    const { taskCount } = this.#compiled.get(kernel) as CompiledKernel;
+    const { taskCount } = this.#compiled.kernels.get(kernel) as CompiledKernel;
     // Slices take some of the members through many steps, which keeps their state in registers for longest.
     const slicesPerLaunch = Math.max(1, taskCount / 16);
     const longest = Math.ceil(
@@ -92,7 +129,7 @@ export class Run {
   }
 
   *#launch(kernel: Kernel, step: number, count: number): Sliced<void> {
-    const { taskCount } = this.#compiled.get(kernel) as CompiledKernel;
+    const { taskCount } = this.#compiled.kernels.get(kernel) as CompiledKernel;
     const slices = Math.max(1, Math.min(taskCount, Math.ceil((kernel.cost * count) / COST_OF_A_SLICE)));
     this.#machine.counters.dispatches++;
     for (let slice = 0; slice < slices; slice++)
@@ -104,7 +141,7 @@ export class Run {
     const { heap, pool } = this.#machine;
     const { integers, floats } = heap;
     const { buffers, scalars } = kernel;
-    const compiled = this.#compiled.get(kernel) as CompiledKernel;
+    const compiled = this.#compiled.kernels.get(kernel) as CompiledKernel;
     integers[2 * OVERFLOW_SLOT] = 0;
     for (let i = 0; i < buffers.length; i++) integers[2 * bufferSlot(i)] = this.#memory.of(buffers[i]).address;
     for (let i = 0; i < scalars.length; i++) floats[scalarSlot(kernel, i)] = this.#scalars[scalars[i]];

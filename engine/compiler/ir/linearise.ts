@@ -13,7 +13,7 @@ import {
 } from './expr.ts';
 import { linear, termsOf } from './indices.ts';
 import { apply } from './operations.ts';
-import { allOfKind, transform } from './rewrite.ts';
+import { allExprs, transform } from './rewrite.ts';
 import type { Code, Definition, Place, Register, Statement } from './statements.ts';
 
 export interface Source {
@@ -25,6 +25,8 @@ export interface Source {
   readonly parameters?: readonly Variable[];
   /** Turns an index into the backend's kind of address, so that its arithmetic is hoisted too. */
   readonly addressOf?: (buffer: Buffer, index: Expr) => Expr;
+  /** Stores each result as soon as it is known, which frees its register, unless its buffer is also read. */
+  readonly storesEarly?: boolean;
 }
 
 /** Orders expressions into statements. Each is computed once, in the outermost loop that knows all it depends on. */
@@ -33,9 +35,13 @@ export function linearise({
   results = [],
   parameters = [],
   addressOf = (_, index) => index,
+  storesEarly = false,
 }: Source): Code {
   const roots = transform([...effects, ...results], lowered);
-  const scheduler = new Scheduler(allOfKind(roots, 'loop'), addressOf);
+  const exprs = allExprs(roots);
+  const read = new Set(exprs.flatMap((expr) => (expr.kind === 'load' ? [expr.buffer] : [])));
+  const loops = exprs.filter((expr) => expr.kind === 'loop');
+  const scheduler = new Scheduler(loops, addressOf, (buffer) => storesEarly && !read.has(buffer));
   const { top } = scheduler;
   const registers = parameters.map((parameter) => scheduler.bind(parameter, top, false));
   const values = scheduler.perform(roots.slice(0, effects.length), roots.slice(effects.length), top);
@@ -77,11 +83,17 @@ class Scheduler {
   readonly top = new Scope();
   readonly #loops: readonly ExprOf<'loop'>[];
   readonly #addressOf: Required<Source>['addressOf'];
+  readonly #isEarly: (buffer: Buffer) => boolean;
   #scopeOf = new Map<Variable, Scope>([[LANE, this.top]]);
   #current = this.top;
   #registerCount = 0;
 
-  constructor(loops: readonly ExprOf<'loop'>[], addressOf: Required<Source>['addressOf']) {
+  constructor(
+    loops: readonly ExprOf<'loop'>[],
+    addressOf: Required<Source>['addressOf'],
+    isEarly: (buffer: Buffer) => boolean,
+  ) {
+    this.#isEarly = isEarly;
     this.#loops = loops;
     this.#addressOf = addressOf;
   }
@@ -98,14 +110,15 @@ class Scheduler {
     const loops = effects.filter((effect) => effect.kind === 'loop');
     for (const loop of loops) if (!scope.finals.has(loop)) this.#runLoops(loops.filter(sharesStepsWith(loop)), scope);
     const registers = values.map((value) => this.#registerOf(value));
-    const stores = effects
-      .filter((effect) => effect.kind === 'store')
-      .filter((store) => knownValue(store.args[2]) !== 0)
-      .map(({ buffer, adds, args: [index, value, when] }): Statement => {
-        const place = this.#placeOf(buffer, index);
-        return { kind: 'store', place, value: this.#registerOf(value), when: this.#registerOf(when), adds };
-      });
-    scope.statements.push(...stores);
+    const waiting: Statement[] = [];
+    for (const effect of effects) {
+      if (effect.kind !== 'store' || knownValue(effect.args[2]) === 0) continue;
+      const { buffer, adds, args } = effect;
+      const place = this.#placeOf(buffer, args[0]);
+      const [value, when] = [this.#registerOf(args[1]), this.#registerOf(args[2])];
+      (this.#isEarly(buffer) ? scope.statements : waiting).push({ kind: 'store', place, value, when, adds });
+    }
+    for (const statement of waiting) scope.statements.push(statement);
     return registers;
   }
 

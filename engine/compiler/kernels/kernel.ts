@@ -30,8 +30,9 @@ export function finishKernel({ name, counters, effects, diverges = false }: Draf
   const tripsOf = tripCounter(exprs);
   const cost = exprs.reduce((total, expr) => total + costOfExpr(expr) * tripsOf(expr), 0);
   const key = `${counters.map(extentOf)} ${structureOf(exprs, buffers, scalars)}`;
+  const isStraight = !exprs.some((expr) => expr.kind === 'loop' || expr.kind === 'reduce');
   forgetExpressions();
-  return { name, counters, effects, diverges, key, buffers, written, scalars, cost };
+  return { name, counters, effects, diverges, isStraight, key, buffers, written, scalars, cost };
 }
 
 /** The expressions as text that leaves out which buffers and scalars they are given. */

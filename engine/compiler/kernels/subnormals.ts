@@ -1,4 +1,4 @@
-import { isFloat } from '../../graph/index.ts';
+import { isFloat, literal, map, type Node, type RealDType } from '../../graph/index.ts';
 import {
   apply,
   type Expr,
@@ -12,6 +12,8 @@ import {
 } from '../ir/index.ts';
 
 const BLOCK_BITS = 9;
+
+const leastNormal = (dtype: RealDType): number => (dtype === 'float32' ? 2 ** -126 : 2 ** -1022);
 
 /**
  * The same loop in blocks of 512 steps, after each of which subnormal state becomes zero. A decay never rounds its way
@@ -46,6 +48,12 @@ export function flushingSubnormals(loop: Required<Omit<SerialLoop, 'again'>>, st
 
 function flushed(x: Expr, when: Expr): Expr {
   if (!isFloat(x.dtype)) return x;
-  const isSubnormal = apply('lt', apply('abs', x), x.dtype === 'float32' ? 2 ** -126 : 2 ** -1022);
+  const isSubnormal = apply('lt', apply('abs', x), leastNormal(x.dtype));
   return apply('where', apply('and', when, isSubnormal), apply('mul', x, 0), x);
+}
+
+/** For state in memory, where a test at every step is cheap beside the loads and stores. */
+export function withoutSubnormals(x: Node): Node {
+  if (!isFloat(x.dtype)) return x;
+  return map('where', map('lt', map('absolute', x), literal(leastNormal(x.dtype), x.dtype)), literal(0, x.dtype), x);
 }

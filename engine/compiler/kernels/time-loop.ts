@@ -1,4 +1,4 @@
-import { type LoopBody, type Node, range, type Shape, sizeOf } from '../../graph/index.ts';
+import { type LoopBody, type Node, range, sizeOf } from '../../graph/index.ts';
 import {
   apply,
   type Buffer,
@@ -21,8 +21,8 @@ import {
 } from '../ir/index.ts';
 import type { Target } from '../target.ts';
 import { type Draft, spaceOf } from './kernel.ts';
-import { type Index, Lowering, type Reader } from './lower.ts';
-import { findMembers, type Members } from './members.ts';
+import { broadcastIndex, type Index, Lowering, type Reader } from './lower.ts';
+import { findMembers, type Members, shapeWithin } from './members.ts';
 import { flushingSubnormals } from './subnormals.ts';
 
 const STORED_KINDS = new Set<Node['kind']>(['scan', 'scatter', 'argsort', 'loop']);
@@ -31,15 +31,16 @@ const MOST_INSTRUCTIONS = 6000;
 /** Shader compilers inline every call, and take seconds over this many instructions. */
 const MOST_INLINED = 12_000;
 const MOST_NODES = 1000;
-
-/** The lengths of a node's axes within one member. */
-const shapeWithin = (node: Node, members: Members): Shape =>
-  members.axesOf(node).map((place, axis) => (place < 0 ? node.shape[axis] : 1));
+/** A reduction of this many terms is shared among a workgroup's threads unless the members fill the device. */
+const MANY_TERMS = 256;
+const MOST_TERMS_IN_A_THREAD = 2 ** 14;
+const MANY_MEMBERS = 4096;
 
 /** The members of a loop that can run inside one kernel, each with its state in registers; else `undefined`. */
 export function membersInRegisters(body: LoopBody, target: Target): Members | undefined {
   const { carries, tapes, varying } = body;
   const nodes = [...varying];
+  if (body.while) return undefined;
   if (nodes.length > MOST_NODES || nodes.some((x) => STORED_KINDS.has(x.kind) || sizeOf(x.shape) === 0))
     return undefined;
   const members = findMembers(body);
@@ -48,6 +49,12 @@ export function membersInRegisters(body: LoopBody, target: Target): Members | un
   const taped = total(tapes.map(({ variable }) => sizeOf(shapeWithin(variable, members).slice(1))));
   if (target.registerStates === 0 || carried > target.registerStates || taped > 2 * target.registerStates)
     return undefined;
+
+  if (target.hasWorkgroups) {
+    const mostTerms = sizeOf(members.shape) < MANY_MEMBERS ? MANY_TERMS - 1 : MOST_TERMS_IN_A_THREAD;
+    if (nodes.some((x) => x.kind === 'reduce' && sizeOf(x.inputs[0].shape) > mostTerms * sizeOf(x.shape)))
+      return undefined;
+  }
 
   const unrolled = (measure: typeof costOfOp): number =>
     total(
@@ -117,13 +124,13 @@ export function timeLoopKernel(
   );
   const effects = body.tapes.flatMap(({ variable, row, value, when }, i) =>
     elementsOf(variable, shapeWithin(variable, members).with(0, 1)).map((index) => {
-      const place = flatten(index.with(0, lowering.at(row, [])), variable.shape);
-      return store(buffers.tapes[i], place, lowering.at(value, index.slice(1)), { when: lowering.at(when, []) });
+      const [at, written, writes] = [row, value, when].map((x) => lowering.at(x, broadcastIndex(x, index.slice(1))));
+      return store(buffers.tapes[i], flatten(index.with(0, at), variable.shape), written, { when: writes });
     }),
   );
   const states = carried.map(({ state }) => state);
   const loop = { counter, from: stepsDone(), to: plus(stepsDone(), stepsToMake()), states, effects };
-  const steps = target.device === 'cpu' ? flushingSubnormals(loop, lowering.at(body.start, [])) : serialLoop(loop);
+  const steps = target.flushesSubnormals ? flushingSubnormals(loop, lowering.at(body.start, [])) : serialLoop(loop);
   const finals = carried.map(({ after, place }, i) => store(after, place, finalValue(steps, i)));
   return { name: 'time loop', counters: space.counters, effects: [steps, ...finals] };
 }

@@ -80,9 +80,9 @@ function fusedCosts({ order, stored, inputsOf, target }: Region): Map<Node, numb
 }
 
 /** Positions and masks made from positions alone. In a buffer they would hide that a gather reads in order. */
-function cheapIndices({ order }: Region, costs: ReadonlyMap<Node, number>): Set<Node> {
+export function cheapIndices(region: Region, costs: ReadonlyMap<Node, number> = fusedCosts(region)): Set<Node> {
   const indices = new Set<Node>();
-  for (const node of order) {
+  for (const node of region.order) {
     const isLeaf = node.kind === 'iota' || node.kind === 'literal' || node.kind === 'scalar';
     const isDerived = (isElementwise(node) || isMovement(node)) && node.inputs.every((input) => indices.has(input));
     const isCheap =

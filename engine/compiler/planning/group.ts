@@ -1,4 +1,5 @@
 import { inOrder, type Node, sameShape } from '../../graph/index.ts';
+import { partitionInCache } from './partition.ts';
 import { hasOwnSteps, isElementwise, ownCostOf, type Region } from './region.ts';
 
 /** Larger kernels are slow to compile and gain nothing. The bound also keeps the compiler's recursion shallow. */
@@ -15,6 +16,7 @@ interface Footprint {
 
 /** The stored nodes in the order of their kernels; those that share a kernel are in one list. May store more nodes. */
 export function groupIntoKernels(region: Region): Node[][] {
+  if (region.target.isInCache) return partitionInCache(region);
   const { footprints, cuts } = cutToFit(region);
   const levels = new Map<Node, number>();
   const byLevel: Node[][] = [];

@@ -1,4 +1,4 @@
-import type { Register } from '../../../compiler/index.ts';
+import type { Buffer, Register } from '../../../compiler/index.ts';
 import { isWide, type RealDType } from '../../../graph/index.ts';
 import { bytesOf, type Instructions, instruction, type WasmType } from './module.ts';
 
@@ -37,11 +37,13 @@ export class Frame {
   readonly locals: WasmType[] = [];
   /** Code that runs first. */
   readonly prologue: Instructions[] = [];
+  readonly offsetOf: (buffer: Buffer) => number;
   readonly #firstLocal: number;
   readonly #homes = new Map<Register, Home>();
   readonly #constants = new Map<string, Instructions>();
 
-  constructor(parameterCount: number) {
+  constructor(parameterCount: number, offsetOf: (buffer: Buffer) => number) {
+    this.offsetOf = offsetOf;
     this.#firstLocal = parameterCount;
   }
 

@@ -1,4 +1,5 @@
 import {
+  type Buffer,
   type Code,
   combinerOf,
   type Definition,
@@ -22,6 +23,8 @@ export interface Surroundings {
   argument(name: string): Instructions;
   /** As a float64. */
   scalar(slot: number): Instructions;
+  /** The bytes to add to each address in a buffer. */
+  offsetOf(buffer: Buffer): number;
   functionIndexOf(routine: Subroutine): number;
   /** Runs at the end, if an `exact` or a `defined` has failed. */
   readonly reportFault: Instructions;
@@ -35,7 +38,7 @@ export function emitFunction(
   code: Code,
   around: Surroundings,
 ): WasmFunction {
-  const emitter = new Emitter(new Frame(parameters.length), around);
+  const emitter = new Emitter(new Frame(parameters.length, around.offsetOf), around);
   const { frame } = emitter;
   const body = [
     frame.prologue,

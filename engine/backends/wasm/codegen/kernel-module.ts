@@ -1,7 +1,6 @@
 import {
   argument,
   type Buffer,
-  type Code,
   type Expr,
   int,
   type Kernel,
@@ -9,15 +8,14 @@ import {
   linearise,
   type Subroutine,
 } from '../../../compiler/index.ts';
-import type { Tasks } from '../shaping/tasks.ts';
+import type { Shaped } from '../shaping/tasks.ts';
 import { get, i32, scalarTypeOf } from './frame.ts';
 import { emitFunction, type Surroundings } from './function.ts';
 import { bytesInMemory } from './memory-ops.ts';
-import { instruction, type WasmFunction, type WasmType } from './module.ts';
+import { type Instructions, instruction, type WasmFunction, type WasmType } from './module.ts';
 
 /** Runs tasks `from` up to `to`. `step` and `count` are the kernel's arguments of those names. */
 export type KernelFunction = (from: number, to: number, step: number, count: number) => void;
-const PARAMETERS = ['from', 'to', 'step', 'count'];
 
 /**
  * A launch leaves its other inputs at the start of memory, in slots of 8 bytes: a flag that the kernel sets on an int64
@@ -27,49 +25,95 @@ export const OVERFLOW_SLOT = 0;
 export const bufferSlot = (position: number): number => 1 + position;
 export const scalarSlot = (kernel: Kernel, position: number): number => 1 + kernel.buffers.length + position;
 
-/**
- * The functions of a kernel's module: `run`, which performs `effects`; `tryRun` if there are `hopeful` ones, which
- * gives 1 if they met a NaN; and the routines that those call.
- */
-export function kernelFunctions(kernel: Kernel, { effects, hopeful }: Tasks): WasmFunction[] {
-  const routines: Subroutine[] = [];
-  const entryCount = hopeful ? 2 : 1;
-  const around: Surroundings = {
-    argument: (name) =>
-      PARAMETERS.includes(name)
-        ? get(PARAMETERS.indexOf(name))
-        : [i32(0), instruction('i32.load', 8 * bufferSlot(Number(name)))],
-    scalar: (slot) => [i32(0), instruction('f64.load', 8 * scalarSlot(kernel, kernel.scalars.indexOf(slot)))],
-    functionIndexOf: (routine) => entryCount - 1 + (routines.indexOf(routine) + 1 || routines.push(routine)),
-    reportFault: [i32(0), i32(1), instruction('i32.store', 8 * OVERFLOW_SLOT)],
-  };
-  const addressOf = (buffer: Buffer, index: Expr): Expr =>
-    linear([
-      [argument(`${kernel.buffers.indexOf(buffer)}`), 1],
-      [index, bytesInMemory(buffer.dtype)],
-    ]);
-  const entry = (name: string, code: Code, reportFault = around.reportFault): WasmFunction => {
-    const parameters = PARAMETERS.map((): WasmType => 'i32');
-    return { ...emitFunction(name, parameters, code, { ...around, reportFault }), isExported: true };
-  };
-  const functions = [entry('run', linearise({ effects, addressOf }))];
-  if (hopeful)
-    functions.push(entry('tryRun', linearise({ effects: hopeful, addressOf, results: [int(0)] }), [i32(1), 'return']));
-  // Routines call others, so the list grows as it is walked.
-  for (const { name, parameters, result } of routines) {
-    const types = parameters.map(({ dtype }) => scalarTypeOf(dtype));
-    functions.push(emitFunction(name, types, linearise({ parameters, results: [result] }), around));
+/** How the kernels of a module find their inputs. */
+export interface Convention {
+  /** The arguments that come as int32 parameters. */
+  readonly parameters: readonly string[];
+  /** Any other argument. */
+  argument(name: string): Instructions;
+  scalar(slot: number): Instructions;
+  /** An element lies at the sum of these two, of which the offset goes into the instruction. */
+  addressOf(buffer: Buffer, index: Expr): Expr;
+  offsetOf(buffer: Buffer): number;
+}
+
+/** Gathers a module's functions, with one copy of each routine that they call. */
+export class ModuleBuilder {
+  readonly #functions: WasmFunction[] = [];
+  readonly #routines = new Map<Subroutine, number>();
+  readonly #convention: Convention;
+  readonly #around: Surroundings;
+
+  constructor(convention: Convention) {
+    const { parameters } = convention;
+    this.#convention = convention;
+    this.#around = {
+      ...convention,
+      argument: (name) => (parameters.includes(name) ? get(parameters.indexOf(name)) : convention.argument(name)),
+      functionIndexOf: (routine) => {
+        if (!this.#routines.has(routine)) this.#routines.set(routine, this.#functions.length++);
+        return this.#routines.get(routine) as number;
+      },
+      reportFault: [i32(0), i32(1), instruction('i32.store', 8 * OVERFLOW_SLOT)],
+    };
   }
-  return functions;
+
+  /** Gives the function's index. */
+  add(wasmFunction: WasmFunction): number {
+    return this.#functions.push(wasmFunction) - 1;
+  }
+
+  /** Adds `run`, and where there is a speculative form, `speculate`, which gives 1 if it met a NaN. */
+  addKernel({ effects, speculative, storesEarly }: Shaped, suffix: string): { run: number; speculate?: number } {
+    const { parameters, addressOf } = this.#convention;
+    const types = parameters.map((): WasmType => 'i32');
+    const add = (name: string, work: readonly Expr[], results: Expr[], around: Surroundings): number => {
+      const code = linearise({ effects: work, results, addressOf, storesEarly });
+      return this.add({ ...emitFunction(name + suffix, types, code, around), isExported: suffix === '' });
+    };
+    const run = add('run', effects, [], this.#around);
+    const givingUp = { ...this.#around, reportFault: [i32(1), 'return'] };
+    return { run, speculate: speculative && add('speculate', speculative, [int(0)], givingUp) };
+  }
+
+  finish(): WasmFunction[] {
+    // Routines call others, so the map grows as it is walked.
+    for (const [{ name, parameters, result }, index] of this.#routines) {
+      const types = parameters.map(({ dtype }) => scalarTypeOf(dtype));
+      this.#functions[index] = emitFunction(name, types, linearise({ parameters, results: [result] }), this.#around);
+    }
+    return this.#functions;
+  }
+}
+
+/** The module of a kernel that is launched by itself. */
+export function kernelFunctions(kernel: Kernel, shaped: Shaped): WasmFunction[] {
+  const inSlot = (type: string, slot: number): Instructions => [i32(0), instruction(`${type}.load`, 8 * slot)];
+  const module = new ModuleBuilder({
+    parameters: ['from', 'to', 'step', 'count'],
+    argument: (name) => inSlot('i32', bufferSlot(Number(name))),
+    scalar: (slot) => inSlot('f64', scalarSlot(kernel, kernel.scalars.indexOf(slot))),
+    addressOf: (buffer, index) =>
+      linear([
+        [argument(`${kernel.buffers.indexOf(buffer)}`), 1],
+        [index, bytesInMemory(buffer.dtype)],
+      ]),
+    offsetOf: () => 0,
+  });
+  module.addKernel(shaped, '');
+  return module.finish();
 }
 
 /** Data that held a NaN once will likely hold one again, so from then on it is looked for from the start. */
 export function kernelFunctionOf({ exports }: WebAssembly.Instance): KernelFunction {
-  const { run, tryRun } = exports as { run: KernelFunction; tryRun?: (...args: Parameters<KernelFunction>) => number };
-  if (!tryRun) return run;
+  const { run, speculate } = exports as {
+    run: KernelFunction;
+    speculate?: (...args: Parameters<KernelFunction>) => number;
+  };
+  if (!speculate) return run;
   let hasMetNaN = 0;
   return (from, to, step, count) => {
-    hasMetNaN ||= tryRun(from, to, step, count);
+    hasMetNaN ||= speculate(from, to, step, count);
     if (hasMetNaN) run(from, to, step, count);
   };
 }

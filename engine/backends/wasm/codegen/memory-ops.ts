@@ -15,7 +15,8 @@ function access(
   value: Instructions = [],
   ...more: number[]
 ): Instructions {
-  const offset = (place.offset + place.stride * lane) * bytesInMemory(place.buffer.dtype);
+  const offset =
+    frame.offsetOf(place.buffer) + (place.offset + place.stride * lane) * bytesInMemory(place.buffer.dtype);
   const address = frame.scalar(place.base, lane);
   return [address, offset < 0 ? [i32(offset), 'i32.add'] : [], value, instruction(name, Math.max(offset, 0), ...more)];
 }

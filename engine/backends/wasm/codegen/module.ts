@@ -43,6 +43,8 @@ function signedLeb(value: number): number[] {
 export const bytesOf = (values: ArrayBufferView): number[] => [...new Uint8Array(values.buffer)];
 
 function encodeImmediates(name: string, immediates: readonly number[]): readonly number[] {
+  if (name === 'br_table') return [immediates.length - 1, ...immediates].flatMap(unsignedLeb);
+  if (name === 'i32.atomic.rmw.add') return [2, ...unsignedLeb(immediates[0])];
   if (name.startsWith('local.') || name.startsWith('br') || name === 'call') return unsignedLeb(immediates[0]);
   if (name === 'block' || name === 'loop' || name === 'if') return [EMPTY_BLOCK_TYPE];
   if (name === 'i32.const') return signedLeb(immediates[0]);
@@ -103,7 +105,7 @@ export function printModule(functions: readonly WasmFunction[]): string {
     let depth = 1;
     forEachInstruction(body, (word, immediates) => {
       if (word === 'end') depth--;
-      const lead = word === 'v128.const' ? ' i8x16 ' : /load|store/.test(word) ? ' offset=' : ' ';
+      const lead = word === 'v128.const' ? ' i8x16 ' : /load|store|atomic/.test(word) ? ' offset=' : ' ';
       lines.push(`${'  '.repeat(depth)}${word}${lead}${immediates.join(' ')}`.trimEnd());
       if (word === 'block' || word === 'loop' || word === 'if') depth++;
     });

@@ -13,7 +13,7 @@ type Run = readonly [first: number, prefix: string, names: string];
 
 const PLAIN: readonly Run[] = [
   [0x02, '', 'block loop if else'],
-  [0x0b, '', 'end br br_if - return call'],
+  [0x0b, '', 'end br br_if br_table return call'],
   [0x1b, '', 'select'],
   [0x20, 'local.', 'get set tee'],
   [0x28, '', 'i32.load - f32.load f64.load'],
@@ -68,4 +68,5 @@ export const OPCODES: ReadonlyMap<string, readonly number[]> = new Map([
   ...tabulate(PLAIN, []),
   ...tabulate(SATURATING, [0xfc]),
   ...tabulate(SIMD, [0xfd]),
+  ['i32.atomic.rmw.add', [0xfe, 0x1e]],
 ]);

@@ -19,22 +19,29 @@ import {
   type Variable,
 } from '../../../compiler/index.ts';
 import { range, sizeOf } from '../../../graph/index.ts';
-import { hopingForNoNaN } from './hopeful.ts';
 import { inTiles, isTransposed, streamsAlong } from './locality.ts';
 import { segmentsOf } from './segments.ts';
+import { speculatingNoNaN } from './speculation.ts';
 import { reloadingParams, timeLoopsOf } from './time-loops.ts';
 import { BAND, copiesFor, sharesLoads } from './unrolling.ts';
 import { chooseVectorAxis } from './vector-axis.ts';
 import { vectoriseReductions } from './vector-reductions.ts';
 
 const COST_OF_A_TASK = 20_000;
+/** Fewer results than this can wait in registers until all are known. */
+const MOST_RESULTS_HELD = 4;
 
-/** A kernel as one loop over tasks, from argument `from` up to `to`. Threads and slices of time share those out. */
-export interface Tasks {
-  readonly count: number;
+/** A kernel's work, in loops and vectors. */
+export interface Shaped {
   readonly effects: readonly Expr[];
   /** A faster form, for data with no NaN. */
-  readonly hopeful: readonly Expr[] | undefined;
+  readonly speculative?: readonly Expr[];
+  readonly storesEarly?: boolean;
+}
+
+/** One loop over tasks, from argument `from` up to `to`. Threads and slices of time share those out. */
+export interface Tasks extends Shaped {
+  readonly count: number;
 }
 
 /** How the innermost of the counters is walked: `copies` vectors of `lanes` values at a time. */
@@ -43,7 +50,48 @@ interface Stride {
   readonly copies: number;
 }
 
+/** A kernel as rows, one for each value of the `outer` counters, which lie `along` one more. */
+interface Rows {
+  readonly outer: readonly Variable[];
+  readonly along: Variable;
+  readonly stride: Stride;
+  readonly effects: readonly Expr[];
+}
+
 export function shapeIntoTasks(kernel: Kernel): Tasks {
+  const { outer, along, stride, effects } = shapeIntoRows(kernel);
+  const rows = sizeOf(outer.map(extentOf));
+  const wanted = timeLoopsOf(effects).length > 0 ? Infinity : Math.ceil(kernel.cost / rows / COST_OF_A_TASK);
+  const tiles = Math.max(1, Math.min(wanted, Math.floor(extentOf(along) / (stride.lanes * stride.copies))));
+  const task = newCounter(rows * tiles);
+  const index = unflatten(task, [...outer.map(extentOf), tiles]);
+  const ofRow = replace(
+    effects,
+    outer.map((counter, i) => [counter, index[i]]),
+  );
+  const walk = walkAlong(ofRow, along, stride, index[outer.length], tiles);
+  const all = [serialLoop({ counter: task, from: argument('from'), to: argument('to'), effects: walk })];
+  return { count: rows * tiles, effects: all, speculative: speculatingNoNaN(all) };
+}
+
+/** All of a kernel's work as one call, for a loop in blocks. */
+export function shapeWhole(kernel: Kernel): Shaped {
+  const storesEarly = kernel.effects.length > MOST_RESULTS_HELD;
+  const { counters } = kernel;
+  // Most kernels of a model with many scalars are straight code, for one member or one vector of them.
+  const isOneVector = counters.length === 1 && extentOf(counters[0]) === LANES && !kernel.diverges;
+  if ((counters.length === 0 || isOneVector) && kernel.isStraight) {
+    return { effects: isOneVector ? replace(kernel.effects, [[counters[0], LANE]]) : kernel.effects, storesEarly };
+  }
+  const { outer, along, stride, effects } = shapeIntoRows(kernel);
+  const all = outer.reduceRight(
+    (inner, counter) => [serialLoop({ counter, effects: inner })],
+    walkAlong(effects, along, stride, int(0), 1),
+  );
+  return { effects: all, speculative: speculatingNoNaN(all), storesEarly };
+}
+
+function shapeIntoRows(kernel: Kernel): Rows {
   const axis = chooseVectorAxis(kernel);
   const counters = kernel.counters.length > 0 ? kernel.counters : [newCounter(1)];
   const position = typeof axis === 'object' ? counters.indexOf(axis) : counters.length - 1;
@@ -68,19 +116,7 @@ export function shapeIntoTasks(kernel: Kernel): Tasks {
   const crossing = lanes > 1 ? outer.findLastIndex((counter) => isTransposed(effects, counter, along)) : -1;
   if (crossing >= 0) [outer[crossing], effects] = inTiles(effects, outer[crossing]);
   for (const counter of counters.slice(position + 1).reverse()) effects = [serialLoop({ counter, effects })];
-
-  const rows = sizeOf(outer.map(extentOf));
-  const wanted = timeLoopsOf(effects).length > 0 ? Infinity : Math.ceil(kernel.cost / rows / COST_OF_A_TASK);
-  const tiles = Math.max(1, Math.min(wanted, Math.floor(extentOf(along) / (lanes * copies))));
-  const task = newCounter(rows * tiles);
-  const index = unflatten(task, [...outer.map(extentOf), tiles]);
-  const ofRow = replace(
-    effects,
-    outer.map((counter, i) => [counter, index[i]]),
-  );
-  const walk = walkAlong(ofRow, along, { lanes, copies }, index[outer.length], tiles);
-  const all = [serialLoop({ counter: task, from: argument('from'), to: argument('to'), effects: walk })];
-  return { count: rows * tiles, effects: all, hopeful: hopingForNoNaN(all) };
+  return { outer, along, stride: { lanes, copies }, effects };
 }
 
 /** Takes several rows at once. A last band that is short does its last row again, which writes the same values. */
@@ -116,6 +152,7 @@ function walkAlong(effects: readonly Expr[], counter: Variable, widest: Stride, 
       );
       const share = Math.ceil(trips / tiles);
       const from = times(tile, share);
+      if (trips === 1 && tiles === 1) return body;
       return [serialLoop({ counter: trip, from, to: apply('minimum', plus(from, share), int(trips)), effects: body })];
     });
   });

@@ -8,8 +8,8 @@ const SHORTEST_SUM = 8;
  * the totals tested, which has the same results to the bit unless it reports a NaN; or `undefined`, if nothing is gained
  * or the work could not simply be done over.
  */
-export function hopingForNoNaN(effects: readonly Expr[]): Expr[] | undefined {
-  const hopeful = transform(effects, (expr) => {
+export function speculatingNoNaN(effects: readonly Expr[]): Expr[] | undefined {
+  const speculative = transform(effects, (expr) => {
     if (expr.kind !== 'reduce' || expr.op !== 'sum' || extentOf(expr.counter) < SHORTEST_SUM) return expr;
     const [skipping] = expr.args;
     if (skipping.kind !== 'op' || skipping.op !== 'where') return expr;
@@ -17,8 +17,8 @@ export function hopingForNoNaN(effects: readonly Expr[]): Expr[] | undefined {
     const isNaNTest = test.kind === 'op' && test.op === 'isnan' && test.args[0] === term;
     return isNaNTest ? apply('defined', reduceOver('sum', expr.counter, term)) : expr;
   });
-  const hasSums = hopeful.some((effect, i) => effect !== effects[i]);
-  return hasSums && canBeDoneOver(effects) ? hopeful : undefined;
+  const hasSums = speculative.some((effect, i) => effect !== effects[i]);
+  return hasSums && canBeDoneOver(effects) ? speculative : undefined;
 }
 
 /** Whether a second run undoes all that a first did with wrong totals. */

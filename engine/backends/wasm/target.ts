@@ -1,0 +1,27 @@
+import { type BlockPolicy, kernelsOf, LANES, type Target } from '../../compiler/index.ts';
+
+/** A member with more state than this fills the vectors along its own axes, and several would crowd the cache. */
+const MOST_STATE_IN_LANES = 2 ** 12;
+/** Past this many values, one operation is worth sharing among threads, which a lone block can't do. */
+const LARGEST_IN_FEW_BLOCKS = 2 ** 16;
+/** Past this many, a block's values no longer stay in cache from one operation to the next. */
+const LARGEST_IN_A_BLOCK = 2 ** 20;
+const FEW_BLOCKS = 4;
+
+const BLOCKS: BlockPolicy = {
+  target: { isInCache: true, launchCost: 8, buffersPerKernel: Infinity, parallelItems: 1 },
+  widthFor: (members, state) => (members > 2 && state <= MOST_STATE_IN_LANES ? LANES : 1),
+  suits: (blocks, largest) => largest <= (blocks < FEW_BLOCKS ? LARGEST_IN_FEW_BLOCKS : LARGEST_IN_A_BLOCK),
+  accepts: (repeat) => !kernelsOf([repeat]).some((kernel) => kernel.library),
+};
+
+export const CPU_TARGET: Target = {
+  device: 'cpu',
+  buffersPerKernel: 24,
+  launchCost: 300,
+  parallelItems: 4096,
+  shortestChunk: 8192,
+  interleavesChunks: false,
+  registerStates: 32,
+  blocks: BLOCKS,
+};
