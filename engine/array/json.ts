@@ -10,13 +10,15 @@ import {
   storedField,
 } from '../axes/index.ts';
 import { ArgumentError, FormatError, LimitError } from '../errors/index.ts';
-import { checkSize } from '../graph/index.ts';
+import { checkSize, data } from '../graph/index.ts';
 import {
   Complex,
   checkDType,
   contentOf,
+  contentOfNode,
   type DType,
   describeValue,
+  evaluateContent,
   isComplex,
   isPlainObject,
   type LabelledArray,
@@ -26,6 +28,7 @@ import {
   storageOf,
   wrap,
 } from './core.ts';
+import { nodeOfStored, storedOf } from './sparse.ts';
 import { scalarsOf } from './values.ts';
 
 /** An array as `JSON.stringify` stores it. */
@@ -36,19 +39,26 @@ export interface ArrayJSON {
   dtype: DType;
   /** In row-major order. A complex value takes two places. */
   values: LabelJSON[];
+  /** Only for a sparse array, whose `values` are those that it stores: their positions along each of the two axes. */
+  positions?: [number[], number[]];
   meta: Record<string, unknown>;
 }
 
 const DEEPEST_METADATA = 32;
 
 function toJSON(array: LabelledArray): ArrayJSON {
-  const values = scalarsOf(contentOf(array)).flatMap((x) => (x instanceof Complex ? [x.re, x.im] : x));
+  const stored = storedOf(array);
+  const content = stored
+    ? contentOfNode(data(stored.values, [stored.values.length], storageOf(array.dtype)))
+    : contentOf(array);
+  const values = scalarsOf(content).flatMap((x) => (x instanceof Complex ? [x.re, x.im] : x));
   return {
     format: 'ordinate-array',
     version: 1,
     axes: array.axes.list.map((axis) => axis.toJSON()),
     dtype: array.dtype,
     values: values.map(labelToJSON),
+    ...(stored && { positions: [Array.from(stored.rows), Array.from(stored.columns)] }),
     meta: metaToJSON(array.meta),
   };
 }
@@ -59,7 +69,8 @@ export function arrayFromJSON(json: unknown): LabelledArray {
     const axes = new AxisCollection(storedField<unknown[]>(stored, 'axes', Array.isArray).map(axisFromJSON));
     const dtype = checkDType(stored.dtype);
     const flat = storedField<unknown[]>(stored, 'values', Array.isArray).map(labelFromJSON);
-    const wanted = axes.size * (isComplex(dtype) ? 2 : 1);
+    const isSparse = 'positions' in stored;
+    const wanted = (isSparse ? flat.length : axes.size) * (isComplex(dtype) ? 2 : 1);
     if (flat.length !== wanted) {
       throw new FormatError(`This ordinate-array has ${flat.length} values, but its axes and dtype need ${wanted}.`);
     }
@@ -67,6 +78,20 @@ export function arrayFromJSON(json: unknown): LabelledArray {
     const fits = (value: Scalar): boolean =>
       typeof value === kind && (!dtype.startsWith('int') || Number.isInteger(value));
     storedField(stored, 'values', () => dtype === 'label' || flat.every(fits));
+    const meta = metaFromJSON(storedField(stored, 'meta', isPlainObject));
+    if (isSparse) {
+      const liesOn = (list: unknown, axis: number): boolean =>
+        Array.isArray(list) &&
+        list.length === flat.length &&
+        list.every((at) => Number.isInteger(at) && at >= 0 && at < axes.shape[axis]);
+      const areLists = (lists: unknown): boolean =>
+        dtype !== 'label' && Array.isArray(lists) && lists.length === 2 && lists.every(liesOn);
+      const [rows, columns] = storedField<number[][]>(stored, 'positions', areLists).map((list) =>
+        Int32Array.from(list),
+      );
+      const [values] = evaluateContent(readValues(flat, [flat.length], dtype));
+      return wrap(nodeOfStored({ values, rows, columns }, axes, storageOf(dtype)), axes, meta);
+    }
     const shape = checkSize(axes.shape);
     const part = (offset: number) =>
       readValues(
@@ -75,7 +100,7 @@ export function arrayFromJSON(json: unknown): LabelledArray {
         storageOf(dtype),
       ).nodes[0];
     const content = isComplex(dtype) ? { dtype, nodes: [part(0), part(1)] } : readValues(flat, shape, dtype);
-    return wrap(content, axes, metaFromJSON(storedField(stored, 'meta', isPlainObject)));
+    return wrap(content, axes, meta);
   });
 }
 

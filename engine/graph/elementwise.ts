@@ -1,17 +1,18 @@
 import { ArgumentError } from '../errors/index.ts';
 import { floatOf, isFloat, promote, promoteWithNumber, type RealDType } from './dtype.ts';
-import { literal, scalar } from './leaves.ts';
-import { broadcast, commonShape } from './movement.ts';
+import { literal, operandNumber, scalar } from './leaves.ts';
+import { broadcast, joinShapes } from './movement.ts';
 import type { Node } from './node.ts';
 import { type OpName, rowOf } from './ops/index.ts';
 import type { Shape } from './shape.ts';
+import { checkSizeUnlessSparse } from './sparsity.ts';
 
 /** A JS number takes the dtype of the nodes beside it, and becomes a run-time scalar. */
 export type Operand = Node | number;
 
 /** Up to here, multiplying out a power is as accurate as `pow`, and far quicker. */
 const LARGEST_MULTIPLIED_POWER = 3;
-/** Whole powers up to here are part of a formula's shape, as in a Hill function. Compiled in, they are much quicker. */
+/** Whole and half powers up to here are part of a formula's shape, as in a Hill function. Compiled in, they are much quicker. */
 const LARGEST_COMPILED_POWER = 16;
 
 /** What an operation does to numbers of one dtype. */
@@ -30,17 +31,17 @@ export function map(op: OpName, ...operands: Operand[]): Node {
   const dtype = operandDType(op, common);
   const inputs = operands.map((operand, i) => {
     const wanted = rule === 'select' && i === 0 ? 'bool' : dtype;
-    return typeof operand === 'number' ? scalar(operand, wanted) : cast(operand, wanted);
+    return typeof operand === 'number' ? operandNumber(operand, wanted) : cast(operand, wanted);
   });
   const power = operands[1];
-  if (op === 'pow' && typeof power === 'number' && Number.isInteger(power)) {
+  if (op === 'pow' && typeof power === 'number' && Number.isInteger(2 * power)) {
     if (Math.abs(power) <= LARGEST_COMPILED_POWER) inputs[1] = literal(power, dtype);
-    if (power >= 1 && power <= LARGEST_MULTIPLIED_POWER) {
+    if (Number.isInteger(power) && power >= 1 && power <= LARGEST_MULTIPLIED_POWER) {
       return new Array<Node>(power).fill(inputs[0]).reduce((product, factor) => map('mul', product, factor));
     }
   }
-  const shape = commonShape(inputs.map((input) => input.shape));
-  return { kind: 'map', op, dtype: rule === 'compare' ? 'bool' : dtype, shape, inputs };
+  const shape = joinShapes(inputs.map((input) => input.shape));
+  return checkSizeUnlessSparse({ kind: 'map', op, dtype: rule === 'compare' ? 'bool' : dtype, shape, inputs });
 }
 
 /** The dtype that operands promote to. Numbers alone give int64 if they are all whole, else float64. */

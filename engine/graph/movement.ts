@@ -2,6 +2,7 @@ import { invariant } from './check.ts';
 import { checkSize, iota } from './leaves.ts';
 import type { AxisMap, Node } from './node.ts';
 import { range, type Shape, sameShape, sizeOf } from './shape.ts';
+import { checkSizeUnlessSparse } from './sparsity.ts';
 
 const along = (axis: number): AxisMap => ({ axis, start: 0, step: 1, wraps: false });
 const fixed = (start: number): AxisMap => ({ axis: -1, start, step: 0, wraps: false });
@@ -15,7 +16,7 @@ export function view(x: Node, shape: Shape, maps: readonly AxisMap[]): Node {
     const composed = x.maps.map((inner) => (inner.axis < 0 ? inner : compose(inner, maps[inner.axis])));
     if (composed.every((map) => map !== undefined)) return view(x.inputs[0], shape, composed);
   }
-  return { kind: 'view', dtype: x.dtype, shape: checkSize(shape), inputs: [x], maps };
+  return checkSizeUnlessSparse({ kind: 'view', dtype: x.dtype, shape, inputs: [x], maps });
 }
 
 function compose(inner: AxisMap, outer: AxisMap): AxisMap | undefined {
@@ -111,20 +112,29 @@ export function concat(parts: readonly Node[], axis: number): Node {
 }
 
 /** The shape that nodes of one rank, and 0-d ones, broadcast to. */
-export function commonShape(shapes: readonly Shape[]): Shape {
+export const commonShape = (shapes: readonly Shape[]): Shape => checkSize(joinShapes(shapes));
+
+/** As `commonShape`, whatever its size. */
+export function joinShapes(shapes: readonly Shape[]): Shape {
   const ranked = shapes.filter((shape) => shape.length > 0);
   const joined = (ranked[0] ?? []).map((_, axis) => ranked.find((shape) => shape[axis] !== 1)?.[axis] ?? 1);
   const fits = (shape: Shape): boolean =>
     shape.length === joined.length && shape.every((length, axis) => length === 1 || length === joined[axis]);
   invariant(ranked.every(fits), 'operands broadcast');
-  return checkSize(joined);
+  return joined;
 }
 
 /** Reads `source` at `positions` along `axis`. The caller keeps the positions in range: kernels don't check them. */
-export function gather(source: Node, axis: number, positions: Node): Node {
+export function gather(source: Node, axis: number, positions: Node, starts?: Node): Node {
   invariant(positions.dtype === 'int32' && positions.shape.length === source.shape.length, 'positions fit the source');
   const shape = commonShape([source.shape.with(axis, 1), positions.shape]);
-  return { kind: 'gather', dtype: source.dtype, shape, inputs: [source, positions], axis };
+  return {
+    kind: 'gather',
+    dtype: source.dtype,
+    shape,
+    inputs: starts ? [source, positions, starts] : [source, positions],
+    axis,
+  };
 }
 
 /** `gather` with the same positions everywhere: `axis` is replaced by the axes of `positions`, or dropped if it is 0-d. */
@@ -134,8 +144,8 @@ export function take(source: Node, axis: number, positions: Node): Node {
 }
 
 /** Adds `values` into `length` zeros along `axis`, at in-range `positions`, which broadcast to the values. */
-export function scatter(values: Node, axis: number, positions: Node, length: number): Node {
+export function scatter(values: Node, axis: number, positions: Node, length: number, starts?: Node): Node {
   invariant(positions.dtype === 'int32' && values.dtype !== 'bool', 'a scatter adds numbers at int32 positions');
-  const inputs = [values, broadcast(positions, values.shape)];
+  const inputs = [values, broadcast(positions, values.shape), ...(starts ? [starts] : [])];
   return { kind: 'scatter', dtype: values.dtype, shape: checkSize(values.shape.with(axis, length)), inputs, axis };
 }

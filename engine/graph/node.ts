@@ -83,12 +83,15 @@ export interface ConcatNode extends Base<'concat'> {
   readonly axis: number;
 }
 
-/** `[source, positions]` of one rank: `source` read at int32 `positions` along `axis`. The other axes broadcast. */
+/**
+ * `[source, positions, starts?]` of one rank: `source` read at int32 `positions` along `axis`. The other axes broadcast.
+ * `starts` changes no value. It tells that the positions ascend: position `p` lies from `starts[p]` up to `starts[p + 1]`.
+ */
 export interface GatherNode extends Base<'gather'> {
   readonly axis: number;
 }
 
-/** `[values, positions]`, the transpose of a gather: zeros, with each value added at its position along `axis`. */
+/** `[values, positions, starts?]`, the transpose of a gather: zeros, with each value added at its position along `axis`. */
 export interface ScatterNode extends Base<'scatter'> {
   readonly axis: number;
 }
@@ -109,7 +112,7 @@ export interface ScanNode extends Base<'scan'> {
   readonly axis: number;
 }
 
-/** The int32 positions that sort along `axis`: ascending, stable, NaN last. */
+/** The int32 positions that sort along `axis`: ascending, stable, NaN last. The planner may add the only ranks wanted. */
 export interface ArgsortNode extends Base<'argsort'> {
   readonly axis: number;
 }

@@ -1,4 +1,6 @@
 import type { DataNode, Node, Source } from './node.ts';
+import { repeatedNumbers } from './repeated-numbers.ts';
+import { checkFitDense } from './sparsity.ts';
 import { afterPass } from './verify.ts';
 import { inOrder } from './walk.ts';
 
@@ -25,24 +27,29 @@ type Row = Record<string, unknown> & { kind: Node['kind']; inputs: number[] };
 
 export function toCall(roots: readonly Node[]): Call {
   const numbers = new Map<Node, number>();
-  const numberOf = (node: Node): number => numbers.get(node) as number;
+  const order = inOrder(afterPass('the caller', roots));
+  checkFitDense(order);
+  const repeats = repeatedNumbers(order);
+  const numberOf = (node: Node): number => numbers.get(node) ?? numberOf(repeats.get(node) as Node);
   const inputs: DataNode[] = [];
   const scalars: number[] = [];
-  const rows = inOrder(afterPass('the caller', roots)).map((node, number) => {
-    numbers.set(node, number);
-    const row: Row = { ...node, inputs: node.inputs.map(numberOf) };
-    if (node.kind === 'data') {
-      inputs.push(node);
-      row.source = undefined;
-    } else if (node.kind === 'scalar') {
-      scalars.push(node.value);
-      row.value = undefined;
-    } else if (node.kind === 'literal') {
-      // JSON has no NaN, infinity or negative zero.
-      row.value = Object.is(node.value, -0) ? '-0' : String(node.value);
-    }
-    return row;
-  });
+  const rows = order
+    .filter((node) => !repeats.has(node))
+    .map((node, number) => {
+      numbers.set(node, number);
+      const row: Row = { ...node, inputs: node.inputs.map(numberOf) };
+      if (node.kind === 'data') {
+        inputs.push(node);
+        row.source = undefined;
+      } else if (node.kind === 'scalar') {
+        scalars.push(node.value);
+        row.value = undefined;
+      } else if (node.kind === 'literal') {
+        // JSON has no NaN, infinity or negative zero.
+        row.value = Object.is(node.value, -0) ? '-0' : String(node.value);
+      }
+      return row;
+    });
   return { text: JSON.stringify([rows, roots.map(numberOf)]), inputs, scalars: Float64Array.from(scalars) };
 }
 

@@ -1,6 +1,8 @@
 import { invariant } from './check.ts';
 import { isFloat, type RealDType } from './dtype.ts';
+import { reshape } from './movement.ts';
 import type { Node, Reduction } from './node.ts';
+import { storedTerms } from './sparse-sum.ts';
 
 /** The element-wise operation that a reduction repeats. */
 export const COMBINER = { sum: 'add', prod: 'mul', min: 'minimum', max: 'maximum' } as const;
@@ -24,6 +26,16 @@ export function reduce(op: Reduction, x: Node, axes: readonly number[], { skipNa
   const skips = skipNaN && isFloat(x.dtype);
   if (axes.length === 0 && !skips) return x;
   const shape = x.shape.filter((_, axis) => !axes.includes(axis));
+  const stored = op === 'sum' ? storedTerms(x, axes, skips) : undefined;
+  if (stored)
+    return reshape(
+      reduce(
+        op,
+        stored,
+        axes.filter((axis) => stored.shape[axis] !== 1),
+      ),
+      shape,
+    );
   return {
     kind: 'reduce',
     op,

@@ -104,7 +104,11 @@ const RULES: { [N in Node as N['kind']]: Rule<N> } = {
       x.shape.filter((_, axis) => !axes.includes(axis)),
     ),
   scan: (node, x) => alike(node, x) && hasAxis(x, node.axis),
-  argsort: ({ dtype, shape, axis }, x) => dtype === 'int32' && sameShape(shape, x.shape) && hasAxis(x, axis),
+  argsort: ({ dtype, shape, axis }, x, ranks = x) =>
+    dtype === 'int32' &&
+    hasAxis(x, axis) &&
+    sameShape(shape, ranks.shape) &&
+    sameShape(shape.with(axis, x.shape[axis]), x.shape),
   loop: isSoundLoop,
   result(node, source) {
     if (source.kind !== 'loop') return false;

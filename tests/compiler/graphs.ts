@@ -1,5 +1,6 @@
 // Label-free graphs that between them take every path through the compiler. Each compiled backend is held to js on them.
 import * as g from '../../engine/graph/index.ts';
+import { ARRAY_GRAPHS } from '../graph/array-graphs.ts';
 
 /** Repeatable values: floats from 0.25 to 1.25, small integers, or bools. */
 export function sample(shape, dtype, seed = 1) {
@@ -80,6 +81,7 @@ const sorted = (shape, axis) => (t) => [
 
 /** Each builds its roots for a float dtype, and makes no 64-bit node for float32. */
 export const GRAPHS = {
+  ...ARRAY_GRAPHS,
   'a broadcast chain': (t) => {
     const [a, b, c] = [sample([5, 7, 37], t), sample([1, 7, 1], t, 2), sample([5, 1, 37], t, 3)];
     return [add(map('log2', add(map('div', mul(a, b), c), 1)), map('exp', map('neg', a)))];

@@ -75,7 +75,8 @@ const stepped: Blend = (below, above, fraction) => {
 export function quantiles(cells: Cells, qs: readonly number[], method: PercentileMethod, blend = stepped): Parts[] {
   const { dtype } = cells.parts[0];
   const float = floatOf(dtype);
-  const mask = counted(cells);
+  // A real NaN sorts last as it is.
+  const mask = cells.parts.length === 1 ? cells.present : counted(cells);
   const sortsLast = isFloat(dtype) ? NaN : identityOf('min', dtype);
   const rows = cells.parts.map((part) => intoRows(keepWhere(mask, part, sortsLast), cells.axes));
   const last = rows[0].shape.length - 1;

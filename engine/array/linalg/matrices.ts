@@ -1,6 +1,17 @@
 import { type Axis, AxisCollection, broadcastAxes } from '../../axes/index.ts';
 import { AxisError, listOf } from '../../errors/index.ts';
-import { arrange, cast, concat, floatOf, MAX_VALUES, map, type Node, range, slice } from '../../graph/index.ts';
+import {
+  arrange,
+  cast,
+  concat,
+  floatOf,
+  MAX_VALUES,
+  map,
+  type Node,
+  range,
+  slice,
+  sparsityOf,
+} from '../../graph/index.ts';
 import { partsOf, wrapParts } from '../aggregate/call.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
 import {
@@ -64,7 +75,9 @@ export const matmul = operation('matmul', (a: Operand, b: Operand): LabelledArra
   ];
   const factors = promoteContents([left, right].map((array) => numbersOf(contentOf(array), 'matmul')));
   const [x, y] = factors.map(({ nodes }, i) => nodes.map((node) => arrange(node, rank, places[i])));
-  const width = Math.max(1, Math.floor(MAX_VALUES / Math.max(1, axes.size)), Math.ceil(inner.length / MOST_BLOCKS));
+  // A sparse factor's terms are never all there, so their number has no limit.
+  const mostTerms = [...x, ...y].some(sparsityOf) ? axes.size * inner.length : MAX_VALUES;
+  const width = Math.max(1, Math.floor(mostTerms / Math.max(1, axes.size)), Math.ceil(inner.length / MOST_BLOCKS));
   const blocks = range(Math.ceil(inner.length / width) || 1).map((block) => {
     const cut = (node: Node): Node => slice(node, at, block * width, Math.min(width, inner.length - block * width));
     return sumOfProducts(x.map(cut), y.map(cut), at);

@@ -85,29 +85,41 @@ function assignBlock(array: LabelledArray, picks: readonly FixedPick[], value: C
     return combine([contentOf(array), value], array.axes, ([old]) => old);
   }
   const kept = range(ndim).filter((dim) => !picks.some((pick) => pick.dim === dim && pick.form === 'scalar'));
-  const writers = picks.map(({ dim, positions }) => writersOf(positions, shape[dim], dim, ndim));
+  const writes = picks.map(({ dim, positions }) => writeOf(positions, positionsAlong(shape[dim], dim, ndim), dim));
   const spread = (node: Node): Node =>
     picks.reduce(
-      (moved, { dim }, i) => (moved.shape[dim] > 1 ? gather(moved, dim, notNegative(writers[i])) : moved),
+      (moved, { dim }, i) => (moved.shape[dim] > 1 ? gather(moved, dim, writes[i].writers()) : moved),
       node.shape.length === 0 ? node : arrange(node, ndim, kept),
     );
-  const written = writers.map((writer, i) => isWithin(writer, picks[i].positions.length));
-  const condition = written.length > 0 ? written.reduce((a, b) => map('and', a, b)) : literal(1, 'bool');
+  const tests = writes.flatMap((write) => write.tests);
+  const condition = tests.length > 0 ? tests.reduce((a, b) => map('and', a, b)) : literal(1, 'bool');
   return choose(array, condition, value.weak === undefined ? moveContent(value, spread) : value);
 }
 
-/** For each position of an axis, which of `positions` writes to it, or -1. */
-function writersOf(positions: Positions, length: number, dim: number, rank: number): Node {
+/** How some positions of an axis are written. */
+interface Write {
+  /** All true where a position is written. The compiler reads the bounds off them, to write in place. */
+  readonly tests: readonly Node[];
+  /** For each position, which of the values goes there; any of them, where none does. */
+  writers(): Node;
+}
+
+/** `along` counts the positions of the axis at `dim`. */
+function writeOf(positions: Positions, along: Node, dim: number): Write {
+  const int = (value: number): Node => literal(value, 'int32');
   const run = asRun(positions);
+  // One position is a run-time number, so a loop compiles once. Literal bounds keep the reads of a slice contiguous.
+  if (run?.length === 1) return { tests: [map('eq', along, run.start)], writers: () => along };
+  const ends = run ? [run.start, run.start + run.step * (run.length - 1)] : [];
+  const bounds = run ? [map('ge', along, int(Math.min(...ends))), map('lt', along, int(Math.max(...ends) + 1))] : [];
   if (run?.step === 1) {
-    // Literal bounds keep the reads of a slice contiguous; one position is a run-time number, so a loop compiles once.
-    const [start, count] = [run.start, run.length].map((bound) => (run.length > 1 ? literal(bound, 'int32') : bound));
-    const offset = map('sub', positionsAlong(length, dim, rank), start);
-    return map('where', map('lt', offset, count), offset, literal(-1, 'int32'));
+    const writers = (): Node => map('minimum', notNegative(map('sub', along, int(run.start))), int(run.length - 1));
+    return { tests: bounds, writers };
   }
-  const writers = new Int32Array(length).fill(-1);
-  for (let i = 0; i < positions.length; i++) writers[positionAt(positions, i)] = i;
-  return arrange(data(writers, [length], 'int32'), rank, [dim]);
+  const listed = new Int32Array(along.shape[dim]).fill(-1);
+  for (let i = 0; i < positions.length; i++) listed[positionAt(positions, i)] = i;
+  const writers = arrange(data(listed, [listed.length], 'int32'), along.shape.length, [dim]);
+  return { tests: [...bounds, map('ge', writers, int(0))], writers: () => notNegative(writers) };
 }
 
 function assignPoints(array: LabelledArray, picks: readonly ArrayPick[], value: unknown): LabelledArray {

@@ -1,6 +1,6 @@
-import { Axis, type AxisRef, IntegerRange, type Key } from '../../axes/index.ts';
+import { Axis, type AxisRef, DiscreteAxis, IntegerRange, type Key, Labels } from '../../axes/index.ts';
 import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
-import { cast, gather, type Node, range } from '../../graph/index.ts';
+import { cast, data, gather, type Node, range, take } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
 import { ownAxes } from '../aggregate/sparing.ts';
@@ -43,6 +43,8 @@ export interface ValueSortingMethods<Names extends string> {
   labelsofsorted(options: SortOptions): LabelledArray<Names>;
 }
 
+const LONGEST_LISTED = 1024;
+
 function orderAlong(array: LabelledArray, at: number, ascending: unknown): Node {
   const order = sortingOrder(sortKeysOf(contentOf(array)), at);
   return checkFlag('ascending', ascending, true) ? order : reversed(order, at);
@@ -68,8 +70,17 @@ const sortValues = operation('sortValues', (array: LabelledArray, ...args: unkno
     throw new AxisError(`sortValues needs one axis to sort, but is left with ${listOf(row.axes.displayNames)}.`);
   }
   const [order] = evaluateSync([orderAlong(row, 0, ascending)]);
-  return selectAlong(whole, whole.axes.index(row.axes.list[0]), Array.from(order));
+  return permuted(whole, whole.axes.index(row.axes.list[0]), order as Int32Array);
 });
+
+/** The labels are looked up as they are asked for, since listing them would take longer than the sort. */
+function permuted(array: LabelledArray, at: number, order: Int32Array): LabelledArray {
+  const axis = array.axes.list[at];
+  if (order.length <= LONGEST_LISTED || axis instanceof DiscreteAxis) return selectAlong(array, at, Array.from(order));
+  const sorted = axis.iswildcard ? axis : new Axis(axis.name, new Labels(order.length, (i) => axis.labelAt(order[i])));
+  const positions = data(order, [order.length], 'int32');
+  return move(array, array.axes.list.with(at, sorted), (node) => take(node, at, positions));
+}
 
 /** Turns positions along an axis into what an operation gives. */
 type Report = (positions: Node, axis: Axis) => Content;

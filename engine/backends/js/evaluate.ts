@@ -1,5 +1,13 @@
 import { BackendError } from '../../errors/index.ts';
-import { afterPass, type HostArray, inOrder, type Node, outerInputsOf, withoutUnreadState } from '../../graph/index.ts';
+import {
+  afterPass,
+  checkFitDense,
+  type HostArray,
+  inOrder,
+  type Node,
+  outerInputsOf,
+  withoutUnreadState,
+} from '../../graph/index.ts';
 import { finishNow, type Sliced } from '../slices.ts';
 import { type PreparedLoop, prepareLoop } from './loop.ts';
 import { prepare } from './prepare.ts';
@@ -15,6 +23,7 @@ export function evaluateNow(roots: readonly Node[]): HostArray[] {
 
 export function* evaluateInSlices(wanted: readonly Node[], bindings: Bindings): Sliced<HostArray[]> {
   const { roots, order } = nodesToEvaluate(afterPass('the caller', wanted));
+  checkFitDense(order);
   const readers = new Map<Node, number>(roots.map((root) => [root, Infinity]));
   for (const node of order) for (const input of outerInputsOf(node)) readers.set(input, (readers.get(input) ?? 0) + 1);
   const reduced = order.filter((node) => node.kind === 'reduce').map((node) => node.inputs[0]);

@@ -1,4 +1,4 @@
-import { type ArgsortNode, aroundAxis } from '../../graph/index.ts';
+import { type ArgsortNode, aroundAxis, type Shape } from '../../graph/index.ts';
 import {
   apply,
   type Buffer,
@@ -19,11 +19,12 @@ import {
   store,
   times,
 } from '../ir/index.ts';
-import { launchOf, type Repeat } from '../plan.ts';
+import { launchOf, type Repeat, type Step } from '../plan.ts';
 import type { Target } from '../target.ts';
 import { finishKernel, spaceOf } from './kernel.ts';
 
-const OUTPUTS_PER_ITEM = { cpu: 512, gpu: 16 };
+const OUTPUTS_PER_ITEM = 16;
+const COST_OF_A_KEY = { argsort: 120, select: 40 };
 
 /** Two sorted runs that lie side by side, from `start` to `middle` and from there to `end`. */
 interface Runs {
@@ -32,19 +33,28 @@ interface Runs {
   readonly end: Expr;
 }
 
+/** `inputs` hold the keys, and on the CPU perhaps the only ranks that are wanted. */
+export function sortSteps(node: ArgsortNode, inputs: readonly Buffer[], order: Buffer, target: Target): Step {
+  const shape = aroundAxis(node.inputs[0].shape, node.axis);
+  if (target.device === 'gpu') return mergeSort(shape, inputs[0], order);
+  const routine = inputs.length > 1 ? 'select' : 'argsort';
+  return launchOf({
+    ...finishKernel({ name: routine, counters: [], effects: [], diverges: true }),
+    key: `${routine} ${shape}`,
+    buffers: [...inputs, order],
+    written: new Set([order]),
+    cost: COST_OF_A_KEY[routine] * inputs[0].length,
+    library: { routine, shape },
+  });
+}
+
 /**
  * A stable merge sort, each pass one launch of the same kernel. An item finds where its share of the output starts in
  * the two runs, then merges from there ("merge path": Odeh, Green, Mwassi, Shmueli and Birk, 2012). Overwrites `keys`.
  */
-export function sortSteps(
-  { shape: fullShape, axis }: ArgsortNode,
-  keys: Buffer,
-  order: Buffer,
-  target: Target,
-): Repeat {
-  const shape = aroundAxis(fullShape, axis);
+function mergeSort(shape: Shape, keys: Buffer, order: Buffer): Repeat {
   const length = shape[1];
-  const share = Math.min(length, OUTPUTS_PER_ITEM[target.device]);
+  const share = Math.min(length, OUTPUTS_PER_ITEM);
   const { counters, index } = spaceOf(shape.with(1, Math.ceil(length / share)));
   const placeOf = (position: Expr): Expr => flatten(index.with(1, position), shape);
   const keyAt = (position: Expr): Expr => load(keys, placeOf(clamp(position, 0, length - 1)));

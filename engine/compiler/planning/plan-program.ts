@@ -5,6 +5,7 @@ import { buffersOf, type Plan, type ScheduledStep, type Step } from '../plan.ts'
 import type { Target } from '../target.ts';
 import { Planner } from './planner.ts';
 import { simplify } from './simplify.ts';
+import { specialise } from './specialise.ts';
 
 /** Turns a graph into kernels, their order, and the lives of the buffers between them. */
 export function planProgram(program: Program, target: Target): Plan {
@@ -16,9 +17,10 @@ export function planProgram(program: Program, target: Target): Plan {
     if (node.kind === 'scalar') return scalarAt(slots.get(node) as number, node.dtype);
     return node.kind === 'data' ? load(buffers.get(node) as Buffer, flatten(index, node.shape)) : undefined;
   };
+  const simple = afterPass('simplify', simplify(program.roots));
   forgetExpressions();
   const planner = new Planner(target, readLeaf, () => true);
-  const outputs = afterPass('simplify', simplify(program.roots)).map((root) => planner.want(root));
+  const outputs = afterPass('specialise', specialise(simple, target)).map((root) => planner.want(root));
   const inputs = [...buffers.values()];
   return { inputs, outputs, schedule: withLifetimes(planner.steps(), inputs, outputs) };
 }

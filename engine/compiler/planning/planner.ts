@@ -1,5 +1,5 @@
 import { bodyOf, cast, inOrder, type Node, sizeOf, stridesOf } from '../../graph/index.ts';
-import { type Buffer, type Expr, flatten, linear, load, newBuffer, store } from '../ir/index.ts';
+import { type Buffer, type Expr, type ExprOf, flatten, linear, load, newBuffer, plus, store } from '../ir/index.ts';
 import { collapseCounters } from '../kernels/collapse.ts';
 import { type Draft, finishKernel, spaceOf } from '../kernels/kernel.ts';
 import { broadcastIndex, type Index, Lowering, type Reader } from '../kernels/lower.ts';
@@ -12,7 +12,9 @@ import type { Target } from '../target.ts';
 import { storeSharedWork } from './fuse.ts';
 import { groupIntoKernels } from './group.ts';
 import { planLoop } from './loops.ts';
-import { type Destination, hasOwnSteps, type Region } from './region.ts';
+import { type Destination, hasOwnSteps, isUpdate, type Region } from './region.ts';
+import { updatesInPlace, withPartsDelayed } from './schedule.ts';
+import { partsToSetAside, patchOf } from './updates.ts';
 
 const bufferFor = ({ dtype, shape }: Node): Buffer => newBuffer(dtype, sizeOf(shape));
 
@@ -51,8 +53,13 @@ export class Planner {
     const order = inOrder(this.#wanted, inputsOf);
     const stored = new Set(order.filter((node) => this.#destinations.has(node)));
     const region: Region = { order, stored, inputsOf, target: this.#target };
+    for (const part of partsToSetAside(region)) stored.add(part);
     storeSharedWork(region);
-    return groupIntoKernels(region).flatMap((nodes) => {
+    const kernels = withPartsDelayed(groupIntoKernels(region), region);
+    for (const update of updatesInPlace(kernels, region, this.#wanted)) {
+      this.#destinations.set(inputsOf(update)[0], { buffer: this.#bufferOf(update) });
+    }
+    return kernels.flatMap((nodes) => {
       const steps = hasOwnSteps(nodes[0]) ? this.#ownSteps(nodes[0]) : this.#fusedSteps(nodes.filter(isWorthWriting));
       for (const node of nodes) this.#ready.add(node);
       return steps;
@@ -82,11 +89,17 @@ export class Planner {
     return this.#inputs.get(node) as Node[];
   }
 
-  /** Joins, sorts and loops work in place, on copies of their inputs. */
+  /** Joins, updates, sorts and loops work in place, on copies of their inputs. */
   #findInputs(node: Node): readonly Node[] {
+    if (isUpdate(node)) {
+      const [old, { patch, starts }] = [node.inputs[2], patchOf(node)];
+      return [isUpdate(old) ? old : this.#copyOf(old), this.#copyOf(patch), ...starts];
+    }
     if (node.kind === 'argsort') {
-      const [keys] = node.inputs;
-      return [this.#copyOf(keys.dtype === 'bool' ? cast(keys, 'int32') : keys)];
+      const [keys, ...ranks] = node.inputs;
+      const isReadAsItIs = this.#target.device === 'cpu' && inputUnder(keys) !== undefined;
+      const held = isReadAsItIs ? keys : this.#copyOf(keys.dtype === 'bool' ? cast(keys, 'int32') : keys);
+      return [held, ...ranks.map((x) => this.#copyOf(x))];
     }
     if (node.kind === 'loop') {
       const { carries, tapes, start, captured } = bodyOf(node);
@@ -124,17 +137,50 @@ export class Planner {
     return store(buffer, place, lowering.at(node, index), { when: when && operand(when) });
   }
 
+  /** Writes an update's patch over the old values, which are copied first unless they are in its buffer already. */
+  #updating(node: Node): Draft[] {
+    const [old, patch, ...starts] = this.#inputsOf(node);
+    const [before, after] = [old, node].map((x) => this.#bufferOf(x));
+    const lowering = new Lowering(this.#target.device, this.#read);
+    const { counters, index } = spaceOf(patch.shape);
+    const place = flatten(
+      index.map((position, axis) => plus(position, lowering.at(starts[axis], []))),
+      node.shape,
+    );
+    const write = collapseCounters({
+      name: 'update',
+      counters,
+      effects: [store(after, place, lowering.at(patch, index))],
+    });
+    if (before === after) return [write];
+    const all = spaceOf([after.length]);
+    return [
+      { name: 'copy', counters: all.counters, effects: [store(after, all.index[0], load(before, all.index[0]))] },
+      write,
+    ];
+  }
+
+  /** For a stored node, or one of the program's inputs. */
+  #bufferHolding(node: Node): Buffer {
+    const input = inputUnder(node);
+    return input ? (this.#outer(input, spaceOf(input.shape).index) as ExprOf<'load'>).buffer : this.#bufferOf(node);
+  }
+
   #ownSteps(node: Node): Step[] {
     if (sizeOf(node.shape) === 0) return [];
     const target = this.#target;
     const lowering = new Lowering(target.device, this.#read);
     switch (node.kind) {
+      case 'map':
+        return this.#launches(this.#updating(node));
       case 'scan':
         return this.#launches(scanKernels(node, this.#bufferOf(node), lowering, target));
       case 'scatter':
-        return this.#launches(scatterKernels(node, this.#bufferOf(node), lowering));
-      case 'argsort':
-        return [sortSteps(node, this.#bufferOf(this.#inputsOf(node)[0]), this.#bufferOf(node), target)];
+        return scatterKernels(node, this.#bufferOf(node), this.#read, target).map(launchOf);
+      case 'argsort': {
+        const inputs = this.#inputsOf(node).map((x) => this.#bufferHolding(x));
+        return [sortSteps(node, inputs, this.#bufferOf(node), target)];
+      }
       case 'loop': {
         const { carries, tapes } = bodyOf(node);
         const copies = this.#inputsOf(node).slice(0, carries.length + tapes.length);
@@ -145,6 +191,12 @@ export class Planner {
         return [];
     }
   }
+}
+
+/** The input of the program that has a node's values in the same order, if there is one. */
+function inputUnder(node: Node): Node | undefined {
+  const source = node.kind === 'reshape' ? node.inputs[0] : node;
+  return source.kind === 'data' ? source : undefined;
 }
 
 function isWorthWriting(node: Node): boolean {

@@ -1,4 +1,4 @@
-import type { Node } from '../../graph/index.ts';
+import type { MapNode, Node } from '../../graph/index.ts';
 import { type Buffer, costOfOp } from '../ir/index.ts';
 import type { Target } from '../target.ts';
 
@@ -25,12 +25,25 @@ export interface Destination {
   readonly when?: Node;
 }
 
+/** A run of positions along one axis. Where it is one position long, that may be a run-time number. */
+export interface Window {
+  readonly start: number | Node;
+  readonly length: number;
+}
+
+/** A `where` that gives its last input everywhere outside some windows, one for each axis. See `updates.ts`. */
+export interface Update extends MapNode {
+  readonly windows: readonly Window[];
+}
+
+export const isUpdate = (node: Node): node is Update => 'windows' in node;
+
 const OWN_STEPS = new Set<Node['kind']>(['concat', 'scan', 'scatter', 'argsort', 'loop', 'result']);
 
 /** Whether a node's values come about in some other way than element by element, so that it can't be fused. */
-export const hasOwnSteps = (node: Node): boolean => OWN_STEPS.has(node.kind);
+export const hasOwnSteps = (node: Node): boolean => OWN_STEPS.has(node.kind) || isUpdate(node);
 
-export const isElementwise = (node: Node): boolean => node.kind === 'map' || node.kind === 'cast';
+export const isElementwise = (node: Node): boolean => (node.kind === 'map' && !isUpdate(node)) || node.kind === 'cast';
 
 export const isMovement = (node: Node): boolean => node.kind === 'view' || node.kind === 'reshape';
 
@@ -43,4 +56,16 @@ export function ownCostOf(node: Node, { device }: Target): number {
       node.inputs.map((input) => input.dtype),
     );
   return isMovement(node) || node.kind === 'scalar' || node.kind === 'literal' ? 0 : 1;
+}
+
+/** Who reads each node, once for each time that it is an input. A root also counts as its own reader. */
+export function readersIn(
+  order: readonly Node[],
+  roots: readonly Node[],
+  inputsOf = (node: Node): readonly Node[] => node.inputs,
+): Map<Node, Node[]> {
+  const readers = new Map(order.map((node): [Node, Node[]] => [node, []]));
+  for (const root of roots) readers.get(root)?.push(root);
+  for (const node of order) for (const input of inputsOf(node)) readers.get(input)?.push(node);
+  return readers;
 }

@@ -1,5 +1,5 @@
 import { map } from '../elementwise.ts';
-import { broadcast, concat, positionsAlong, reshape, roll, scatter, slice } from '../movement.ts';
+import { broadcast, concat, positionsAlong, reshape, roll, scatter, slice, transpose } from '../movement.ts';
 import type { AxisMap, Node, ViewNode } from '../node.ts';
 import { reduce } from '../reductions.ts';
 import { range, type Shape, sizeOf } from '../shape.ts';
@@ -50,13 +50,30 @@ function space(x: Node, axis: number, step: number): Node {
   return slice(reshape(rows, x.shape.with(axis, count * step)), axis, 0, (count - 1) * step + 1);
 }
 
+/** Up to this length, comparing each position with every place is as quick as a scatter, and it fuses. */
+const LONGEST_COMPARED = 4;
+/** And so it is for any length, up to this many comparisons. */
+const FEW_COMPARISONS = 256;
+
 /** The cotangent of a source of this shape, from that of what was gathered from it. */
-export function throughGather(shape: Shape, axis: number, positions: Node, cotangent: Node): Node {
+export function throughGather(shape: Shape, axis: number, positions: Node, cotangent: Node, starts?: Node): Node {
   const length = shape[axis];
-  // One position needs no scatter, which is serial and fuses with nothing.
-  const spread =
-    positions.shape[axis] === 1
-      ? only(map('eq', positionsAlong(length, axis, shape.length), positions), cotangent)
-      : scatter(cotangent, axis, positions, length);
-  return sumTo(spread, shape);
+  // A look-up spreads its positions along axes that the source lacks. They all add into the one table.
+  const shared = range(shape.length).filter(
+    (other) => other !== axis && shape[other] === 1 && positions.shape[other] > 1,
+  );
+  const reads = sizeOf([axis, ...shared].map((other) => positions.shape[other]));
+  if (positions.shape[axis] === 1 && (reads === 1 || length <= LONGEST_COMPARED || reads * length <= FEW_COMPARISONS)) {
+    return sumTo(only(map('eq', positionsAlong(length, axis, shape.length), positions), cotangent), shape);
+  }
+  if (shared.length === 0) return sumTo(scatter(cotangent, axis, positions, length, starts), shape);
+  const order = range(shape.length).flatMap((other) =>
+    other === axis ? [...shared, axis] : shared.includes(other) ? [] : other,
+  );
+  const alongAxis = (x: Node): Node =>
+    reshape(
+      transpose(x, order),
+      x.shape.map((own, other) => (other === axis ? reads : shared.includes(other) ? 1 : own)),
+    );
+  return sumTo(scatter(alongAxis(cotangent), axis, alongAxis(positions), length), shape);
 }

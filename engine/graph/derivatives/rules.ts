@@ -24,7 +24,8 @@ const RULES: { [N in Ruled as N['kind']]: Rule<N> } = {
     const start = inputs.slice(0, i).reduce((sum, { shape }) => sum + shape[axis], 0);
     return slice(cotangent, axis, start, inputs[i].shape[axis]);
   },
-  gather: ({ inputs: [source, positions], axis }, cotangent) => throughGather(source.shape, axis, positions, cotangent),
+  gather: ({ inputs: [source, positions, starts], axis }, cotangent) =>
+    throughGather(source.shape, axis, positions, cotangent, starts),
   scatter: ({ inputs, axis }, cotangent) => gather(cotangent, axis, inputs[1]),
   reduce: (node, cotangent, i) => {
     const factors = factorsOf(node);

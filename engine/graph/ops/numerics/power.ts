@@ -11,6 +11,8 @@ const SATURATING_POWER = 2 ** 70;
 
 export function pow(k: Language, base: Value, power: Value): Value {
   const known = k.known(power);
+  if (known && Math.abs(known) % 1 === 0.5 && Math.abs(known) < 64 && k.target === 'cpu')
+    return halfPower(k, base, known);
   const isSmallWhole = known && Number.isInteger(known) && Math.abs(known) <= 64;
   if (k.target !== 'cpu' || !isSmallWhole) return anyPower(k, base, power);
   return isSingle(base) ? wholePowerOfSingle(k, base, known) : wholePowerOfDouble(k, base, known);
@@ -54,6 +56,37 @@ function wholePowerOfDouble(k: Language, base: Value, power: number): Value {
   const isTiny = k.lt(size, 1 / bound);
   const when = k.or(k.gt(size, bound), power > 0 ? k.and(isTiny, k.gt(size, 0)) : isTiny);
   const otherwise = power % 2 === 0 ? magnitude : k.copysign(magnitude, base);
+  return k.call(ANY_POWER, [base, like(k, base, power)], { when, otherwise });
+}
+
+/** A whole power times a square root. A negative base gives NaN by its root, except that -0 and -Infinity count as their sizes. */
+function halfPower(k: Language, base: Value, power: number): Value {
+  const whole = Math.floor(Math.abs(power));
+  const size = k.abs(isSingle(base) ? k.cast(base, 'float64') : base);
+  const root = k.sqrt(size);
+  const hasSpareBits = isSingle(base) || whole <= 1;
+  const product = hasSpareBits
+    ? whole === 0
+      ? root
+      : k.mul(
+          multipliedOut(size, whole, (a, b) => k.mul(a, b)),
+          root,
+        )
+    : rounded(
+        k,
+        times(
+          k,
+          multipliedOut<Pair>([size], whole, (a, b) => times(k, a, b)),
+          [root],
+        ),
+      );
+  const magnitude = k.cast(power > 0 ? product : k.div(1, product), base.dtype);
+  const otherwise = k.where(k.and(k.lt(base, 0), k.gt(base, -Infinity)), NaN, magnitude);
+  if (isSingle(base) || whole === 0 || power === 1.5) return otherwise;
+  // Near the ends of the range, the product overflows or loses bits where the result doesn't.
+  const bound = 2 ** Math.floor(900 / Math.abs(power));
+  const isTiny = k.lt(size, 1 / bound);
+  const when = k.or(k.gt(size, bound), power > 0 ? k.and(isTiny, k.gt(size, 0)) : isTiny);
   return k.call(ANY_POWER, [base, like(k, base, power)], { when, otherwise });
 }
 
