@@ -1,4 +1,16 @@
-import { allocate, data, type Node, reshape, type Shape, sameShape, sizeOf, stridesOf, take } from '../graph/index.ts';
+import {
+  allocate,
+  data,
+  matrixOf,
+  type Node,
+  reshape,
+  type Shape,
+  sameShape,
+  sizeOf,
+  stridesOf,
+  take,
+} from '../graph/index.ts';
+import { stillToEvaluate } from '../runtime/compute.ts';
 import { type Content, moveContent } from './core.ts';
 
 /** Below this size, evaluating a node whole is as cheap as looking inside it. */
@@ -23,6 +35,13 @@ export function cellsAt(content: Content, positions: readonly number[]): Content
 
   function lookInside(node: Node, at: readonly number[]): Node | undefined {
     const [input] = node.inputs;
+    const matrix = matrixOf(node);
+    if (matrix) {
+      const values = allocate(node.dtype, at.length).map((_, i) =>
+        matrix.at(Math.floor(at[i] / node.shape[1]), at[i] % node.shape[1]),
+      );
+      return data(values, [at.length], node.dtype);
+    }
     if (node.kind === 'iota') return positionsNode(at);
     if (node.kind === 'reshape') return cellsOf(input, at);
     if (node.kind === 'view') {
@@ -45,7 +64,9 @@ export function cellsAt(content: Content, positions: readonly number[]): Content
     if (inputs.some(({ shape }) => shape.length > 0)) return { ...node, shape: [at.length], inputs };
   }
 
-  return moveContent(content, (node) => cellsOf(node, positions));
+  // Evaluating the nodes themselves lets their values be kept, for a loop that reads one at each turn.
+  const isSmall = stillToEvaluate(content.nodes).every(({ kind, shape }) => kind === 'data' || sizeOf(shape) < SMALL);
+  return moveContent(content, (node) => (isSmall ? gathered : cellsOf)(node, positions));
 }
 
 const positionsNode = (at: readonly number[]): Node => data(Int32Array.from(at), [at.length], 'int32');

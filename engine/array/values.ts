@@ -1,6 +1,15 @@
 import { checkListable } from '../axes/index.ts';
 import { ArgumentError, listOf } from '../errors/index.ts';
-import { allocate, type DataNode, type HostArray, inOrder, type Node, sizeOf } from '../graph/index.ts';
+import {
+  allocate,
+  copyOfValues,
+  type DataNode,
+  type HostArray,
+  inOrder,
+  type Node,
+  sizeOf,
+  sparsityOf,
+} from '../graph/index.ts';
 import * as runtime from '../runtime/index.ts';
 import { cellsAt } from './cells.ts';
 import {
@@ -41,12 +50,14 @@ export async function compute<const Arrays extends LabelledArray | readonly Labe
   arrays: Arrays,
   options?: runtime.ComputeOptions,
 ): Promise<Arrays> {
-  const list = (Array.isArray(arrays) ? arrays : [arrays]).map((array) => expectArray(array, 'compute'));
+  const given = (Array.isArray(arrays) ? arrays : [arrays]).map((array) => expectArray(array, 'compute'));
+  const list = given.filter((array) => !isSparse(array));
   adopt(list, await runtime.evaluate(list.flatMap(nodesOf), checkOptions('compute', options, COMPUTE_KEYS)));
   return arrays;
 }
 
 async function persist(array: LabelledArray, options?: runtime.ComputeOptions): Promise<LabelledArray> {
+  if (isSparse(array)) return array;
   const before = nodesOf(array);
   const results = await runtime.persist(before, checkOptions('persist', options, COMPUTE_KEYS));
   adopt([array], results);
@@ -62,6 +73,9 @@ function adopt(arrays: readonly LabelledArray[], results: readonly DataNode[]): 
     replaceContent(array, { ...content, nodes: content.nodes.map(() => results[taken++]) });
   }
 }
+
+/** Its values are at hand already, and evaluating it would make it dense. */
+const isSparse = (array: LabelledArray): boolean => sparsityOf(nodesOf(array)[0])?.isBare === true;
 
 const isDeviceOnly = (node: Node): boolean => node.kind === 'data' && !node.source.values;
 
@@ -91,7 +105,7 @@ function flatValues(array: LabelledArray, into?: HostArray): HostArray | Scalar[
   const content = contentOf(array);
   if (content.table) return scalarsOf(content);
   const [first, second] = evaluateContent(content);
-  if (!second && !into) return first.slice();
+  if (!second && !into) return copyOfValues(first);
   const values = into ?? allocate(storageOf(array.dtype), 2 * first.length);
   if (!second) values.set(first);
   else {

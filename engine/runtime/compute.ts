@@ -1,42 +1,60 @@
 import { transfer } from 'comlink';
-import { evaluateNow } from '../backends/js/index.ts';
 import { OrdinateError } from '../errors/index.ts';
-import { type DataNode, data, type HostArray, inOrder, type Node, toCall } from '../graph/index.ts';
+import {
+  copyOfValues,
+  type DataNode,
+  data,
+  type HostArray,
+  inOrder,
+  type Node,
+  sizeOf,
+  toCall,
+} from '../graph/index.ts';
+import { Remainder } from './client/kept.ts';
 import { adopt, newId } from './client/residency.ts';
 import { submit, throwIfAborted } from './client/submit.ts';
 import { isTiny } from './cost.ts';
 import { type Explanation, isShared } from './protocol.ts';
 import { backendOf, type ComputeOptions } from './settings.ts';
 
+export { stillToEvaluate } from './client/kept.ts';
+
 export interface ReadOptions extends ComputeOptions {
   /** Receives the values. The caller has checked its type and length. */
   into?: HostArray;
 }
 
+/** A larger result is never tiny work, which spares looking at its graph. */
+const LARGEST_HERE = 2 ** 17;
+
 const isOnHost = (node: Node): boolean => node.kind === 'data' && node.source.values !== undefined;
 const isPersisted = (node: Node): boolean => node.kind === 'data' && !isOnHost(node);
-const owned = (values: HostArray): HostArray => (isShared(values) ? values.slice() : values);
+const owned = (values: HostArray): HostArray => (isShared(values) ? copyOfValues(values) : values);
 
 /** Evaluates on this thread. The values may be an input's own, so they are not to be written to. */
 export function evaluateSync(roots: readonly Node[]): HostArray[] {
-  if (inOrder(roots).some(isPersisted)) {
+  const remainder = new Remainder(roots);
+  if (inOrder(remainder.roots).some(isPersisted)) {
     throw new OrdinateError(
       'This array depends on values that persist() left on the device, so it cannot be read synchronously. ' +
         'Use `await a.compute()` first, or `await a.data()`.',
     );
   }
-  return evaluateNow(roots);
+  return remainder.evaluate();
 }
 
-function staysHere(roots: readonly Node[], options: ComputeOptions): boolean {
+/** What is left to do, if that is so little that this thread should do it. */
+function workForHere(roots: readonly Node[], options: ComputeOptions): Remainder | undefined {
   const backend = backendOf(options);
-  if (backend !== 'auto' && backend !== 'js') return false;
-  return isTiny(roots) && !inOrder(roots).some(isPersisted);
+  if (!roots.every(isOnHost) && backend !== 'auto' && backend !== 'js') return undefined;
+  if (roots.some((root) => !isOnHost(root) && sizeOf(root.shape) > LARGEST_HERE)) return undefined;
+  const remainder = new Remainder(roots);
+  return isTiny(remainder.roots) && !inOrder(remainder.roots).some(isPersisted) ? remainder : undefined;
 }
 
-function evaluateHere(roots: readonly Node[], { signal, onProgress }: ComputeOptions): HostArray[] {
+function evaluateHere(work: Remainder, { signal, onProgress }: ComputeOptions): HostArray[] {
   throwIfAborted(signal);
-  const results = evaluateNow(roots);
+  const results = work.evaluate();
   onProgress?.(1);
   return results;
 }
@@ -44,10 +62,10 @@ function evaluateHere(roots: readonly Node[], { signal, onProgress }: ComputeOpt
 /** Gives the values on the host. The device keeps its copy for a while, in case they are the next call's input. */
 export async function evaluate(roots: readonly Node[], options: ComputeOptions = {}): Promise<DataNode[]> {
   const wanted = [...new Set(roots.filter((root) => !isOnHost(root)))];
-  const results =
-    staysHere(wanted, options) || wanted.length === 0
-      ? evaluateHere(wanted, options).map((values, i) => data(values, wanted[i].shape, wanted[i].dtype))
-      : await keep(wanted, options, false);
+  const work = workForHere(wanted, options);
+  const results = work
+    ? evaluateHere(work, options).map((values, i) => data(values, wanted[i].shape, wanted[i].dtype))
+    : await keep(wanted, options, false);
   const byRoot = new Map<Node, DataNode>(wanted.map((root, i) => [root, results[i]]));
   return roots.map((root) => byRoot.get(root) ?? (root as DataNode));
 }
@@ -71,10 +89,11 @@ let shuttle: WeakRef<HostArray> | undefined;
 /** Gives values that the caller owns. */
 export async function read(root: Node, options: ReadOptions = {}): Promise<HostArray> {
   const { into, signal } = options;
-  if (staysHere([root], options) || isOnHost(root)) {
-    const [values] = evaluateHere([root], options);
+  const work = workForHere([root], options);
+  if (work) {
+    const [values] = evaluateHere(work, options);
     into?.set(values);
-    return into ?? values.slice();
+    return into ?? copyOfValues(values);
   }
   return submit<HostArray[], HostArray>(toCall([root]), options, {
     send(engine, job) {
@@ -95,7 +114,7 @@ export async function read(root: Node, options: ReadOptions = {}): Promise<HostA
 
 /** Tells where the work would run. It compiles the work, and runs none of it. */
 export async function explain(roots: readonly Node[], options: ComputeOptions = {}): Promise<Explanation> {
-  if (staysHere(roots, options)) {
+  if (['auto', 'js'].includes(backendOf(options)) && workForHere(roots, options)) {
     const reason = 'The work is so small that js does it on the calling thread sooner than it could reach the worker.';
     return { backend: 'js', reason, kernels: [] };
   }

@@ -1,5 +1,5 @@
 import { ArgumentError, DeviceLostError } from '../../errors/index.ts';
-import { type DataNode, fromSource, type HostArray, type Node, type Source } from '../../graph/index.ts';
+import { copyOfValues, type DataNode, fromSource, type HostArray, type Node, type Source } from '../../graph/index.ts';
 import { bytesOf } from '../cost.ts';
 import type { Id, Input } from '../protocol.ts';
 import { type Connection, connected } from './connection.ts';
@@ -53,7 +53,7 @@ export function inputFor({ source }: DataNode, connection: Connection, isMissing
     );
   }
   const residence = known ?? settle(source, { id: newId(), holder: undefined });
-  const values = source.values.slice();
+  const values = copyOfValues(source.values);
   residence.holder = connection;
   return { id: residence.id, values };
 }
