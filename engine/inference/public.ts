@@ -1,5 +1,3 @@
-import './methods.ts';
-
 export { logDensity } from '../array/densities/index.ts';
 export { fit, sample } from './functions.ts';
 export { type ArraysOf, type Differentiable, grad, valueAndGrad } from './grad.ts';

@@ -1,6 +1,7 @@
 import { type LabelledArray, nodeOf } from '../array/index.ts';
 import { type Axis, Printable, readStored } from '../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue, listOf, quote } from '../errors/index.ts';
+import type { Fit, FitOptions, Gradient, GradientOptions, Posterior, SampleOptions } from '../inference/index.ts';
 import { type ComputeOptions, type Explanation, explain } from '../runtime/index.ts';
 import { type SessionOf, session } from '../session/index.ts';
 import { Clock } from './definition/clock.ts';
@@ -29,11 +30,15 @@ import type {
   Submodels,
   WholeRunOptions,
 } from './types.ts';
+import { sourceOf } from './unroll.ts';
 
 const ENTRIES = ['time', 'params', 'histories', 'kernels', 'method'];
 const OPTIONS = ['params', 'init', 'record', 'dtype', 'seed', 'checkFinite', ...COMPUTE_OPTIONS];
 const RUN_OPTIONS = [...OPTIONS, 'shard'];
 const START_OPTIONS = [...OPTIONS, 'resident'];
+
+/** A page that only simulates never loads this. */
+const inference = () => import('../inference/calls.ts');
 
 export let systemOf: (model: Model) => System;
 
@@ -109,6 +114,33 @@ export class Model<Histories extends string = string, Params extends string = st
     const given = checkOptions('stationary', options, ['params', 'init', 'seed', 'dtype', ...COMPUTE_OPTIONS]);
     const { findStationary } = await import('./stationary/stationary.ts');
     return session(await findStationary(this.#system, given)) as never;
+  }
+
+  /** A cost of the run, and its exact derivative by each param in `wrt`. Draws are held fixed by the seed. */
+  async gradient<H extends string, P extends string, Name extends P = P>(
+    this: Model<H, P>,
+    options: GradientOptions<Name, NoInfer<H | P>>,
+  ): Promise<Gradient<Name>> {
+    return (await inference()).gradient(sourceOf(this.#system), options);
+  }
+
+  /**
+   * Minimises a cost, or the squares of some residuals, over the params in `wrt`, from the model's values or those in
+   * `params`. An axis that `params` adds runs a separate fit for each label: several starts, or several data sets.
+   */
+  async fit<H extends string, P extends string, Name extends P = P>(
+    this: Model<H, P>,
+    options: FitOptions<Name, NoInfer<H | P>>,
+  ): Promise<Fit<Name>> {
+    return (await inference()).fit(sourceOf(this.#system), options);
+  }
+
+  /** Draws the params named in `priors` from their posterior. */
+  async sample<H extends string, P extends string, Name extends P>(
+    this: Model<H, P>,
+    options: SampleOptions<Name, NoInfer<H | P>>,
+  ): Promise<Posterior<Name>> {
+    return (await inference()).sample(sourceOf(this.#system), options);
   }
 
   /** A new model with these entries added or replaced. */

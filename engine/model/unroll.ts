@@ -1,36 +1,37 @@
-/** What inference builds on: a run that is not evaluated. */
-import { type LabelledArray, toArray } from '../array/index.ts';
-import type { Axis } from '../axes/index.ts';
+/** A model as inference sees it: a run that is not evaluated. */
+import { toArray } from '../array/index.ts';
+import type { Arrays, Source, Subject } from '../inference/index.ts';
 import { isNumeric, overridden } from './definition/params.ts';
-import type { Precision } from './definition/precision.ts';
 import { objectOf } from './definition/terms.ts';
+import { callWithRules } from './lowering/operate.ts';
 import { recordedOf } from './lowering/record.ts';
 import { graphOfRun } from './lowering/run.ts';
 import { prepare } from './lowering/scheme.ts';
-import { type Extras, type SettingOptions, settle } from './lowering/setting.ts';
-import { type Model, systemOf } from './model.ts';
+import { settle } from './lowering/setting.ts';
+import type { System } from './lowering/system.ts';
 
-export interface Unrolled {
-  /** Each history over all the stops: time first, then its own axes, then the added ones. */
-  readonly histories: Record<string, LabelledArray>;
-  readonly params: Record<string, LabelledArray>;
-  readonly added: readonly Axis[];
-  readonly seed: number;
-  readonly dtype: Precision;
-}
+export const sourceOf = (system: System): Source => ({
+  keys: ['init'],
+  subjectOf: (options) => subjectOf(system, options),
+});
 
-export function unroll(model: Model, options: SettingOptions, extras?: Extras): Unrolled {
-  const setting = settle(systemOf(model), options, extras);
-  const recorded = recordedOf(setting.system, undefined);
-  const { arrays } = graphOfRun(prepare(setting), recorded);
-  const { params, addedAxes: added, seed, dtype } = setting;
-  const histories = objectOf([...recorded.keys()], arrays);
-  return { histories, params: Object.fromEntries(params) as Unrolled['params'], added, seed, dtype };
-}
-
-/** The numeric params of a call, checked but not converted. */
-export function resolveParams(model: Model, overrides?: unknown): Record<string, LabelledArray> {
-  const values = [...overridden(systemOf(model).definition.params, overrides)];
-  const numeric = values.filter(([, value]) => isNumeric(value));
-  return Object.fromEntries(numeric.map(([name, value]) => [name, toArray(value)]));
+function subjectOf(system: System, { params, init, seed, dtype }: Parameters<Source['subjectOf']>[0]): Subject {
+  const options = { params, init, seed, dtype };
+  const numeric = [...overridden(system.definition.params, params)].filter(([, value]) => isNumeric(value));
+  return {
+    params: Object.fromEntries(numeric.map(([name, value]) => [name, toArray(value)])),
+    dtype,
+    seed,
+    addedAxes: () => (params || init ? settle(system, options).addedAxes : []),
+    unroll(free, seedOffset) {
+      const setting = settle(system, options, { free, seedOffset });
+      const recorded = recordedOf(system, undefined);
+      const { arrays } = graphOfRun(prepare(setting), recorded);
+      return {
+        histories: objectOf([...recorded.keys()], arrays),
+        params: Object.fromEntries(setting.params) as Arrays,
+      };
+    },
+    call: (work, scope, added) => callWithRules(work, scope, { dtype, added }),
+  };
 }

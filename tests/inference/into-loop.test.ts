@@ -4,7 +4,7 @@ import { evaluateNow } from '../../engine/backends/js/index.ts';
 import { differentiate, inOrder, sizeOf, substitute, variable } from '../../engine/graph/index.ts';
 import { array, calc, isfinite, logDensity, model, ndtest, sin, slice, timeAxis } from '../../engine/index.ts';
 import { intoLoop } from '../../engine/inference/into-loop.ts';
-import { unroll } from '../../engine/model/index.ts';
+import { unroll } from './support.ts';
 
 const shape = array([0.1, 0.9, 0.4, 0.2, 0.7], ['x=0..4']);
 const field = model({
@@ -20,7 +20,7 @@ const observed = sin(ndtest(['time=0..12', 'x=0..4'])).set({ time: 3 }, NaN);
 /** The cost and its gradient, and whether the field is recorded whole. */
 function evaluate(cost, dtype, change) {
   const source = variable([5], dtype);
-  const { histories } = unroll(field, { dtype }, { free: { shape: wrap(source, shape.axes) } });
+  const { histories } = unroll(field, { dtype }, { shape: wrap(source, shape.axes) });
   const roots = change([nodeOf(cost(histories))]);
   const { outputs, gradients } = differentiate(roots, [source]);
   const bound = substitute([...outputs, ...gradients], new Map([[source, nodeOf(shape.astype(dtype))]]));

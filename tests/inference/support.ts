@@ -1,4 +1,10 @@
 import { array, axis, calc, model, timeAxis } from '../../engine/index.ts';
+import { systemOf } from '../../engine/model/model.ts';
+import { sourceOf } from '../../engine/model/unroll.ts';
+
+/** A run that is not evaluated, as inference sees it. */
+export const unroll = (subject, { dtype }, free = {}) =>
+  sourceOf(systemOf(subject)).subjectOf({ dtype, seed: 0 }).unroll(free);
 
 export const sir = model({
   time: timeAxis({ start: 0, stop: 30, step: 1 }),

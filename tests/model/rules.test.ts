@@ -2,7 +2,7 @@ import { AxisIndex, array, axis, calc, model, sequence, timeAxis, where, X } fro
 import { describe, expect, test } from 'vitest';
 import { nodeOf } from '../../engine/array/index.ts';
 import { inOrder, isWide } from '../../engine/graph/index.ts';
-import { unroll } from '../../engine/model/index.ts';
+import { unroll } from '../inference/support.ts';
 import { counter, expectClose, modelOf, steps, times, valuesOf } from './helpers.ts';
 
 describe('rules', () => {
