@@ -49,6 +49,8 @@ const ICONS = {
   swap: 'M10.5 2.5l2.5 2.5-2.5 2.5M13 5H3M5.5 8.5L3 11l2.5 2.5M3 11h10',
   down: 'M4.5 6.5L8 10l3.5-3.5',
   close: 'M4 4l8 8M12 4l-8 8',
+  rename: 'M2.5 13.5l.7-3.2 7.8-7.8 2.5 2.5-7.8 7.8zM9.5 4l2.5 2.5',
+  remove: 'M2.5 4.5h11M6 4.5v-2h4v2M4 4.5l.6 9h6.8l.6-9',
 };
 
 export type IconName = keyof typeof ICONS;

@@ -9,7 +9,11 @@ export function textOf(value: Scalar): string {
   return String(value.toJSON()).replace(/(T00:00:00)?\.000Z$/, '');
 }
 
-export const labelOf = (axis: Axis, position: number): string => textOf(axis.shownAt(position));
+/** A label, without the dust that arithmetic leaves in a number's last digits. */
+export function labelOf(axis: Axis, position: number): string {
+  const label = axis.shownAt(position);
+  return textOf(typeof label === 'number' && !Number.isInteger(label) ? Number(label.toPrecision(15)) : label);
+}
 
 /** About six digits, for a read-out. */
 export function briefly(value: number): string {
@@ -17,6 +21,14 @@ export function briefly(value: number): string {
   if (size === 0) return '0';
   if (size >= 1e15 || size < 1e-4) return value.toExponential(3).replace(/\.?0+e/, 'e');
   return (size >= 1e5 ? WHOLE : GROUPED).format(value);
+}
+
+/** A number rounded to some significant digits, in groups where it is long. */
+export function toDigits(value: number, digits: number): string {
+  const size = Math.abs(value);
+  if (size === 0) return '0';
+  if (size >= 1e15 || size < 1e-4) return Number(value.toPrecision(digits)).toExponential();
+  return value.toLocaleString('en-US', { maximumSignificantDigits: digits, useGrouping: 'min2' });
 }
 
 export const counted = (count: number, noun: string): string =>

@@ -1,49 +1,44 @@
-import { ArgumentError, type Axis, array, axis, type LabelledArray, log10, type Slice, slice } from '../../index.ts';
-import { counted, factOf, labelOf, titleOf, withUnit } from '../base/text.ts';
-import { coloursOf, type PlotKind, type PlotOptions } from './options.ts';
-import { defaultX, isNumeric, type Ruler, rulerOf } from './ruler.ts';
+import { ArgumentError, type Axis, axis, type LabelledArray } from '../../index.ts';
+import { briefly, counted, factOf, titleOf, withUnit } from '../base/text.ts';
+import { type HeatFigure, heatmapOf } from './heatmap.ts';
+import { every, type Layer, type LayerOptions, layerOf, stepFor } from './layer.ts';
+import { showing } from './notes.ts';
+import type { PlotKind, PlotOptions } from './options.ts';
+import { defaultX, isNumeric, shortLabelOf } from './ruler.ts';
+import { extentOf } from './scales.ts';
 
-/** Past these, every nth is drawn, and the plot says so. */
-const MOST = { series: 100, values: 5e5, bars: 2000, pixels: 4096 };
 /** An axis with more labels than this makes too many lines to tell apart. */
 const FEW_LABELS = 24;
+const MOST_IN_FANS = { series: 300, values: 6e4 };
+/** The ends of the bands around a median, outermost first. */
+const PERCENTILES = [
+  [5, 95],
+  [25, 75],
+];
 
-/** Some series over one ruler. */
-export interface Layer {
-  readonly x: Ruler;
-  readonly names: string[];
-  readonly values: ArrayLike<number>[];
-}
-
-interface Frame {
+export interface Frame {
   readonly options: PlotOptions;
   readonly title: string;
   readonly xLabel: string;
   readonly yLabel: string;
-  /** What has been left out. */
-  readonly note: string;
+  /** Sentences on what is drawn, and on what has been left out. */
+  readonly notes: string[];
+}
+
+/** The members of each series in turn. */
+export interface Fan extends Layer {
+  /** The members go by the value of a param, so they are drawn from faint to strong. */
+  readonly isSwept: boolean;
 }
 
 export interface SeriesFigure extends Frame, Layer {
   readonly kind: Exclude<PlotKind, 'heatmap'>;
   readonly points: Layer | undefined;
   readonly bands: [Layer, Layer][];
-}
-
-export interface HeatFigure extends Frame {
-  readonly kind: 'heatmap';
-  /** Its two axes are of one length, and neither is time. */
-  readonly isSquare: boolean;
-  readonly x: Ruler;
-  readonly y: Ruler;
-  /** Numbers rise upwards, and other labels read downwards. */
-  readonly risesUp: boolean;
-  /** How many positions of each axis one pixel stands for. */
-  readonly steps: { x: number; y: number };
-  readonly image: ImageBitmap;
-  readonly range: [number, number];
-  readonly unit: string | undefined;
-  valueAt(y: number, x: number): Promise<number>;
+  readonly fan: Fan | undefined;
+  readonly isLogX: boolean;
+  /** One series lies wholly left of zero and the other wholly right, so both directions count up. */
+  readonly isPyramid: boolean;
 }
 
 /** All that a chart draws, already computed. */
@@ -56,32 +51,12 @@ export async function figureOf(data: LabelledArray, options: PlotOptions): Promi
   if (data.size === 0) return undefined;
   const source = data.ndim === 0 ? data.reshape([axis(1)]) : data;
   const x = options.x === undefined ? undefined : source.axis(options.x);
-  const kind = options.kind ?? defaultKind(source, x);
-  const frame = { options, title: options.title ?? factOf(data, 'title') ?? '' };
+  const kind = options.kind ?? ((options.fan ?? options.quantiles) ? 'line' : defaultKind(source, x));
+  const title = options.title ?? factOf(data, 'title') ?? '';
   const unit = options.unit ?? factOf(data, 'unit');
-  if (kind === 'heatmap') return { ...frame, ...(await heatmapOf(source, x, options)), unit };
-
-  const across = x ?? defaultX(source.axes.list);
-  const { layer, note } = await layerOf(source, across, { ...options, kind });
-  const overlay = async (other: LabelledArray): Promise<Layer> => {
-    const own = (await layerOf(other, other.axis(across.name ?? 0), { backend: options.backend })).layer;
-    if (layer.x.kind !== 'labels') return own;
-    const places = other.axis(across.name ?? 0).labels.map(layer.x.placeOf);
-    return { ...own, x: { ...own.x, places } };
-  };
-  const { points, bands = [], against } = options;
-  const xs = against && Array.from((await overlay(against)).values[0]);
-  return {
-    ...frame,
-    ...layer,
-    ...(xs && { x: { kind: 'numbers', places: xs, textAt: (i) => String(xs[i]), placeOf: Number } }),
-    kind,
-    note,
-    xLabel: options.xLabel ?? (against ? (factOf(against, 'title') ?? '') : titleOf(across)),
-    yLabel: withUnit(options.yLabel ?? '', unit),
-    points: points && (await overlay(points)),
-    bands: await Promise.all(bands.map(([low, high]) => Promise.all([overlay(low), overlay(high)]))),
-  };
+  if (kind === 'heatmap') return { options, title, unit, ...(await heatmapOf(source, x, options)) };
+  const yLabel = withUnit(options.yLabel ?? '', unit);
+  return { options, title, yLabel, kind, ...(await seriesOf(source, x, { ...options, kind })) };
 }
 
 function defaultKind({ axes }: LabelledArray, x = defaultX(axes.list)): PlotKind {
@@ -90,89 +65,73 @@ function defaultKind({ axes }: LabelledArray, x = defaultX(axes.list)): PlotKind
   return (isNumeric(x) && x.length > 1) || x.length > 4 * FEW_LABELS ? 'line' : 'bar';
 }
 
-const stepFor = (length: number, most: number): number => Math.ceil(length / most);
-const every = (step: number): Slice<number> => slice(null, null, step);
-const thinned = (step: number, noun: string): string[] => (step > 1 ? [`one ${noun} in ${step}`] : []);
-const noteOn = (parts: string[]): string => (parts.length > 0 ? `Showing ${parts.join(' and ')}` : '');
+async function seriesOf(source: LabelledArray, given: Axis | undefined, options: PlotOptions) {
+  const { kind, backend, against, points, fan, quantiles } = options;
+  const spread = fan ?? quantiles;
+  const members = spread === undefined ? undefined : source.axis(spread);
+  const x = given ?? defaultX(source.axes.list.filter((each) => each !== members));
+  if (!x || x === members) throw new ArgumentError(`A plot needs an axis to run across other than '${spread}'.`);
+  if (members && against) throw new ArgumentError('fan and quantiles cannot be used with against.');
+  const across = (other: LabelledArray): Axis => (other.axes.list.includes(x) ? x : other.axis(x.name ?? 0));
+  const centre = members ? source.median(members) : source;
+  const layer = await layerOf(centre, across(centre), { areBars: kind === 'bar', backend });
 
-/** The other axes become one, each of whose combinations is a series. */
-async function layerOf(
-  source: LabelledArray,
-  x: Axis,
-  { kind, backend }: PlotOptions,
-): Promise<{ layer: Layer; note: string }> {
-  const areBars = kind === 'bar';
-  const at = source.axes.list.indexOf(x);
-  const others = source.axes.list.filter((_, i) => i !== at);
-  const count = source.size / x.length;
-  const skip = stepFor(count, MOST.series);
-  const shown = Math.ceil(count / skip);
-  const step = stepFor(x.length, (areBars ? MOST.bars : MOST.values) / shown);
-  const order = [...source.shape.keys()].filter((i) => i !== at);
-  const whole = source.transpose(...order, at).reshape([axis(count), x]);
-  const matrix = skip * step > 1 ? whole.isel(every(skip), every(step)) : whole;
-  const flat = await matrix.data({ backend });
-  const [, length] = matrix.shape;
-  const layer = {
-    x: rulerOf(matrix.axis(1), areBars),
-    names: Array.from({ length: shown }, (_, i) => nameOf(others, i * skip)),
-    values: Array.from({ length: shown }, (_, i) => flat.subarray(i * length, (i + 1) * length)),
+  const overlay = async (other: LabelledArray, most?: LayerOptions['most']): Promise<Layer> => {
+    const isByLabel = layer.x.kind === 'labels';
+    const own = await layerOf(other, across(other), { backend, most, keepsOrder: isByLabel });
+    if (!isByLabel) return own;
+    const step = stepFor(across(other).length, own.x.places.length);
+    const places = own.x.places.map((_, i) => layer.x.placeOf(across(other).labelAt(i * step)));
+    return { ...own, x: { ...own.x, places } };
   };
-  const series = skip > 1 ? [`${shown} of ${counted(count, 'line')}`] : [];
-  return { layer, note: noteOn([...series, ...thinned(step, 'point')]) };
-}
-
-/** A bare number says little, so it comes after its axis's name. */
-function nameOf(axes: readonly Axis[], combination: number): string {
-  let rest = combination;
-  const parts = axes.toReversed().map((each) => {
-    const label = labelOf(each, rest % each.length);
-    rest = Math.floor(rest / each.length);
-    return each.iswildcard && each.length === 1 ? '' : isNumeric(each) && each.name ? `${each.name} ${label}` : label;
-  });
-  return parts.reverse().filter(Boolean).join(' · ');
-}
-
-async function heatmapOf(
-  source: LabelledArray,
-  given: Axis | undefined,
-  options: PlotOptions,
-): Promise<Omit<HeatFigure, 'options' | 'title' | 'unit'>> {
-  const { list } = source.axes;
-  const chosen = options.y === undefined ? undefined : source.axis(options.y);
-  const long = list.filter((each) => list.length === 2 || each.length > 1 || each === given || each === chosen);
-  if (long.length !== 2) {
-    throw new ArgumentError(
-      `A heatmap needs two axes, and this array has ${source.axes.displayNames.join(', ')}. Select or aggregate first.`,
-    );
-  }
-  const isTime = (each: Axis): boolean => each.name === 'time';
-  const x = given ?? long.find((each) => (chosen ? each !== chosen : isTime(each))) ?? long[1];
-  const y = long[1 - long.indexOf(x)];
-  const steps = { x: stepFor(x.length, MOST.pixels), y: stepFor(y.length, MOST.pixels) };
-  const matrix = source
-    .transpose(list.indexOf(y), list.indexOf(x), '...')
-    .reshape([y, x])
-    .isel(every(steps.y), every(steps.x));
-  const scale = (value: number | undefined): number | undefined => (options.log && value ? Math.log10(value) : value);
-  const { image, min, max } = await (options.log ? log10(matrix) : matrix).toImage({
-    min: scale(options.min),
-    max: scale(options.max),
-    palette: coloursOf(options.palette),
-    backend: options.backend,
-  });
+  const fanOf = async (along: Axis): Promise<Fan> => {
+    const count = source.size / x.length / along.length;
+    if (count > layer.names.length) throw new ArgumentError(`${counted(count, 'fan')} are too many to draw.`);
+    const step = stepFor(along.length, MOST_IN_FANS.series / count);
+    const few = source.transpose('...', along).take(every(step), { axis: along });
+    const own = await overlay(few, MOST_IN_FANS);
+    const omissions = step > 1 ? [`${Math.ceil(along.length / step)} of ${counted(along.length, 'line')}`] : [];
+    return { ...own, omissions: [...omissions, ...own.omissions], isSwept: isSwept(along) };
+  };
+  const ends = quantiles ? PERCENTILES.map((pair) => pair.map((share) => source.percentile(share, quantiles))) : [];
+  const [xs, dots, bands, lines] = await Promise.all([
+    against && overlay(against).then(({ values }) => Array.from(values[0])),
+    points && overlay(points),
+    Promise.all([...ends, ...(options.bands ?? [])].map(([low, high]) => Promise.all([overlay(low), overlay(high)]))),
+    members && fan ? fanOf(members) : undefined,
+  ]);
+  const path = xs && { kind: 'numbers' as const, places: xs, textAt: (i: number) => briefly(xs[i]), placeOf: Number };
+  const ruler = path ?? layer.x;
   return {
-    kind: 'heatmap',
-    x: rulerOf(matrix.axis(1), true),
-    y: rulerOf(matrix.axis(0), true),
-    isSquare: x.length === y.length && !long.some(isTime),
-    risesUp: isNumeric(y),
-    xLabel: options.xLabel ?? titleOf(x),
-    yLabel: options.yLabel ?? titleOf(y),
-    note: noteOn([...thinned(steps.y, 'row'), ...thinned(steps.x, 'column')]),
-    steps,
-    image,
-    valueAt: async (...at) => (await matrix.ipoints(...at.map((position) => array([position]))).data())[0],
-    range: options.log ? [10 ** min, 10 ** max] : [min, max],
+    ...layer,
+    x: ruler,
+    xLabel: options.xLabel ?? (against ? (factOf(against, 'title') ?? '') : titleOf(x)),
+    notes: [...(members ? notesOn(members, options) : []), ...showing(lines?.omissions ?? layer.omissions)],
+    points: dots,
+    bands,
+    fan: lines,
+    isLogX: Boolean(options.logX) && ruler.kind === 'numbers' && kind !== 'bar',
+    isPyramid: kind === 'bar' && Boolean(options.horizontal && options.stack) && isTwoSided(layer),
   };
+}
+
+/** Trials and draws are only counted, whereas a param's values mean something. */
+const isSwept = (members: Axis): boolean =>
+  isNumeric(members) &&
+  members.length > 1 &&
+  !members.iswildcard &&
+  !/^(trial|draw|chain|patient|run)/.test(members.name ?? '');
+
+function notesOn(members: Axis, { fan, quantiles }: PlotOptions): string[] {
+  const [first, last] = [0, members.length - 1].map((position) => shortLabelOf(members, position));
+  const order = isSwept(members) ? `, from ${first} (faint) to ${last} (strong)` : '';
+  return [
+    ...(fan ? [`One thin line for each ${fan}${order}.`] : []),
+    ...(quantiles ? [`The median over ${quantiles}, in bands that hold 50% and 90% of the values.`] : []),
+  ];
+}
+
+function isTwoSided({ values }: Layer): boolean {
+  const extents = values.map((series) => extentOf([series]));
+  return values.length === 2 && extents.some(([, most]) => most <= 0) && extents.some(([least]) => least >= 0);
 }

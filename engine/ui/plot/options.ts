@@ -44,9 +44,17 @@ export interface PlotOptions {
   xRange?: readonly [number, number];
   /** A logarithmic scale of values, which leaves out those that are not positive. */
   log?: boolean;
+  /** A logarithmic x axis of numbers, which leaves out those that are not positive. */
+  logX?: boolean;
+  /** Holds each value until the next, as befits counts and doses. By default lines go straight from point to point. */
+  step?: boolean;
+  /** An axis, such as a swept param or `trial`, whose members are drawn as thin lines in the colour of their series. */
+  fan?: string;
+  /** An axis whose members are drawn as their median, inside bands that hold 50% and 90% of them. */
+  quantiles?: string;
   /** Piles the series on each other. True by default for areas. */
   stack?: boolean;
-  /** Lays bars on their side. Negative values go left, as in a population pyramid. */
+  /** Lays bars on their side. Negative values go left, as in a population pyramid. By default bars with long labels are. */
   horizontal?: boolean;
   /** A heatmap's colours: a name, or a list of `'#rrggbb'`. `'viridis'` by default. */
   palette?: keyof typeof PALETTES | readonly string[];
@@ -69,18 +77,8 @@ export interface PlotOptions {
 
 export const PLOT_KEYS: readonly (keyof PlotOptions)[] = [
   ...(['kind', 'x', 'y', 'title', 'xLabel', 'yLabel', 'unit', 'min', 'max', 'xRange', 'log', 'stack'] as const),
-  ...([
-    'horizontal',
-    'palette',
-    'legend',
-    'height',
-    'points',
-    'bands',
-    'against',
-    'marks',
-    'drawable',
-    'backend',
-  ] as const),
+  ...(['logX', 'step', 'fan', 'quantiles', 'horizontal', 'palette', 'legend', 'height'] as const),
+  ...(['points', 'bands', 'against', 'marks', 'drawable', 'backend'] as const),
 ];
 
 export function expectPlottable(what: string, value: unknown): void {
@@ -92,6 +90,11 @@ export function checkPlotOptions(options: PlotOptions): PlotOptions {
   if (kind !== undefined) expectOneOf('kind', kind, Object.keys(KINDS));
   if (typeof palette === 'string') expectOneOf('palette', palette, Object.keys(PALETTES));
   if (height !== undefined) expectBetween('height', height, 60, 4000);
+  const { fan, quantiles } = options;
+  if (fan !== undefined && quantiles !== undefined && fan !== quantiles)
+    throw new ArgumentError(`Given together, fan and quantiles name one axis, not '${fan}' and '${quantiles}'.`);
+  if ((fan ?? quantiles) !== undefined && kind !== undefined && kind !== 'line')
+    throw new ArgumentError(`fan and quantiles go with the kind 'line', not '${kind}'.`);
   for (const [name, value] of Object.entries({ points, against })) if (value) expectPlottable(name, value);
   for (const end of bands.flat()) expectPlottable('Each end of a band', end);
   return options;

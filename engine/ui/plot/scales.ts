@@ -1,15 +1,7 @@
-import uPlot from 'uplot';
-import { clamp } from '../base/dom.ts';
-import { briefly } from '../base/text.ts';
-import type { Ruler } from './ruler.ts';
-import type { Theme } from './theme.ts';
-
-const CHARACTER_WIDTH = 6.8;
-const LONGEST_TICK = 16;
-const MANY_LABELS = 30;
-/** Ticks are chosen before the axes are measured. */
-const ROOM_FOR_AXES = 60;
-const COMPACT = new Intl.NumberFormat('en-US', { notation: 'compact', maximumSignificantDigits: 6 });
+import type { SeriesFigure } from './figure.ts';
+import type { Layer } from './layer.ts';
+import { leastGapOf } from './ruler.ts';
+import { roundStep } from './ticks.ts';
 
 /** The least and greatest of some values that a scale can show. With none, they are the wrong way round. */
 export function extentOf(lists: readonly ArrayLike<number>[], isLog = false): [number, number] {
@@ -25,91 +17,92 @@ export function extentOf(lists: readonly ArrayLike<number>[], isLog = false): [n
   return [least, most];
 }
 
-/** Round ends around an extent. */
-export function roundedOut([least, most]: [number, number], isLog: boolean): [number, number] {
-  if (least > most) return isLog ? [1, 10] : [0, 1];
-  if (isLog) return [10 ** Math.floor(Math.log10(least)), 10 ** Math.floor(Math.log10(most) + 1)];
-  const startsNearZero = least > 0 && least < most / 4;
-  return uPlot.rangeNum(startsNearZero ? 0 : least, most, 0.05, true) as [number, number];
+/** Ends further out than this would overflow when they are subtracted. */
+const LARGEST = 1e307;
+
+/** Round ends around an extent, which reach zero if it is near and don't pass it needlessly. */
+export function roundedOut(extent: [number, number], isLog: boolean): [number, number] {
+  if (extent[0] > extent[1]) return isLog ? [1, 10] : [0, 1];
+  const [least, most] = extent.map((end) => Math.max(-LARGEST, Math.min(LARGEST, end)));
+  if (isLog)
+    return [Math.max(-307, Math.floor(Math.log10(least))), Math.floor(Math.log10(most) + 1)].map(tenTo) as never;
+  if (least === 0 && most === 0) return [0, 1];
+  const size = Math.max(Math.abs(least), Math.abs(most));
+  const margin = most - least > 1e-12 * size ? (most - least) / 25 : size / 10;
+  const step = roundStep(margin);
+  return [
+    least >= 0 && least <= most / 4 ? 0 : step * Math.floor((least - margin) / step),
+    most <= 0 && most >= least / 4 ? 0 : step * Math.ceil((most + margin) / step),
+  ];
 }
 
-/** Years are no thousands, so only larger numbers are shortened. */
-function numberTicks(values: readonly (number | null)[], isUnsigned: boolean): string[] {
-  const [least, most] = extentOf([values.map((value) => Math.abs(value ?? Number.NaN))]);
-  const isLarge = most >= 1e4 && most < 1e15 && least >= 0;
-  return values.map((value) => {
-    if (value === null) return '';
-    const shown = isUnsigned ? Math.abs(value) : value;
-    return isLarge && Math.abs(value) >= 1000 ? COMPACT.format(shown) : briefly(shown);
-  });
-}
+const tenTo = (exponent: number): number => Number(`1e${exponent}`);
 
-/** A logarithmic scale has ticks between its powers of ten, which would crowd the grid. */
-const onlyLabelled = (plot: uPlot, ticks: number[]): (number | null)[] =>
-  ticks.map((tick) => (plot.scales.y.distr !== 3 || /^1e/.test(tick.toExponential(0)) ? tick : null));
+const overlaysOf = ({ bands, points, fan }: SeriesFigure): Layer[] =>
+  [...bands.flat(), points, fan].filter((layer) => layer !== undefined);
 
-const shortened = (text: string): string => (text.length > LONGEST_TICK ? `${text.slice(0, LONGEST_TICK - 1)}…` : text);
+/** How far apart the bars of a figure stand. */
+export const pitchOf = ({ x }: Layer): number => (x.places.length > 1 ? leastGapOf(x.places) : 1);
 
-/** The least of 1, 2, 5, 10, 20... that is no less than a number. */
-function roundStep(least: number): number {
-  const unit = 10 ** Math.floor(Math.log10(least));
-  return unit * ([1, 2, 5].find((factor) => factor * unit >= least) ?? 10);
-}
-
-/** The places and texts of ticks: round values along many evenly spaced numbers, and else every nth label. */
-function labelTicks({ places, ends, textAt }: Ruler, pixels: number, isUpright: boolean): Map<number, string> {
-  const textOf = (place: number): string => shortened(tickText(textAt(place)));
-  if (ends && places.length > MANY_LABELS) {
-    const [first, last] = ends;
-    const spacing = (last - first) / (places.length - 1);
-    const step = roundStep(Math.max(spacing, ((last - first) * (isUpright ? 32 : 60)) / Math.max(1, pixels)));
-    const start = Math.ceil((first - spacing / 2) / step);
-    const values = Array.from(
-      { length: Math.floor((last + spacing / 2) / step) - start + 1 },
-      (_, i) => (start + i) * step,
-    );
-    return new Map(numberTicks(values, false).map((text, i) => [(values[i] - first) / spacing, text]));
+export function xRangeOf(figure: SeriesFigure): [number, number] {
+  const { x, kind, options } = figure;
+  if (x.kind === 'labels') return [-0.5, x.places.length - 0.5];
+  const places = [figure, ...overlaysOf(figure)].map((layer) => layer.x.places);
+  const [least, most] = extentOf(places, figure.isLogX);
+  const [first, last] = options.xRange ?? (options.against ? roundedOut([least, most], figure.isLogX) : [least, most]);
+  if (figure.isLogX) {
+    const [start, end] = extentOf([[first > 0 ? first : least, last]], true);
+    return start < end ? [start, end] : start === end ? [end / 10, end] : [1, 10];
   }
-  const longest = Math.max(...[0, 0.3, 0.5, 0.7, 1].map((at) => textOf(Math.floor(at * (places.length - 1))).length));
-  const room = (isUpright ? 4 : longest * CHARACTER_WIDTH) + (places.length > MANY_LABELS ? 28 : 10);
-  const step = roundStep(Math.max(1, (places.length * room) / Math.max(1, pixels)));
-  return new Map(places.filter((place) => place % step === 0).map((place) => [place, textOf(place)]));
+  if (kind === 'bar') return [first - pitchOf(figure) / 2, last + pitchOf(figure) / 2];
+  if (options.xRange || options.against) return [first, last];
+  const margin = least === most ? (x.kind === 'dates' ? 86_400_000 : 1) : figure.points ? (most - least) / 60 : 0;
+  return [least - margin, most + margin];
 }
 
-export interface AxisSpec {
-  readonly label: string;
-  readonly isUpright: boolean;
-  /** The ruler as it is now, since a live plot's changes. The scale of values has none. */
-  readonly ruler?: () => Ruler;
-  readonly hasGrid: boolean;
-  /** Both directions count up from zero, as in a pyramid. */
-  readonly isUnsigned?: boolean;
+/** The values of the series that aren't hidden, with their bands, dots and fans. `tops` are those of their pile. */
+export function shownValuesOf(
+  figure: SeriesFigure,
+  tops: readonly ArrayLike<number>[],
+  hidden: ReadonlySet<number>,
+): ArrayLike<number>[] {
+  const count = figure.names.length;
+  return [tops, ...overlaysOf(figure).map((layer) => layer.values)].flatMap((values) =>
+    values.filter((_, i) => values.length % count !== 0 || !hidden.has(Math.floor((i * count) / values.length))),
+  );
 }
 
-export function axisFor(scale: string, spec: AxisSpec, theme: Theme): uPlot.Axis {
-  const { label, isUpright, ruler, hasGrid, isUnsigned = false } = spec;
-  const widthOf = (texts: string[] | null): number =>
-    clamp(Math.max(0, ...(texts ?? []).map((text) => text.length)), 3, LONGEST_TICK) * CHARACTER_WIDTH + 12;
-  const common: uPlot.Axis = {
-    scale,
-    side: isUpright ? 3 : 2,
-    stroke: theme.muted,
-    font: `11.5px ${theme.font}`,
-    ...(label && { label, labelFont: `500 12px ${theme.font}`, labelSize: 18 }),
-    gap: 3,
-    size: isUpright ? (_, texts) => Math.ceil(widthOf(texts)) : 24,
-    space: isUpright ? 28 : 64,
-    grid: { show: hasGrid, stroke: theme.faint, width: 1, filter: onlyLabelled },
-    ticks: { stroke: theme.faint, width: 1, size: 4 },
-  };
-  if (ruler?.().kind === 'dates') return { ...common, size: 38 };
-  if (ruler?.().kind !== 'labels') return { ...common, values: (_, ticks) => numberTicks(ticks, isUnsigned) };
-  let ticks = new Map<number, string>();
-  const splits = ({ width, height }: uPlot): number[] => {
-    ticks = labelTicks(ruler(), (isUpright ? height : width) - ROOM_FOR_AXES, isUpright);
-    return [...ticks.keys()];
-  };
-  return { ...common, splits, values: () => [...ticks.values()] };
+export function yRangeOf({ kind, options }: SeriesFigure, values: readonly ArrayLike<number>[]): [number, number] {
+  const { log = false } = options;
+  // A logarithmic scale can't reach zero.
+  const [min, max] = [options.min, options.max].map((end) => (log && !(Number(end) > 0) ? undefined : end));
+  const ends = [min, max].filter((end) => end !== undefined);
+  const [least, most] = roundedOut(extentOf([...values, ends, kind === 'line' ? [] : [0]], log), log);
+  const range: [number, number] = [min ?? least, max ?? most];
+  return range[0] === range[1] ? roundedOut(range, log) : range;
 }
 
-const tickText = (text: string): string => (/^-?\d*\.\d{7,}$/.test(text) ? briefly(Number(text)) : text);
+/** The values of each series at its foot and at its top. */
+export interface Pile {
+  readonly feet: ArrayLike<number>[];
+  readonly tops: ArrayLike<number>[];
+}
+
+export const isStacked = ({ kind, options }: SeriesFigure): boolean => options.stack ?? kind === 'area';
+
+/** Positive values pile upwards from zero, and negative ones downwards. A hidden series takes no room. */
+export function pileOf(figure: SeriesFigure, hidden: ReadonlySet<number>): Pile {
+  const { values, x } = figure;
+  const [above, below] = [new Float64Array(x.places.length), new Float64Array(x.places.length)];
+  if (!isStacked(figure)) return { feet: values.map(() => above), tops: values };
+  const feet: Float64Array[] = [];
+  const tops = values.map((series, which) => {
+    const foot = above.map((height, i) => (series[i] < 0 ? below[i] : height));
+    feet.push(foot);
+    return foot.map((height, i) => {
+      if (Number.isFinite(series[i]) && !hidden.has(which)) (series[i] < 0 ? below : above)[i] += series[i];
+      return height + series[i];
+    });
+  });
+  return { feet, tops };
+}

@@ -1,4 +1,5 @@
 import { h } from '../base/dom.ts';
+import type { Layer } from './layer.ts';
 
 const SERIES = 8;
 
@@ -34,10 +35,16 @@ export class Swatches {
   }
 }
 
-/** A few series get colours that stand apart. Many get a ramp, since their order is then what matters. */
-export function colourOf({ series }: Theme, index: number, count: number): string {
-  if (count <= series.length) return series[index % series.length];
-  return `oklch(0.66 0.14 ${Math.round(285 - (255 * index) / (count - 1))})`;
+/** Successive hues this far apart never come round to the same one. */
+const GOLDEN_ANGLE = 137.5;
+
+/** The colour at some share of the way through series whose order is what matters. */
+export const rampAt = (share: number): string => `oklch(0.66 0.14 ${Math.round(285 - 255 * share)})`;
+
+/** Named series get colours that stand apart. Many that go by a number get a ramp. */
+export function colourOf({ series }: Theme, index: number, { names, isOrdered }: Layer): string {
+  if (isOrdered && names.length > series.length) return rampAt(index / (names.length - 1));
+  return series[index] ?? `oklch(${[0.56, 0.76, 0.66][index % 3]} 0.15 ${Math.round(index * GOLDEN_ANGLE) % 360})`;
 }
 
 export const faded = (colour: string, percent: number): string =>
