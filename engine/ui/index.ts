@@ -1,3 +1,4 @@
+import './jsx.ts';
 import { PlotElement } from './plot/plot.ts';
 import { SimulationElement, type SimulationFrame } from './simulation/simulation.ts';
 import { CompareElement } from './viewer/compare.ts';
@@ -7,7 +8,7 @@ import { ViewerElement } from './viewer/viewer.ts';
 export * from './functions.ts';
 export type { PlotKind, PlotMark, PlotOptions } from './plot/options.ts';
 export type { SimulationFrame } from './simulation/simulation.ts';
-export type { SliderSpec } from './simulation/sliders.ts';
+export type { SliderSpec } from './simulation/track.ts';
 export type { SimulationPlot } from './simulation/views.ts';
 export type { Viewable } from './viewer/items.ts';
 export type { NumberFormat } from './viewer/numbers.ts';

@@ -1,4 +1,4 @@
-import type { Browser } from 'playwright';
+import type { Browser, BrowserContextOptions } from 'playwright';
 import { afterAll, beforeAll } from 'vitest';
 import { launch } from './chromium.js';
 import { type SiteOptions, serve } from './server.ts';
@@ -6,6 +6,8 @@ import { type SiteOptions, serve } from './server.ts';
 export interface PageOptions extends SiteOptions {
   /** Modules to load into globals of these names. By default `ordinate`, the built package. */
   globals?: Record<string, string>;
+  /** The reader's screen, language and preferences. */
+  device?: BrowserContextOptions;
 }
 
 /**
@@ -23,10 +25,10 @@ export function useBrowser(options?: Parameters<typeof launch>[0]) {
     for (const site of sites) site.close();
   });
 
-  return async ({ globals = { ordinate: '/ordinate/index.js' }, ...siteOptions }: PageOptions = {}) => {
+  return async ({ globals = { ordinate: '/ordinate/index.js' }, device, ...siteOptions }: PageOptions = {}) => {
     const site = await serve(siteOptions);
     sites.push(site);
-    const page = await browser.newPage();
+    const page = await browser.newPage(device);
     const errors: Error[] = [];
     page.on('pageerror', (error) => errors.push(error));
     await page.goto(site.url);

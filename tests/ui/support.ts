@@ -11,12 +11,14 @@ const RIGGED_WORKER = readFileSync(new URL('../browser/faults/rigged-worker.js',
 /** Opens pages with the globals `o` and `ui`, under a strict policy. A test fails if its page logs an error. */
 export function usePages({ webgpu, asHardware = false }) {
   const open = useBrowser({ webgpu, args: asHardware ? WEBGPU_CANVAS_ARGS : [] });
-  const pages: Awaited<ReturnType<typeof open>>[] = [];
+  const pages: (Awaited<ReturnType<typeof open>> & { failing: Set<string> })[] = [];
   afterEach(async () => {
     for (const page of pages.splice(0)) {
       const logged = (await page.consoleMessages()).filter((message) => message.type() === 'error');
       await page.close();
-      expect([...page.errors, ...logged.map((message) => message.text())]).toEqual([]);
+      // The browser logs a request that a test has failed on purpose.
+      const texts = logged.filter((message) => !page.failing.has(message.location().url)).map((each) => each.text());
+      expect([...page.errors, ...texts]).toEqual([]);
     }
   });
   return async (more: PageOptions = {}) => {
@@ -30,10 +32,12 @@ export function usePages({ webgpu, asHardware = false }) {
     if (asHardware)
       await page.evaluate(() => o.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }) }));
     page.setDefaultTimeout(6_000);
-    pages.push(page);
-    return page;
+    pages.push(Object.assign(page, { failing: new Set<string>() }));
+    return pages[pages.length - 1];
   };
 }
+
+export type Open = ReturnType<typeof usePages>;
 
 export const soon = (read: () => unknown) => expect.poll(read, { timeout: 6_000, interval: 30 });
 

@@ -45,6 +45,6 @@ export class Controls {
     setText(this.#time, [time.name, briefly(simulation.curTime), unitOf(time)].filter(Boolean).join(' '));
     const speed = rate > 0 && `${briefly(Number(rate.toPrecision(rate < 100 ? 2 : 3)))} steps/s`;
     setText(this.#speed, [speed, BACKENDS[backend]].filter(Boolean).join(' on '));
-    this.#progress.style.scale = `${Math.max(0, simulation.curIndex) / Math.max(1, time.length - 1)} 1`;
+    this.#progress.style.scale = `${player.progress} 1`;
   }
 }

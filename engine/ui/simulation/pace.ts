@@ -12,6 +12,10 @@ export interface PaceSettings {
   maxRate: number | undefined;
 }
 
+/** The steps of a run that a reader would have watched by the time that it usually ends. */
+export const stepsInARun = ({ stepsPerFrame = Infinity, maxRate = Infinity }: PaceSettings): number =>
+  Math.ceil(RUN_SECONDS * Math.min(maxRate, (stepsPerFrame * 1000) / FRAME_MS));
+
 /** Decides how many steps each frame takes, and measures how many a second that makes. */
 export class Pace {
   /** Steps a second, lately. */

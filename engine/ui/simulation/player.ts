@@ -1,12 +1,13 @@
-import type { Axis, BackendName, Keep, Model, ParamValue, Simulation, StartOptions } from '../../index.ts';
+import type { Axis, BackendName, Keep, Model, Simulation, StartOptions } from '../../index.ts';
+import type { Params } from './params.ts';
 import { defaultPlots, type SimulationPlot, spacingOf, View } from './views.ts';
 
 /** A state of at least this many values stays on the device, and is too dear to compute again at each move of a slider. */
 const LARGE_STATE = 2 ** 12;
 /** Nor is a longer past than this, in values. */
 const LONGEST_RERUN = 2 ** 22;
-
-export type Params = Readonly<Record<string, ParamValue>>;
+/** The longest that a reader waits for a still picture of a run. */
+const PATIENCE_MS = 1500;
 
 export interface Production {
   readonly model: Model;
@@ -52,6 +53,13 @@ export class Player {
     return this.time.length - 1 - Math.max(0, this.simulation.curIndex);
   }
 
+  /** How much of the time axis lies behind. Stops may be unevenly spaced. */
+  get progress(): number {
+    const index = Math.max(0, this.simulation.curIndex);
+    const [first, now, last] = [0, index, this.time.length - 1].map((at) => Number(this.time.labelAt(at)));
+    return (now - first) / (last - first) || index / Math.max(1, this.time.length - 1);
+  }
+
   /** Takes no more steps than are left, and tells how many that was. */
   async advance(steps: number, signal: AbortSignal): Promise<number> {
     const taken = Math.min(steps, this.stepsLeft);
@@ -59,18 +67,32 @@ export class Player {
     return taken;
   }
 
+  /** Takes some steps with nothing shown between them, or as many as a reader would wait for. */
+  async skip(steps: number, signal: AbortSignal): Promise<void> {
+    const deadline = performance.now() + PATIENCE_MS;
+    let left = Math.min(steps, this.stepsLeft);
+    for (let stride = 16; left > 0 && performance.now() < deadline; stride *= 2)
+      left -= await this.advance(Math.min(stride, left), signal);
+  }
+
   async rewind(signal: AbortSignal): Promise<void> {
     this.simulation.clear();
     await this.advance(0, signal);
   }
 
-  /** A rerun computes the past again with the new params, up to the same time. */
-  async change(params: Params, mode: 'rerun' | 'continue' | undefined, signal: AbortSignal): Promise<void> {
+  /** A rerun clears the past, and gives the number of steps that lead back to the same time. */
+  change(params: Params, mode: 'rerun' | 'continue' | undefined): number | undefined {
     const index = Math.max(0, this.simulation.curIndex);
     const isCheap = this.#stateSize < LARGE_STATE && this.#stateSize * index <= LONGEST_RERUN;
     const clear = mode ? mode === 'rerun' : isCheap || index === 0;
     this.simulation.setParams(params, { clear });
-    if (clear) await this.advance(index, signal);
+    return clear ? index : undefined;
+  }
+
+  /** Takes the functions of plots that are otherwise those it has. */
+  async remap(plots: Production['plots']): Promise<void> {
+    for (const [i, view] of this.views.entries()) view.map = plots?.[i]?.map;
+    await this.show();
   }
 
   async show(): Promise<void> {

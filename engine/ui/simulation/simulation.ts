@@ -1,13 +1,14 @@
 import type { BackendChoice, BackendName, Model, ModelJSON, Simulation, StartOptions } from '../../index.ts';
 import { expectBetween, expectOneOf } from '../base/checks.ts';
-import { h } from '../base/dom.ts';
+import { h, setAttribute } from '../base/dom.ts';
 import { OrdinateElement } from '../base/element.ts';
 import { Controls } from './controls.ts';
-import { Pace } from './pace.ts';
-import { type Params, Player } from './player.ts';
+import { Pace, stepsInARun } from './pace.ts';
+import { isAlike, ParamChanges, type Params } from './params.ts';
+import { Player } from './player.ts';
 import STYLES from './simulation.css?raw';
 import { type SliderSpecs, Sliders } from './sliders.ts';
-import { fetchText, inlineJson, modelOf, parseAttribute } from './source.ts';
+import { fetchModel, inlineJson, modelOf, parseAttribute } from './source.ts';
 import type { SimulationPlot } from './views.ts';
 
 /** The `detail` of an `ordinate-frame` event. */
@@ -23,27 +24,39 @@ const nextFrame = (): Promise<number> => new Promise(requestAnimationFrame);
 /** `<ordinate-simulation>`: runs a model, with play, pause, step and reset, a slider for each param, and live plots. */
 export class SimulationElement extends OrdinateElement {
   /** @internal */
-  static observedAttributes = ['src', 'sliders', 'plots', 'options', 'backends', 'autoplay'];
+  static observedAttributes = ['src', 'sliders', 'plots', 'params', 'options', 'backends', 'autoplay'];
 
   #model: Model | undefined;
   #specs: { sliders?: SliderSpecs; plots?: readonly SimulationPlot[]; options?: StartOptions } = {};
   #settings: { stepsPerFrame?: number; maxRate?: number; onParams?: 'rerun' | 'continue' } = {};
-  /** The params that have been set since the model was given, and those that the simulation has yet to take. */
-  #changed: Params = {};
-  #waiting: Params | undefined;
+  readonly #changes = new ParamChanges();
+  /** The params last told to listeners, which a framework may hand back after the slider has moved on. */
+  #announced: Params = {};
   #player: Player | undefined;
   /** The GPU that the reader picked from the list, which says that it means float32. */
   #pickedGpu: BackendChoice | undefined;
   #applied = 0;
   #isPlaying = false;
   #isLooping = false;
+  /** A reader who prefers reduced motion is shown the outcome of a run, until they ask to see it play. */
+  #isStill = false;
+  #hasFailedToStart = false;
+  #loads = 0;
   #isInSight = true;
   #queue: Promise<unknown> = Promise.resolve();
   /** Stops the work on a simulation that has been replaced. */
   #current = new AbortController();
   #pace = new Pace();
   readonly #plots = h('div', { class: 'plots', part: 'plots' });
-  readonly #sliders = new Sliders((name, value) => this.setParams({ [name]: value }));
+  readonly #sliders = new Sliders((name, value) => this.#change({ [name]: value }));
+  readonly #loading = h('div', { class: 'loading muted', role: 'status', hidden: true }, 'Loading the model…');
+  readonly #buildSliders = this.coalesced(() => {
+    try {
+      this.#sliders.build(this.#model, this.#initialParams, this.sliders);
+    } finally {
+      this.#sliders.show(this.params);
+    }
+  }, 'sliders');
   readonly #controls = new Controls({
     toggle: () => (this.#isPlaying ? this.pause() : this.play()),
     step: () => this.step(),
@@ -61,7 +74,7 @@ export class SimulationElement extends OrdinateElement {
   /** @internal */
   constructor() {
     super(STYLES);
-    const stage = h('div', { class: 'stage' }, this.#plots, h('slot'));
+    const stage = h('div', { class: 'stage' }, this.#loading, this.#plots, h('slot'));
     this.root.append(this.#controls.element, h('div', { class: 'body' }, stage, this.#sliders.element));
   }
 
@@ -73,11 +86,14 @@ export class SimulationElement extends OrdinateElement {
   set model(model: Model | ModelJSON | string | undefined) {
     this.attempt(() => {
       if (model === this.#model) return;
-      this.#model = model ? modelOf(model) : undefined;
-      this.#changed = {};
-      this.#restart();
+      const next = model ? modelOf(model) : undefined;
+      // Params that came before the first model are meant for it.
+      if (this.#model) this.#changes.forget();
+      this.#model = next;
+      this.clearError('src');
       this.#autoplay();
-    });
+      this.#restart();
+    }, 'model');
   }
 
   /** The sliders, by param. By default each param that is one number or boolean has one. Also an attribute, as JSON. */
@@ -87,7 +103,7 @@ export class SimulationElement extends OrdinateElement {
 
   set sliders(sliders: SliderSpecs | undefined) {
     this.#specs.sliders = sliders;
-    this.#inTurn(() => this.#buildSliders());
+    this.#buildSliders();
   }
 
   /** The live plots. By default they show every history. Also an attribute, as JSON. */
@@ -96,8 +112,11 @@ export class SimulationElement extends OrdinateElement {
   }
 
   set plots(plots: readonly SimulationPlot[] | undefined) {
+    // A framework makes an inline list anew at each render, which is no reason to start again.
+    const isAsBefore = plots !== this.plots && isAlike(plots, this.plots);
     this.#specs.plots = plots;
-    this.#restart();
+    if (!isAsBefore) this.#restart();
+    else if (plots?.some(({ map }) => map)) this.#inTurn(() => this.#player?.remap(this.plots));
   }
 
   /** The options of `model.start`, such as `params`, `seed` and `dtype`. Also an attribute, as JSON. */
@@ -106,7 +125,7 @@ export class SimulationElement extends OrdinateElement {
   }
 
   set options(options: StartOptions | undefined) {
-    if (options?.params !== this.options.params) this.#changed = {};
+    if (this.#model && options?.params !== this.options.params) this.#changes.forget();
     this.#specs.options = options;
     this.#restart();
   }
@@ -174,10 +193,17 @@ export class SimulationElement extends OrdinateElement {
     this.toggleAttribute('backends', Boolean(backends));
   }
 
-  /** The value of every param now. */
+  /** The value of every param now. Setting it changes those that it names, and fires no event. Also an attribute, as JSON. */
   get params(): Params {
-    const given = this.options.params ?? {};
-    return { ...this.#model?.params, ...(given as Params), ...this.#changed };
+    return { ...this.#initialParams, ...this.#changes.all };
+  }
+
+  set params(params: Params | undefined) {
+    const known = [this.params, this.#announced];
+    const news = Object.entries(params ?? {}).filter(([name, value]) => !known.some((each) => each[name] === value));
+    if (news.length === 0) return;
+    this.#announced = {};
+    this.#change(Object.fromEntries(news), { isQuiet: true });
   }
 
   /** The running simulation. To change it, use `apply`. */
@@ -192,6 +218,7 @@ export class SimulationElement extends OrdinateElement {
   /** Plays, from the start if the run has ended. It rests while the element is out of sight. */
   play(): void {
     if (this.#player?.stepsLeft === 0) this.reset();
+    this.#isStill = false;
     this.#setPlaying(true);
     this.#keepPlaying();
   }
@@ -211,24 +238,10 @@ export class SimulationElement extends OrdinateElement {
     return this.#frame((player, signal) => player.rewind(signal));
   }
 
-  /** Changes some params, and moves their sliders. Nothing is compiled again. */
+  /** Changes some params, and moves their sliders. Nothing is compiled again. Before there is a model, they wait for it. */
   setParams(params: Params): Promise<void> {
-    const isQueued = this.#waiting !== undefined;
-    this.#waiting = { ...this.#waiting, ...params };
-    this.#sliders.show(params);
-    if (isQueued) return this.#queue.then(() => {});
-    return this.#inTurn(async (signal) => {
-      const waiting = this.#waiting as Params;
-      this.#waiting = undefined;
-      this.clearError();
-      await this.#player?.change(waiting, this.onParams, signal).catch((error) => {
-        this.#sliders.show(this.params);
-        throw error;
-      });
-      this.#changed = { ...this.#changed, ...waiting };
-      this.emit('ordinate-params', this.params);
-      await this.#show();
-    });
+    this.#announced = {};
+    return this.#change(params);
   }
 
   /** Lets a function work on the simulation between two frames, then shows the outcome. */
@@ -252,25 +265,77 @@ export class SimulationElement extends OrdinateElement {
   }
 
   /** @internal */
-  disconnectedCallback(): void {
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
     this.#observer.disconnect();
   }
 
   /** @internal */
   attributeChangedCallback(name: string, _old: string | null, text: string | null): void {
-    this.attempt(async () => {
-      if (name === 'backends') this.#controls.backend.hidden = text === null;
-      else if (name === 'autoplay') this.#autoplay();
-      else if (name !== 'src') Reflect.set(this, name, parseAttribute(name, text));
-      else if (text) {
-        const json = await fetchText(text);
-        if (text === this.getAttribute('src')) this.model = json;
-      }
-    });
+    this.attempt(
+      async () => {
+        if (name === 'backends') this.#controls.backend.hidden = text === null;
+        else if (name === 'autoplay') this.#autoplay();
+        else if (name !== 'src') Reflect.set(this, name, parseAttribute(name, text));
+        else if (text) {
+          const model = await this.#whileLoading(fetchModel(text)).catch((error) => {
+            if (text === this.getAttribute('src')) throw error;
+          });
+          if (model && text === this.getAttribute('src')) this.model = model;
+        }
+      },
+      name === 'src' ? name : `${name} attribute`,
+    );
+  }
+
+  get #initialParams(): Params {
+    return { ...this.#model?.params, ...(this.options.params as Params) };
   }
 
   #autoplay(): void {
-    if (this.autoplay && this.#model && !matchMedia('(prefers-reduced-motion: reduce)').matches) this.play();
+    if (!this.autoplay || !this.#model) return;
+    if (!matchMedia('(prefers-reduced-motion: reduce)').matches) this.play();
+    else if (!this.#isPlaying) {
+      this.#isStill = true;
+      if (this.#player) this.#frame((player, signal) => player.skip(stepsInARun(this), signal));
+    }
+  }
+
+  /** Changes that come while the simulation is busy are taken together. */
+  #change(params: Params, { isQuiet = false } = {}): Promise<void> {
+    this.#changes.add(params);
+    this.#sliders.show(params);
+    return this.#inTurn(async (signal) => {
+      const player = this.#player;
+      let steps: number | undefined;
+      const take = (waiting: Params): void => {
+        this.clearError();
+        steps = player?.change(waiting, this.onParams);
+      };
+      try {
+        if (!this.#changes.handTo(take)) return;
+      } finally {
+        this.#sliders.show(this.params);
+      }
+      if (!isQuiet) {
+        this.#announced = this.params;
+        this.emit('ordinate-params', this.params);
+      }
+      // A model that could not start may be able to with these.
+      if (!player && this.#hasFailedToStart) this.#restart();
+      if (steps !== undefined) await player?.advance(steps, signal);
+      await this.#show();
+    });
+  }
+
+  async #whileLoading<Result>(work: Promise<Result>): Promise<Result> {
+    const count = (change: number): void => {
+      this.#loads += change;
+      setAttribute(this, 'aria-busy', this.#loads > 0 && 'true');
+      this.#loading.hidden = this.#loads === 0;
+    };
+    count(1);
+    return work.finally(() => count(-1));
   }
 
   #setPlaying(isPlaying: boolean): void {
@@ -305,28 +370,39 @@ export class SimulationElement extends OrdinateElement {
     const current = new AbortController();
     this.#current = current;
     this.#player = undefined;
+    this.#hasFailedToStart = false;
+    this.#buildSliders();
     this.#inTurn(async () => {
-      const { model, plots } = this;
       if (current.signal.aborted) return;
       this.#controls.show(undefined, 0);
       this.#controls.backend.value = this.backend;
-      if (!model) return this.#plots.replaceChildren();
+      if (!this.#model) return this.#plots.replaceChildren();
       this.clearError();
-      this.#buildSliders();
-      const precision = this.backend === this.#pickedGpu && ({ dtype: 'float32' } as const);
-      const options = { ...this.options, ...precision, params: this.params };
-      const player = await Player.start({ model, plots, options });
-      if (current.signal.aborted) return;
-      this.#player = player;
-      this.#pace = new Pace();
-      this.#plots.replaceChildren(...player.views.map((view) => view.element));
-      await this.#show();
-      this.#keepPlaying();
+      await this.#whileLoading(this.#start(this.#model, current.signal)).catch((error) => {
+        if (current.signal.aborted) return;
+        this.#hasFailedToStart = true;
+        throw error;
+      });
     });
   }
 
-  #buildSliders(): void {
-    if (this.#model) this.#sliders.build(this.#model, this.params, this.sliders);
+  async #start(model: Model, signal: AbortSignal): Promise<void> {
+    const names = Object.keys(this.#initialParams);
+    const unknown = Object.keys(this.#changes.all).filter((name) => !names.includes(name));
+    this.#changes.forget(unknown);
+    for (const name of unknown) this.attempt(() => expectOneOf('A param', name, names));
+    const precision = this.backend === this.#pickedGpu && ({ dtype: 'float32' } as const);
+    const options = { ...this.options, ...precision, params: this.params };
+    const player = await Player.start({ model, plots: this.plots, options });
+    if (signal.aborted) return;
+    this.#player = player;
+    this.#pace = new Pace();
+    // What a failing run has reached is still worth showing.
+    if (this.#isStill) await this.attempt(() => player.skip(stepsInARun(this), signal));
+    if (signal.aborted) return;
+    this.#plots.replaceChildren(...player.views.map((view) => view.element));
+    await this.#show();
+    this.#keepPlaying();
   }
 
   async #show(): Promise<void> {

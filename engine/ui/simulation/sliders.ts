@@ -1,26 +1,13 @@
-import { ArgumentError, LabelledArray, type Model, type ParamValue } from '../../index.ts';
+import { LabelledArray, type Model, type ParamValue } from '../../index.ts';
 import { expectKeys, expectOneOf } from '../base/checks.ts';
-import { h, setText } from '../base/dom.ts';
+import { h, icon, setAttribute, setText } from '../base/dom.ts';
 import { briefly } from '../base/text.ts';
-
-/** A slider for one param. */
-export interface SliderSpec {
-  /** By default 0, or for a negative value as far below 0 as `max` is above. */
-  min?: number;
-  /** By default a round number at two to three times the value. */
-  max?: number;
-  /** By default about a hundredth of the range, and whole for a param that sets a lag. */
-  step?: number;
-  /** By default the param's name. */
-  label?: string;
-  unit?: string;
-  /** Equal moves multiply the value by equal factors. `min` must be positive. */
-  log?: boolean;
-}
+import type { Params } from './params.ts';
+import { type SliderSpec, type Track, trackOf } from './track.ts';
 
 export type SliderSpecs = Readonly<Record<string, SliderSpec>>;
 
-const LOG_STEPS = 200;
+type OnInput = (value: number | boolean) => void;
 
 /** A param that one slider or checkbox can set. */
 function scalarOf(value: ParamValue | undefined): number | boolean | undefined {
@@ -28,97 +15,126 @@ function scalarOf(value: ParamValue | undefined): number | boolean | undefined {
   return value.ndim === 0 ? value.item() : undefined;
 }
 
-const roundUp = (value: number): number => {
-  const unit = 10 ** Math.floor(Math.log10(value));
-  return Number((unit * ([1, 2, 3, 5].find((factor) => factor * unit >= value) ?? 10)).toPrecision(1));
-};
+class Switch {
+  readonly #input = h('input', { type: 'checkbox' });
+  readonly #label = h('span');
+  readonly element = h('label', { class: 'switch' }, this.#input, this.#label);
 
-function rangeOf(
-  name: string,
-  value: number,
-  spec: SliderSpec,
-  isWhole: boolean,
-): Required<Pick<SliderSpec, 'min' | 'max' | 'step'>> {
-  const reach = roundUp(2 * Math.abs(value) || 1);
-  const { min = spec.log ? value / 100 : value < 0 ? -reach : Number(isWhole), max = spec.log ? value * 100 : reach } =
-    spec;
-  if (!(min < max) || (spec.log && min <= 0))
-    throw new ArgumentError(`The slider of '${name}' needs ${spec.log ? '0 < ' : ''}min < max, not ${min} and ${max}.`);
-  const fine = Number((10 ** Math.floor(Math.log10((max - min) / 100))).toPrecision(1));
-  return { min, max, step: spec.step ?? (isWhole ? Math.max(1, fine) : fine) };
+  constructor(name: string, onInput: OnInput) {
+    Object.assign(this.#input, { name, oninput: () => onInput(this.#input.checked) });
+  }
+
+  configure(label: string): void {
+    setText(this.#label, label);
+  }
+
+  show(value: number | boolean): void {
+    this.#input.checked = Boolean(value);
+  }
+}
+
+class Slider {
+  readonly #input = h('input', { type: 'range' });
+  readonly #label = h('span', { 'aria-hidden': 'true' });
+  readonly #value = h('b');
+  readonly #restore = h('button', { type: 'button', class: 'icon', hidden: true }, icon('reset'));
+  readonly element = h('div', { class: 'slider' }, this.#label, this.#restore, this.#value, this.#input);
+  #track!: Track;
+  #initial = 0;
+  #unit: string | undefined;
+
+  constructor(name: string, onInput: OnInput) {
+    Object.assign(this.#input, { name, oninput: () => onInput(this.#track.valueAt(this.#input.valueAsNumber)) });
+    this.#restore.onclick = () => {
+      this.#input.focus();
+      onInput(this.#initial);
+    };
+  }
+
+  configure(label: string, unit: string | undefined, track: Track, initial: number): void {
+    [this.#track, this.#initial, this.#unit] = [track, initial, unit];
+    for (const name of ['min', 'max', 'step'] as const) setAttribute(this.#input, name, track[name]);
+    setAttribute(this.#input, 'aria-label', label);
+    setAttribute(this.#restore, 'title', `Back to ${briefly(initial)}`);
+    setText(this.#label, label);
+  }
+
+  show(value: number | boolean): void {
+    const input = this.#input;
+    // Rounding gives neighbouring places one value, and going back to the first of them would trap the arrow keys.
+    if (this.#track.valueAt(input.valueAsNumber) !== value) input.value = String(this.#track.placeOf(Number(value)));
+    input.ariaValueText = [briefly(Number(value)), this.#unit].filter(Boolean).join(' ');
+    setText(this.#value, input.ariaValueText);
+    this.#restore.hidden = Object.is(value, this.#initial);
+  }
 }
 
 /** The controls of a model's params. */
 export class Sliders {
   readonly element = h('div', { class: 'sliders', part: 'sliders' });
   readonly #onInput: (name: string, value: number | boolean) => void;
-  #setters = new Map<string, (value: number | boolean) => void>();
+  #controls = new Map<string, Slider | Switch>();
 
   constructor(onInput: (name: string, value: number | boolean) => void) {
     this.#onInput = onInput;
   }
 
-  /** Without `specs`, each param that is one number or boolean gets a control. */
-  build(model: Model, params: Readonly<Record<string, ParamValue>>, specs: SliderSpecs | undefined): void {
-    const scalars = Object.keys(params).filter((name) => scalarOf(params[name]) !== undefined);
-    const entries: [string, SliderSpec][] = specs ? Object.entries(specs) : scalars.map((name) => [name, {}]);
-    this.#setters = new Map();
-    const controls = entries.map(([name, spec]) => {
-      expectKeys('a slider', spec, ['min', 'max', 'step', 'label', 'unit', 'log']);
-      const value = scalarOf(params[expectOneOf('The param of a slider', name, scalars)]);
-      if (typeof value === 'boolean') return this.#checkbox(name, spec);
-      const isWhole = spec.step === undefined && mustBeWhole(model, name, value as number);
-      return this.#slider(name, spec, rangeOf(name, Number.isFinite(value) ? (value as number) : 0, spec, isWhole));
-    });
-    this.element.replaceChildren(...controls);
-    this.show(params);
-  }
-
-  show(params: Readonly<Record<string, ParamValue | undefined>>): void {
-    for (const [name, param] of Object.entries(params)) {
-      const value = scalarOf(param);
-      if (value !== undefined) this.#setters.get(name)?.(value);
+  /**
+   * Without `specs`, each param that is one number or boolean gets a control. A param keeps the element that it has, so
+   * that a drag goes on while a framework hands over new `specs`.
+   */
+  build(model: Model | undefined, initial: Params, specs: SliderSpecs | undefined): void {
+    const scalars = Object.keys(initial).filter((name) => scalarOf(initial[name]) !== undefined);
+    const entries = specs ? Object.entries(specs) : scalars.map((name): [string, SliderSpec] => [name, {}]);
+    const controls = new Map<string, Slider | Switch>();
+    try {
+      for (const [name, spec] of model ? entries : []) {
+        expectKeys('a slider', spec, ['min', 'max', 'step', 'label', 'unit', 'log']);
+        const value = scalarOf(initial[expectOneOf('The param of a slider', name, scalars)]) as number | boolean;
+        controls.set(name, this.#controlFor(model as Model, name, spec, value));
+      }
+    } finally {
+      this.#controls = controls;
+      const [elements, { children }] = [[...controls.values()].map(({ element }) => element), this.element];
+      for (const child of [...children]) if (!elements.includes(child as never)) child.remove();
+      for (const [i, element] of elements.entries())
+        if (children[i] !== element) this.element.insertBefore(element, children[i] ?? null);
     }
   }
 
-  #checkbox(name: string, { label = name }: SliderSpec): HTMLElement {
-    const input = h('input', { type: 'checkbox', name, oninput: () => this.#onInput(name, input.checked) });
-    this.#setters.set(name, (value) => Object.assign(input, { checked: Boolean(value) }));
-    return h('label', { class: 'switch' }, input, label);
+  show(params: Params): void {
+    for (const [name, control] of this.#controls) {
+      const value = scalarOf(params[name]);
+      if (value !== undefined) control.show(value);
+    }
   }
 
-  #slider(name: string, { label = name, unit, log }: SliderSpec, range: ReturnType<typeof rangeOf>): HTMLElement {
-    const { min, max } = range;
-    const toValue = (place: number): number =>
-      log ? Number((min * (max / min) ** (place / LOG_STEPS)).toPrecision(3)) : place;
-    const toPlace = (value: number): number =>
-      log ? (LOG_STEPS * Math.log(value / min)) / Math.log(max / min) : value;
-    const oninput = (): void => this.#onInput(name, toValue(input.valueAsNumber));
-    const input = h('input', {
-      type: 'range',
-      name,
-      'aria-label': label,
-      ...(log ? { min: 0, max: LOG_STEPS } : range),
-      oninput,
-    });
-    const shown = h('b');
-    this.#setters.set(name, (value) => {
-      // Rounding gives neighbouring places one value, and going back to the first of them would trap the arrow keys.
-      if (toValue(input.valueAsNumber) !== value) input.value = String(toPlace(Number(value)));
-      input.ariaValueText = [briefly(Number(value)), unit].filter(Boolean).join(' ');
-      setText(shown, input.ariaValueText);
-    });
-    return h('label', {}, h('span', {}, label), shown, input);
+  #controlFor(model: Model, name: string, spec: SliderSpec, value: number | boolean): Slider | Switch {
+    const [kept, { label = name, unit }] = [this.#controls.get(name), spec];
+    const onInput: OnInput = (changed) => this.#onInput(name, changed);
+    if (typeof value === 'boolean') {
+      const control = kept instanceof Switch ? kept : new Switch(name, onInput);
+      control.configure(label);
+      return control;
+    }
+    const track = trackOf(name, value, spec, spec.step === undefined && mustBeWhole(model, name, value));
+    const control = kept instanceof Slider ? kept : new Slider(name, onInput);
+    control.configure(label, unit, track, value);
+    return control;
   }
 }
 
-/** A model refuses a fraction for a param that sets a lag. */
+const wholeParams = new WeakMap<Model, Map<string, boolean>>();
+
+/** A model refuses a fraction for a param that sets a lag. Asking it is slow, so its answers are kept. */
 function mustBeWhole(model: Model, name: string, value: number): boolean {
   if (!Number.isInteger(value)) return false;
+  const known = wholeParams.get(model) ?? new Map<string, boolean>();
+  wholeParams.set(model, known);
   try {
-    model.extend({ params: { [name]: value + 0.5 } });
-    return false;
+    if (!known.has(name)) model.extend({ params: { [name]: value + 0.5 } });
   } catch {
-    return true;
+    known.set(name, true);
   }
+  return known.set(name, known.get(name) ?? false).get(name) as boolean;
 }

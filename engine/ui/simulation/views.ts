@@ -38,6 +38,8 @@ export function defaultPlots(simulation: Simulation, names: readonly string[]): 
 /** A plot that follows some histories of a running simulation. */
 export class View {
   readonly element = h('ordinate-plot', { part: 'plot' });
+  /** Makes the array to plot. It can be replaced while the simulation runs. */
+  map: SimulationPlot['map'];
   readonly #spec: SimulationPlot;
   readonly #options: PlotOptions;
   readonly #names: readonly string[];
@@ -56,12 +58,15 @@ export class View {
     const shapes = this.#names.map((name) => sample.history(name).axes);
     const [time] = shapes[0];
     this.#spec = spec;
+    this.map = map;
+    const spread = options.fan ?? options.quantiles;
     this.#size = Math.max(...shapes.map((axes) => axes.size / time.length));
-    this.#isCurrent = current ?? shapes.some((axes) => axes.length > 2);
+    this.#isCurrent = current ?? shapes.some((axes) => !spread && axes.length > 2);
     const isSparse = histories.some((name) => sample.history(name).kind === 'spiketrain');
     this.#every = window || isSparse ? 1 : Math.ceil((this.#size * Math.min(time.length, 1e7)) / MOST_KEPT);
 
-    const isField = !map && (this.#isCurrent ? shapes[0].length === 3 : histories.length === 1 && this.#size > 24);
+    const isField =
+      !map && !spread && (this.#isCurrent ? shapes[0].length === 3 : histories.length === 1 && this.#size > 24);
     const isFixed = !window && !against && time.length <= LONGEST_FIXED_AXIS;
     const xRange = [0, time.length - 1].map((at) => Number(time.labelAt(at))) as [number, number];
     const course = { ...(time.name && { x: time.name }), kind: 'line', ...(isFixed && { xRange }) } as const;
@@ -90,7 +95,7 @@ export class View {
   }
 
   #combine(arrays: LabelledArray[]): LabelledArray {
-    const { histories, map } = this.#spec;
+    const [{ histories }, { map }] = [this.#spec, this];
     if (map) return map(Object.fromEntries(histories.map((name, i) => [name, arrays[i]])));
     return arrays.length === 1 && arrays[0].ndim > 1
       ? arrays[0]

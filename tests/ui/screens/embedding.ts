@@ -1,0 +1,151 @@
+import { expect, test } from 'vitest';
+import { model, timeAxis } from '../../../engine/index.ts';
+import { button, type Open, soon } from '../support.ts';
+
+const DECAY = JSON.stringify(
+  model({
+    time: timeAxis({ stop: 10, step: 0.1 }),
+    params: { rate: 1 / 3 },
+    histories: { x: { init: 1, derivative: '-rate * x' } },
+  }),
+);
+
+const LAYOUTS = {
+  flex: '<div data-style="display: flex">%</div>',
+  'centred flex column': '<div data-style="display: flex; flex-direction: column; align-items: center">%</div>',
+  'centred grid': '<div data-style="display: grid; place-items: center">%</div>',
+  'wrapped in a grid': '<div data-style="display: grid; grid-template-columns: 1fr"><div>%</div></div>',
+  float: '<div data-style="float: right">%</div>',
+  table: '<table><tr><td>%</td></tr></table>',
+};
+
+/** Puts markup in the page. A strict policy allows styles only through the DOM. */
+const write = (page, html: string) =>
+  page.evaluate((html) => {
+    document.body.innerHTML = html;
+    for (const each of document.querySelectorAll('[data-style]')) each.style.cssText = each.dataset.style;
+  }, html);
+
+const settled = (page) => page.evaluate(() => el.ready);
+const problem = (page) => page.getByRole('alert').allTextContents();
+
+export function testLayouts(open: Open) {
+  test('elements have a width in any layout, and fit a phone', async () => {
+    const page = await open();
+    const tags = ['simulation', 'plot', 'viewer'].map((name) => `<ordinate-${name}></ordinate-${name}>`);
+    await write(
+      page,
+      Object.values(LAYOUTS)
+        .flatMap((layout) => tags.map((tag) => layout.replace('%', tag)))
+        .join(''),
+    );
+    await page.evaluate(() => {
+      for (const plot of document.querySelectorAll('ordinate-plot')) plot.data = o.ndtest(3);
+    });
+    const widths = () => page.locator('.shell, .uplot').evaluateAll((all) => all.map((each) => each.offsetWidth));
+    await soon(async () => (await widths()).filter((width) => width > 600).length).toBe(24);
+    await page.setViewportSize({ width: 360, height: 800 });
+    await soon(async () => (await widths()).filter((width) => width > 300 && width <= 344).length).toBe(24);
+    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  });
+
+  test('in a given height the plot makes room for the sliders', async () => {
+    const page = await open({ files: { '/decay.json': DECAY }, device: { viewport: { width: 600, height: 800 } } });
+    await write(
+      page,
+      '<ordinate-simulation id="el" src="decay.json" data-style="height: 300px"></ordinate-simulation>',
+    );
+    await settled(page);
+    const bottomOf = async (selector) => {
+      const { y, height } = await page.locator(selector).boundingBox();
+      return y + height;
+    };
+    await soon(async () => (await bottomOf('.uplot')) <= (await page.locator('.sliders').boundingBox()).y).toBe(true);
+    expect(await bottomOf('.sliders')).toBeLessThanOrEqual(await bottomOf('#el'));
+    await page.evaluate(() => Object.assign(el.style, { height: '700px' }));
+    await soon(() => bottomOf('.uplot')).toBeGreaterThan(600);
+  });
+}
+
+export function testEmbedding(open: Open) {
+  test('it shows that it loads, keeps early params, and reports each mistake until it is mended', async () => {
+    const page = await open();
+    let answer: () => void;
+    const asked = new Promise<void>((resolve) => {
+      answer = resolve;
+    });
+    await page.route('**/decay.json', (route) => asked.then(() => route.fulfill({ body: DECAY })));
+    await write(
+      page,
+      `<ordinate-simulation id="el" src="decay.json" plots="[{]" sliders='{"rtae":{}}'></ordinate-simulation>`,
+    );
+    await page.getByText('Loading the model').waitFor();
+    await page.evaluate(() => el.setParams({ rate: 0.5 }));
+    answer();
+    await settled(page);
+    expect(await page.getByText('Loading the model').isVisible()).toBe(false);
+    expect((await problem(page))[0]).toMatch(/attribute plots holds no JSON.*\n.*Did you mean 'rate'/);
+
+    await page.evaluate(() => el.setAttribute('sliders', '{"rate":{}}'));
+    await soon(() => problem(page)).toEqual([expect.not.stringContaining('rtae')]);
+    await page.evaluate(() => el.removeAttribute('plots'));
+    await soon(() => problem(page)).toEqual([]);
+    expect(await page.getByRole('slider').inputValue()).toBe('0.5');
+    await button(page, 'Step').click();
+    expect(await page.evaluate(() => el.ready.then(() => el.simulation.current('x').item()))).toBeCloseTo(0.95, 2);
+
+    const rate = () => page.evaluate(() => el.params.rate);
+    await button(page, 'Back to 0.333333').click();
+    expect(await rate()).toBe(1 / 3);
+    await page.keyboard.press('ArrowRight');
+    expect(await rate()).toBe(0.34);
+    await page.keyboard.press('ArrowLeft');
+    expect(await rate()).toBe(1 / 3);
+  });
+
+  test('params can be set, a refused one is taken back, and plots that are alike go on', async () => {
+    const page = await open();
+    const outcome = await page.evaluate(async (json) => {
+      const [el, heard] = [ui.simulate(json, { plots: [{ histories: ['x'] }] }), []];
+      el.addEventListener('ordinate-params', ({ detail }) => heard.push(detail.rate));
+      await el.step();
+      Object.assign(el, { params: { rate: 2 }, plots: [{ histories: ['x'] }] });
+      await el.ready;
+      await el.setParams({ rtae: 1 });
+      return [el.params, el.simulation.curIndex, heard];
+    }, DECAY);
+    expect(outcome).toEqual([{ rate: 2 }, 1, []]);
+    expect((await problem(page))[0]).toContain('rtae');
+  });
+
+  test('with reduced motion the whole run is shown, still', async () => {
+    const page = await open({ files: { '/decay.json': DECAY }, device: { reducedMotion: 'reduce' } });
+    await write(page, '<ordinate-simulation id="el" src="decay.json" autoplay></ordinate-simulation>');
+    await settled(page);
+    const points = await page.locator('ordinate-plot').evaluate((plot) => plot.data.size);
+    expect([points, await page.evaluate(() => el.playing)]).toEqual([101, false]);
+  });
+
+  test('a script or a model that cannot be fetched is explained, and asked for once', async () => {
+    const page = await open({ files: { '/app.json': '<!doctype html><title>App</title>' } });
+    await page.evaluate((json) => Object.assign(globalThis, { el: ui.simulate(json, { plots: [] }) }).el.ready, DECAY);
+    let requests = 0;
+    await page.route('**/chunk-*.js', async (route) => {
+      const response = await route.fetch();
+      if (!(await response.text()).includes('u-cursor-x')) return route.fulfill({ response });
+      requests++;
+      page.failing.add(route.request().url());
+      return route.abort();
+    });
+    const errors = await page.evaluate(async () => {
+      let errors = 0;
+      el.addEventListener('ordinate-error', () => errors++);
+      el.plots = undefined;
+      for (let frame = 0; frame < 5; frame++) await el.step();
+      return errors;
+    });
+    expect([requests, errors, await problem(page)]).toEqual([1, 1, [expect.stringContaining('draws plots')]]);
+    await write(page, '<ordinate-simulation id="el" src="app.json"></ordinate-simulation>');
+    await soon(() => problem(page)).toEqual(["'app.json' is a web page, not a model. Check the address."]);
+  });
+}
