@@ -73,7 +73,7 @@ export class Legend {
       const [swatch, name] = [...key.children] as HTMLElement[];
       swatch.style.backgroundColor = colourOf(theme, i, figure);
       setText(name, texts[i] || '(empty)');
-      for (const attribute of ['title', 'aria-label']) setAttribute(key, attribute, texts[i] !== names[i] && names[i]);
+      setAttribute(key, 'title', texts[i] !== names[i] && names[i]);
       setAttribute(key, 'aria-pressed', String(!hidden.has(i)));
     }
   }

@@ -48,7 +48,10 @@ export class SimulationElement extends OrdinateElement {
   #current = new AbortController();
   #pace = new Pace();
   readonly #plots = h('div', { class: 'plots', part: 'plots' });
-  readonly #sliders = new Sliders((name, value) => this.#change({ [name]: value }));
+  readonly #sliders: Sliders = new Sliders(
+    (name, value) => this.#change({ [name]: value }),
+    () => this.#buildSliders(),
+  );
   readonly #loading = h('div', { class: 'loading muted', role: 'status', hidden: true }, 'Loading the model…');
   readonly #buildSliders = this.coalesced(() => {
     try {

@@ -1,11 +1,14 @@
 import { LabelledArray, type Model, type ParamValue } from '../../index.ts';
 import { expectKeys, expectOneOf } from '../base/checks.ts';
 import { h, icon, setAttribute, setText } from '../base/dom.ts';
-import { briefly } from '../base/text.ts';
+import { briefly, counted } from '../base/text.ts';
 import type { Params } from './params.ts';
 import { type SliderSpec, type Track, trackOf } from './track.ts';
 
 export type SliderSpecs = Readonly<Record<string, SliderSpec>>;
+
+/** More default controls than this are found by a search. */
+const MOST_SHOWN = 12;
 
 type OnInput = (value: number | boolean) => void;
 
@@ -73,10 +76,15 @@ class Slider {
 export class Sliders {
   readonly element = h('div', { class: 'sliders', part: 'sliders' });
   readonly #onInput: (name: string, value: number | boolean) => void;
+  readonly #search = h('input', { type: 'search', 'aria-label': 'Find a param', placeholder: 'Find a param' });
+  readonly #count = h('span', { class: 'muted', role: 'status' });
+  readonly #finder = h('div', { class: 'bar finder' }, this.#search, this.#count);
   #controls = new Map<string, Slider | Switch>();
 
-  constructor(onInput: (name: string, value: number | boolean) => void) {
+  /** `onSearch` is to call `build` again. */
+  constructor(onInput: (name: string, value: number | boolean) => void, onSearch: () => void) {
     this.#onInput = onInput;
+    this.#search.oninput = onSearch;
   }
 
   /**
@@ -85,7 +93,9 @@ export class Sliders {
    */
   build(model: Model | undefined, initial: Params, specs: SliderSpecs | undefined): void {
     const scalars = Object.keys(initial).filter((name) => scalarOf(initial[name]) !== undefined);
-    const entries = specs ? Object.entries(specs) : scalars.map((name): [string, SliderSpec] => [name, {}]);
+    const areMany = !specs && scalars.length > MOST_SHOWN;
+    const defaults = (areMany ? this.#find(scalars) : scalars).map((name): [string, SliderSpec] => [name, {}]);
+    const entries = specs ? Object.entries(specs) : defaults;
     const controls = new Map<string, Slider | Switch>();
     try {
       for (const [name, spec] of model ? entries : []) {
@@ -95,7 +105,8 @@ export class Sliders {
       }
     } finally {
       this.#controls = controls;
-      const [elements, { children }] = [[...controls.values()].map(({ element }) => element), this.element];
+      const elements = [...(areMany ? [this.#finder] : []), ...[...controls.values()].map(({ element }) => element)];
+      const { children } = this.element;
       for (const child of [...children]) if (!elements.includes(child as never)) child.remove();
       for (const [i, element] of elements.entries())
         if (children[i] !== element) this.element.insertBefore(element, children[i] ?? null);
@@ -109,6 +120,15 @@ export class Sliders {
     }
   }
 
+  /** The shortest names come first, so that `k1` is not lost among `k10` to `k199`. */
+  #find(names: readonly string[]): string[] {
+    const wanted = this.#search.value.trim().toLowerCase();
+    const found = names.filter((name) => name.toLowerCase().includes(wanted));
+    const shown = (wanted ? found.sort((a, b) => a.length - b.length) : found).slice(0, MOST_SHOWN);
+    setText(this.#count, `${shown.length} of ${counted(names.length, 'param')}`);
+    return shown;
+  }
+
   #controlFor(model: Model, name: string, spec: SliderSpec, value: number | boolean): Slider | Switch {
     const [kept, { label = name, unit }] = [this.#controls.get(name), spec];
     const onInput: OnInput = (changed) => this.#onInput(name, changed);
@@ -117,24 +137,32 @@ export class Sliders {
       control.configure(label);
       return control;
     }
-    const track = trackOf(name, value, spec, spec.step === undefined && mustBeWhole(model, name, value));
+    const track = trackOf(name, value, spec, spec.step === undefined && wholeParamsOf(model).includes(name));
     const control = kept instanceof Slider ? kept : new Slider(name, onInput);
     control.configure(label, unit, track, value);
     return control;
   }
 }
 
-const wholeParams = new WeakMap<Model, Map<string, boolean>>();
+const wholeParams = new WeakMap<Model, readonly string[]>();
 
-/** A model refuses a fraction for a param that sets a lag. Asking it is slow, so its answers are kept. */
-function mustBeWhole(model: Model, name: string, value: number): boolean {
-  if (!Number.isInteger(value)) return false;
-  const known = wholeParams.get(model) ?? new Map<string, boolean>();
-  wholeParams.set(model, known);
-  try {
-    if (!known.has(name)) model.extend({ params: { [name]: value + 0.5 } });
-  } catch {
-    known.set(name, true);
-  }
-  return known.set(name, known.get(name) ?? false).get(name) as boolean;
+/** The params for which a model refuses a fraction, as it does for a lag. Asking is slow, so they are tried in groups. */
+function wholeParamsOf(model: Model): readonly string[] {
+  const { params } = model;
+  const refusedAmong = (names: string[]): string[] => {
+    // Unlike fractions don't cancel in a lag such as `a - b`.
+    const entries = names.map((name, i) => [name, Number(scalarOf(params[name])) + 0.5 / Math.sqrt(i + 1)]);
+    try {
+      if (names.length > 0) model.extend({ params: Object.fromEntries(entries) });
+      return [];
+    } catch {
+      const half = names.length >> 1;
+      return half === 0 ? names : [...refusedAmong(names.slice(0, half)), ...refusedAmong(names.slice(half))];
+    }
+  };
+  const whole =
+    wholeParams.get(model) ??
+    refusedAmong(Object.keys(params).filter((name) => Number.isInteger(scalarOf(params[name]))));
+  wholeParams.set(model, whole);
+  return whole;
 }

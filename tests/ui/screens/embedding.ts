@@ -118,6 +118,22 @@ export function testEmbedding(open: Open) {
     expect((await problem(page))[0]).toContain('rtae');
   });
 
+  test('among hundreds of params a search finds the slider', async () => {
+    const page = await open();
+    await page.evaluate(() => {
+      const params = { ...Object.fromEntries(Array.from({ length: 300 }, (_, i) => [`k${299 - i}`, 1])), lag: 2 };
+      const histories = { x: { init: 1, update: 'k1 * x[k-lag]' } };
+      globalThis.el = ui.simulate(o.model({ time: o.timeAxis({ stop: 10, step: 1 }), params, histories }));
+      return el.ready;
+    });
+    expect(await page.getByRole('slider').count()).toBe(12);
+    for (const name of ['k1', 'lag', 'k1']) {
+      await page.getByLabel('Find a param').fill(name);
+      await page.getByRole('slider', { name, exact: true }).press('ArrowRight');
+    }
+    expect(await page.evaluate(() => el.ready.then(() => [el.params.k1, el.params.lag]))).toEqual([1.02, 3]);
+  });
+
   test('with reduced motion the whole run is shown, still', async () => {
     const page = await open({ files: { '/decay.json': DECAY }, device: { reducedMotion: 'reduce' } });
     await write(page, '<ordinate-simulation id="el" src="decay.json" autoplay></ordinate-simulation>');

@@ -48,7 +48,7 @@ export function testPlots(open: Open, ratio: number) {
 
     const days = ['2020-01-01', '2020-01-11', '2020-04-10'];
     await page.evaluate((days) => draw(o.array([0, 1, 1], [o.axis('day', days)]), { min: 0, max: 2 }), days);
-    expect([await inkAt(page, 0.05, 0.25), await inkAt(page, 0.25, 0.25)]).toEqual([255, 0]);
+    expect([await inkAt(page, 0.06, 0.3), await inkAt(page, 0.3, 0.3)]).toEqual([255, 0]);
 
     const wards = await page.evaluate(() => {
       const labels = ['north', 'south', 'east'].map((ward) => `Hospital admissions of adults in the ${ward}`);
