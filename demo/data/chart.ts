@@ -5,7 +5,7 @@ import { find, show } from '../shell/dom.ts';
 import { axisNamesOf, offer } from './choices.ts';
 
 /** Plots an array along the chosen axis and by another, summed over the rest. */
-export async function showChart(array: LabelledArray | undefined): Promise<void> {
+export async function showChart(array: LabelledArray | undefined, isFiltered: boolean): Promise<void> {
   const canPlot = array !== undefined && array.ndim > 0 && !/label|complex/.test(array.dtype);
   for (const part of ['#plot', '#plot-choices']) find(part).hidden = !canPlot;
   if (!canPlot) return show({ 'plot-note': 'Choose an array of real numbers, with at least one axis, to plot it.' });
@@ -20,5 +20,9 @@ export async function showChart(array: LabelledArray | undefined): Promise<void>
 
   const kind = find<HTMLSelectElement>('#kind').value as PlotOptions['kind'];
   draw('#plot', await summed.compute(), { kind, x, y: kind === 'heatmap' ? by : undefined, height: 300 });
-  show({ 'plot-note': rest.length > 0 ? `Summed over ${rest.join(', ')}.` : '' });
+  const notes = [
+    isFiltered && 'Only what the filters show is plotted.',
+    rest.length > 0 && `Summed over ${rest.join(', ')}.`,
+  ];
+  show({ 'plot-note': notes.filter(Boolean).join(' ') });
 }

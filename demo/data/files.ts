@@ -1,6 +1,4 @@
-/** How files come into the page and leave it. */
-import type { LabelledArray, Session } from 'ordinate';
-import { saveSession, writeCsv } from 'ordinate/io';
+/** How files come into the page. */
 import { find } from '../shell/dom.ts';
 
 /** Calls `open` with the files that are dropped anywhere on the page. */
@@ -34,20 +32,3 @@ export function onPick(button: string, input: string, open: (files: File[]) => v
     if (files.length > 0) open(files);
   });
 }
-
-export interface OpenData {
-  /** The name of the file that it came from, with no extension. */
-  readonly stem: string;
-  readonly all: Session;
-  readonly shown: { readonly name: string; readonly array: LabelledArray } | undefined;
-}
-
-/** How to make a file of each format. A CSV file holds one array, so it gets the one that is shown. */
-export const FORMATS: Record<string, (data: OpenData) => Promise<File>> = {
-  CSV: async ({ shown }) => {
-    if (!shown) throw new Error('A CSV file holds one array. Choose one in the list first.');
-    return new File([await writeCsv(shown.array)], `${shown.name}.csv`);
-  },
-  Excel: async ({ all, stem }) => new File([await saveSession(all, { format: 'xlsx' })], `${stem}.xlsx`),
-  HDF5: async ({ all, stem }) => new File([await saveSession(all, { format: 'h5' })], `${stem}.h5`),
-};

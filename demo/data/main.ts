@@ -1,15 +1,15 @@
 import '../shell/index.ts';
 import 'ordinate/ui';
 import { type Axis, type LabelledArray, type Session, session } from 'ordinate';
-import { loadSession } from 'ordinate/io';
-import type { CompareElement, ViewerElement } from 'ordinate/ui';
+import { type CompareElement, type DownloadFormat, importFiles, type ViewerElement } from 'ordinate/ui';
 import { census } from '../population/census.ts';
-import { download, element, find, show } from '../shell/dom.ts';
+import { element, find, messageOf, show } from '../shell/dom.ts';
 import { latest, reporting } from '../shell/latest.ts';
 import { showChart } from './chart.ts';
 import { axisNamesOf, offer } from './choices.ts';
-import { FORMATS, type OpenData, onDrop, onPick } from './files.ts';
+import { onDrop, onPick } from './files.ts';
 
+const FORMATS: Record<string, DownloadFormat> = { CSV: 'csv', Excel: 'xlsx', HDF5: 'h5' };
 const REDUCTIONS: Record<string, (array: LabelledArray, over: Axis) => LabelledArray> = {
   sum: (array, over) => array.sum(over),
   mean: (array, over) => array.mean(over),
@@ -21,73 +21,87 @@ const REDUCTIONS: Record<string, (array: LabelledArray, over: Axis) => LabelledA
 
 const viewer = find<ViewerElement>('ordinate-viewer');
 const comparison = find<CompareElement>('ordinate-compare');
-let opened: { name: string; data: Session };
+let opened: { name: string; files: File[] } = { name: 'census.csv', files: [] };
+/** Stops the reading of a file to compare with, once another is asked for. */
+let comparing = new AbortController();
 
-function current(): OpenData {
-  const { value, item, array } = viewer;
-  const shown = array && item !== undefined ? { name: item, array } : undefined;
-  return { stem: opened.name.replace(/\.\w+$/, ''), all: value as Session, shown };
+/** A file of one table under a name of its own is compared with the table that is shown. */
+function counterpartOf(other: Session): Session {
+  const all = viewer.value as Session;
+  return other.length === 1 && !all.has(other.names[0]) && viewer.item ? all.sel([viewer.item]) : all;
 }
 
 const refresh = latest(async () => {
   await viewer.ready;
-  const { all, shown } = current();
-  offer('#over', shown ? axisNamesOf(shown.array) : []);
-  find<HTMLButtonElement>('#aggregate button').disabled = !shown?.array.ndim;
-  if (!comparison.hidden) comparison.b = all;
-  await showChart(shown?.array);
+  const { array, filtered } = viewer;
+  offer('#over', array ? axisNamesOf(array) : []);
+  find<HTMLButtonElement>('#aggregate button').disabled = !array?.ndim;
+  if (!comparison.hidden)
+    comparison.b = comparison.a === viewer.data ? viewer.value : counterpartOf(comparison.a as Session);
+  await showChart(filtered, filtered !== array);
 });
-
-function open(name: string, data: Session): void {
-  opened = { name, data };
-  viewer.data = data.copy();
-  comparison.hidden = true;
-  show({ name, status: '' });
-  refresh();
-}
 
 const nameOf = (files: File[]): string => (files.length === 1 ? files[0].name : `${files.length} files`);
 
-function openFiles(files: File[]): void {
-  reporting(async () => {
-    open(nameOf(files), await loadSession(files));
-    find('#credit').hidden = true;
-  });
-}
-
-function compareWith(name: string, data: Session): void {
-  Object.assign(comparison, { a: data, b: current().all, names: [name, 'Now'], hidden: false });
-}
-
-async function aggregate(): Promise<void> {
-  const { all, shown } = current();
-  if (!shown) return;
-  const reduction = find<HTMLSelectElement>('#reduction').value;
-  const over = find<HTMLSelectElement>('#over');
-  const result = await REDUCTIONS[reduction](shown.array, shown.array.axes.list[over.selectedIndex]).compute();
-  let name = `${reduction}_${over.value}`;
-  for (let copy = 2; all.has(name); copy++) name = `${reduction}_${over.value}_${copy}`;
-  Object.assign(viewer, { data: all.with({ [name]: result }), item: name });
-  show({ status: `Added ${name}.` });
+async function open(files: File[], review = false): Promise<void> {
+  if (!(await viewer.import(files, { review }))) return;
+  opened = { name: nameOf(files), files };
+  comparing.abort();
+  comparison.hidden = true;
+  find('#credit').hidden = true;
+  find('#review').hidden = files.some(({ name }) => /\.(h5|hdf5?|nc4?|cdf)$/i.test(name));
+  show({ name: opened.name, status: '' });
   refresh();
 }
 
-offer('#reduction', Object.keys(REDUCTIONS));
-for (const [format, write] of Object.entries(FORMATS)) {
-  const onclick = (): Promise<void> => reporting(async () => download(await write(current())));
-  find('#downloads').append(element('button', { onclick }, format));
+async function compareWith(name: string, read: (signal: AbortSignal) => Promise<unknown>): Promise<void> {
+  comparing.abort();
+  comparing = new AbortController();
+  const { signal } = comparing;
+  show({ 'compare-problem': '' });
+  const a = await read(signal).catch((error) => {
+    if (!signal.aborted) show({ 'compare-problem': messageOf(error) });
+  });
+  if (!a || signal.aborted) return;
+  Object.assign(comparison, { a, b: undefined, names: [name, 'Now'], hidden: false });
+  refresh();
 }
-onDrop(openFiles);
-onPick('#open', '#files', openFiles);
+
+async function aggregate(): Promise<void> {
+  const { array, filtered, data } = viewer;
+  if (!filtered) return;
+  const reduction = find<HTMLSelectElement>('#reduction').value;
+  const over = find<HTMLSelectElement>('#over');
+  const isFiltered = filtered !== array;
+  const title = `The ${reduction} of ${viewer.item} over ${over.value}${isFiltered ? ', as filtered' : ''}`;
+  const stem = `${reduction}_${over.value}`;
+  const result = await REDUCTIONS[reduction](filtered, filtered.axes.list[over.selectedIndex]).compute();
+  if (data !== viewer.data) return;
+  let name = stem;
+  for (let copy = 2; (viewer.value as Session).has(name); copy++) name = `${stem}_${copy}`;
+  viewer.addItem(name, result.withMeta({ title }));
+  show({ status: `Added ${name}${isFiltered ? ', from only what the filters showed' : ''}.` });
+}
+
+offer('#reduction', Object.keys(REDUCTIONS));
+for (const [label, format] of Object.entries(FORMATS)) {
+  const onclick = (): Promise<boolean> => viewer.download(format, opened.name.replace(/\.\w+(\.gz)?$/, ''));
+  find('#downloads').append(element('button', { onclick }, label));
+}
+onDrop(open);
+onPick('#open', '#files', open);
 onPick('#compare-other', '#other-files', (files) =>
-  reporting(async () => compareWith(nameOf(files), await loadSession(files))),
+  compareWith(nameOf(files), (signal) => importFiles(files, { signal })),
 );
-find('#compare-opened').addEventListener('click', () => compareWith('As opened', opened.data));
+find('#review').addEventListener('click', () => open(opened.files, true));
+find('#compare-opened').addEventListener('click', () => compareWith('As opened', async () => viewer.data));
 find('#aggregate').addEventListener('submit', (event) => {
   event.preventDefault();
   reporting(aggregate);
 });
 find('#plot-choices').addEventListener('change', refresh);
-for (const type of ['change', 'ordinate-item']) viewer.addEventListener(type, refresh);
+viewer.addEventListener('change', () => show({ status: '' }));
+for (const type of ['change', 'ordinate-item', 'ordinate-filter']) viewer.addEventListener(type, refresh);
 
-open('census.csv', session({ census }));
+viewer.data = session({ census });
+refresh();

@@ -6,13 +6,15 @@ import {
   OrdinateError,
   type Session,
 } from '../index.ts';
-import { expectKeys } from './base/checks.ts';
+import { expectFiles, expectKeys } from './base/checks.ts';
+import { acceptButton, ask } from './base/dialog.ts';
+import { h } from './base/dom.ts';
+import type { ImportOptions } from './import/files.ts';
 import { expectPlottable, PLOT_KEYS, type PlotOptions } from './plot/options.ts';
 import type { PlotElement } from './plot/plot.ts';
 import type { SimulationElement } from './simulation/simulation.ts';
 import { modelOf } from './simulation/source.ts';
 import type { CompareElement } from './viewer/compare.ts';
-import { askToEdit } from './viewer/dialog.ts';
 import { isViewable, type Viewable } from './viewer/items.ts';
 import { expectData, type Files, readFiles, type ViewerElement } from './viewer/viewer.ts';
 
@@ -77,9 +79,26 @@ export async function edit(data: Viewable | Files, options: ViewOptions = {}): P
   const [parent, properties] = settle('edit', options, TABLE_KEYS);
   expectData(data);
   const original = isViewable(data) ? data : await readFiles(data);
-  const editor = place('ordinate-viewer', null, { data: original, editable: true, ...properties });
-  const isDone = await askToEdit(editor, options.target ? parent : null, () => editor.value !== original);
+  const editor = place('ordinate-viewer', null, { data: original, editable: true, warnOnLeave: true, ...properties });
+  const isDone = await ask({
+    title: 'Edit',
+    content: [h('slot')],
+    slotted: editor,
+    accept: acceptButton('Done'),
+    parent: options.target ? parent : null,
+    isGuarded: () => editor.modified,
+  });
   return isDone ? editor.value : original;
+}
+
+/**
+ * Reads files that a user has chosen into a session. Where the layout of a table is in doubt, a dialog asks for it. It
+ * resolves to `undefined` on Cancel, and its errors are worded for people who don't program.
+ */
+export async function importFiles(files: Iterable<File>, options: ImportOptions = {}): Promise<Session | undefined> {
+  expectKeys('importFiles', options, ['review', 'signal']);
+  const chosen = expectFiles(files);
+  return (await import('./import/files.ts')).importFiles(chosen, options);
 }
 
 /** Shows two arrays or two sessions side by side in an `<ordinate-compare>`, and gives the element. */

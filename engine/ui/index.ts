@@ -6,10 +6,12 @@ import type { Viewable } from './viewer/items.ts';
 import { ViewerElement } from './viewer/viewer.ts';
 
 export * from './functions.ts';
+export type { ImportOptions } from './import/files.ts';
 export type { PlotKind, PlotMark, PlotOptions } from './plot/options.ts';
 export type { SimulationFrame } from './simulation/simulation.ts';
 export type { SliderSpec } from './simulation/track.ts';
 export type { SimulationPlot } from './simulation/views.ts';
+export type { DownloadFormat } from './viewer/download.ts';
 export type { Viewable } from './viewer/items.ts';
 export type { NumberFormat } from './viewer/numbers.ts';
 export type { Files } from './viewer/viewer.ts';
@@ -27,6 +29,7 @@ declare global {
     'ordinate-error': CustomEvent<Error>;
     'ordinate-load': CustomEvent<Viewable>;
     'ordinate-item': CustomEvent<string | null>;
+    'ordinate-filter': CustomEvent<null>;
     'ordinate-draw': CustomEvent<{ x: number; y: number }>;
     'ordinate-frame': CustomEvent<SimulationFrame>;
     'ordinate-params': CustomEvent<SimulationElement['params']>;

@@ -27,7 +27,11 @@ type Pace = 'autoplay' | 'loop' | 'stepsPerFrame' | 'maxRate';
 
 interface Tags {
   'ordinate-plot': Props<PlotElement, 'data' | 'options'>;
-  'ordinate-viewer': Props<ViewerElement, Table | 'editable', { data?: Viewable | Files; src?: string }>;
+  'ordinate-viewer': Props<
+    ViewerElement,
+    Table | 'editable' | 'warnOnLeave',
+    { data?: Viewable | Files; src?: string }
+  >;
   'ordinate-compare': Props<CompareElement, Table | 'a' | 'b' | 'names' | 'atol' | 'rtol' | 'onlyDifferences'>;
   'ordinate-simulation': Props<SimulationElement, Run | Pace, { model?: Model | ModelJSON | string; src?: string }>;
 }

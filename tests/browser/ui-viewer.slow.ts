@@ -1,15 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { button, cell, expectFinished, MARKUP, rowsOf, soon, usePages } from '../ui/support.ts';
+import { button, cell, expectFinished, MARKUP, paste, press, rowsOf, soon, usePages } from '../ui/support.ts';
 
 const totals = (page) => soon(() => page.locator('.totals').textContent());
-const press = async (page, ...keys: string[]) => {
-  for (const key of keys) await page.keyboard.press(key);
-};
 const clipboardOf = (page) => page.evaluate(() => navigator.clipboard.readText());
-const paste = async (page, text: string) => {
-  await page.evaluate((text) => navigator.clipboard.writeText(text), text);
-  await press(page, 'Control+v');
-};
 
 describe.each([true, false])('with an adapter: %s', (webgpu) => {
   const open = usePages({ webgpu });

@@ -53,6 +53,13 @@ export function rowsOf(page) {
 
 export const cell = (page, name: string) => page.getByRole('gridcell', { name, exact: true });
 export const button = (page, name: string) => page.getByRole('button', { name, exact: true });
+export const press = async (page, ...keys: string[]) => {
+  for (const key of keys) await page.keyboard.press(key);
+};
+export const paste = async (page, text: string) => {
+  await page.evaluate((text) => navigator.clipboard.writeText(text), text);
+  await press(page, 'Control+v');
+};
 
 /** At phone width, in light and dark: nothing serious from axe, no sideways scrolling, and no markup that got in. */
 export async function expectFinished(page) {

@@ -20,3 +20,10 @@ export function expectBetween(what: string, value: number, least: number, most: 
   const bounds = most === Infinity ? `of at least ${least}` : `from ${least} to ${most}`;
   throw new ArgumentError(`${what} is a number ${bounds}, not ${String(value)}.`);
 }
+
+/** A copy, since an input's list of files is emptied when the input is. */
+export function expectFiles(files: Iterable<File>): File[] {
+  const list = Array.from(files ?? []);
+  if (list.length > 0 && list.every((file) => file instanceof File)) return list;
+  throw new ArgumentError('Importing takes a list of one or more Files.');
+}

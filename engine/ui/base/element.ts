@@ -94,7 +94,7 @@ export class OrdinateElement extends Base {
   }
 
   /** @internal */
-  protected emit(type: string, detail?: unknown): void {
+  emit(type: string, detail?: unknown): void {
     this.dispatchEvent(new CustomEvent(type, { detail, bubbles: true, composed: true }));
   }
 

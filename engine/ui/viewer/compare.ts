@@ -2,8 +2,8 @@ import { ArgumentError, OrdinateError, Session } from '../../index.ts';
 import { expectBetween } from '../base/checks.ts';
 import { h } from '../base/dom.ts';
 import { Cells } from './cells.ts';
-import { type Difference, differenceOf } from './differences.ts';
-import { isViewable, itemsOf, type Viewable } from './items.ts';
+import { type Difference, differenceOf, pairsOf } from './differences.ts';
+import { isViewable, type Viewable } from './items.ts';
 import { TableElement } from './table-element.ts';
 
 function expectViewable(value: Viewable | undefined): Viewable | undefined {
@@ -123,10 +123,8 @@ export class CompareElement extends TableElement {
   async #compare(): Promise<Map<string, Difference | OrdinateError>> {
     if (this.a instanceof Session !== this.b instanceof Session)
       throw new ArgumentError('compare takes two arrays or two sessions, not one of each.');
-    const sides = this.#sides.map(itemsOf);
     const differences = new Map<string, Difference | OrdinateError>();
-    for (const name of new Set(sides.flatMap((items) => [...items.keys()]))) {
-      const items = sides.map((side) => side.get(name));
+    for (const [name, items] of pairsOf(this.a, this.b)) {
       const difference = await differenceOf(items, this.#names, this.#tolerance).catch((error) => {
         if (error instanceof OrdinateError) return error;
         throw error;

@@ -1,19 +1,15 @@
 import { ArgumentError, type Scalar } from '../../index.ts';
-import { h, iconButton } from '../base/dom.ts';
+import { h } from '../base/dom.ts';
 import type { OrdinateElement } from '../base/element.ts';
 import { counted } from '../base/text.ts';
 import type { Cells, Edits } from './cells.ts';
 import { checkRegion, onClipboard } from './clipboard.ts';
 import { hasCommandKey } from './navigation.ts';
-import { exactly, parseValue } from './numbers.ts';
+import { exactly } from './numbers.ts';
 import type { Pane } from './pane.ts';
+import { parseBlock } from './parse.ts';
 import { type Region, regionOf } from './selection.ts';
 import { fromTsv } from './tsv.ts';
-
-interface Change {
-  readonly cells: Cells;
-  readonly values: Edits;
-}
 
 /** The keys that end typing, and how many rows and columns each moves on by. */
 const EXITS = new Map([
@@ -21,33 +17,32 @@ const EXITS = new Map([
   ['Tab', [0, 1]],
   ['ArrowDown', [1, 0]],
   ['ArrowUp', [-1, 0]],
+  ['ArrowRight', [0, 1]],
+  ['ArrowLeft', [0, -1]],
 ]);
 
 export interface EditorHost {
   readonly element: OrdinateElement;
   canEdit(): boolean;
-  /** Throws unless the edits so far are acceptable. */
-  check(): void;
-  onEdit(cells: Cells): void;
+  /** Throws if the edits are refused. */
+  write(cells: Cells, edits: Edits): void;
+  undo(): void;
+  redo(): void;
 }
 
-/** Typing, pasting, undo and redo in a pane. */
+/** Typing and pasting in a pane. */
 export class Editor {
-  readonly #undo = iconButton('undo', 'Undo', () => this.undo());
-  readonly #redo = iconButton('redo', 'Redo', () => this.redo());
-  readonly buttons = h('div', { class: 'bar', hidden: true }, this.#undo, this.#redo);
   readonly #input = h('input', { class: 'typing', 'aria-label': 'Value', autocomplete: 'off', hidden: true });
   readonly #pane: Pane;
   readonly #host: EditorHost;
-  #done: Change[] = [];
-  #undone: Change[] = [];
   /** The cell that is being typed in, which the selection may have left by the time the text is taken. */
   #target: Pane['selected'];
+  /** The text that the cell was opened with. There is none where typing replaces the value. */
+  #opened: string | undefined;
 
   constructor(pane: Pane, host: EditorHost) {
     this.#pane = pane;
     this.#host = host;
-    pane.tools.prepend(this.buttons);
     pane.frame.append(this.#input);
     const { element } = pane.grid;
     element.addEventListener('keydown', (event) => this.#onGridKey(event));
@@ -55,54 +50,26 @@ export class Editor {
     element.addEventListener('wheel', () => this.#input.blur(), { passive: true });
     onClipboard(element, 'paste', (clipboard) => this.#paste(clipboard.getData('text/plain')));
     this.#input.addEventListener('keydown', (event) => this.#onInputKey(event));
+    this.#input.addEventListener('paste', (event) => this.#onInputPaste(event));
     this.#input.addEventListener('blur', () => {
       this.#takeTyped();
-      this.#stopTyping();
+      this.stopTyping();
     });
-    this.forget();
   }
 
-  forget(): void {
-    this.#stopTyping();
-    this.#done = [];
-    this.#undone = [];
-    this.#showDepth();
+  /** Whether an open cell holds text that is yet to be taken. */
+  get hasTyped(): boolean {
+    return this.#target !== undefined && this.#input.value !== this.#opened;
   }
 
-  undo(): void {
-    this.#replay(this.#done, this.#undone);
-  }
-
-  redo(): void {
-    this.#replay(this.#undone, this.#done);
-  }
-
-  /** Makes the latest change of one list, and puts its inverse on the other. */
-  #replay(from: Change[], to: Change[]): void {
-    const change = from.pop();
-    if (!change) return;
-    const { cells, values } = change;
-    const inverse = cells.edit(values);
-    try {
-      this.#host.check();
-    } catch (error) {
-      cells.edit(inverse);
-      throw error;
-    }
-    to.push({ cells, values: inverse });
-    this.#showDepth();
-    this.#pane.grid.render();
-    this.#host.onEdit(cells);
-  }
-
-  #showDepth(): void {
-    this.#undo.disabled = this.#done.length === 0;
-    this.#redo.disabled = this.#undone.length === 0;
+  stopTyping(): void {
+    this.#target = undefined;
+    this.#input.hidden = true;
   }
 
   /** Writes texts over a region, repeating them to fill it. If one is no value, nothing is written. */
   #write({ cells, table, region }: NonNullable<Pane['selected']>, texts: string[][]): void {
-    const parsed = texts.map((row) => row.map((text) => parseValue(text, cells.original.dtype)));
+    const parsed = parseBlock(texts, cells.original.dtype);
     const values = new Map<number, Scalar>();
     for (const [r, places] of table.placesIn(checkRegion(region, 'written')).entries()) {
       const row = parsed[r % parsed.length];
@@ -111,9 +78,7 @@ export class Editor {
       }
     }
     this.#host.element.clearError();
-    if (values.size === 0) return;
-    this.#undone = [];
-    this.#replay([{ cells, values }], this.#done);
+    if (values.size > 0) this.#host.write(cells, values);
   }
 
   #paste(text: string): void {
@@ -129,12 +94,21 @@ export class Editor {
     });
   }
 
+  /** A text field would run the cells of a block together, so the block goes to the grid. */
+  #onInputPaste(event: ClipboardEvent): void {
+    const text = event.clipboardData?.getData('text/plain') ?? '';
+    if (fromTsv(text).flat().length === 1) return;
+    event.preventDefault();
+    this.#leave();
+    this.#paste(text);
+  }
+
   #onGridKey(event: KeyboardEvent): void {
     const { selected } = this.#pane;
     if (!this.#host.canEdit()) return;
     const command = hasCommandKey(event) ? event.key.toLowerCase() : undefined;
-    if (command === 'y' || (command === 'z' && event.shiftKey)) this.redo();
-    else if (command === 'z') this.undo();
+    if (command === 'y' || (command === 'z' && event.shiftKey)) this.#host.redo();
+    else if (command === 'z') this.#host.undo();
     else if (command || !selected) return;
     else if (event.key === 'Enter' || event.key === 'F2') this.#startTyping();
     else if (event.key === 'Delete' || event.key === 'Backspace')
@@ -155,11 +129,9 @@ export class Editor {
     if (!box || value === undefined) return;
     const [left, top, width] = [box.left - outer.left, box.top - outer.top, box.width].map((size) => `${size}px`);
     Object.assign(this.#input.style, { left, top, width });
-    Object.assign(this.#input, {
-      value: text ?? exactly(value, cells.original.dtype),
-      hidden: false,
-      ariaInvalid: null,
-    });
+    const shown = text ?? exactly(value, cells.original.dtype);
+    Object.assign(this.#input, { value: shown, hidden: false, ariaInvalid: null });
+    this.#opened = text === undefined ? this.#input.value : undefined;
     this.#target = { cells, table, region };
     this.#input.focus();
     if (text === undefined) this.#input.select();
@@ -167,32 +139,39 @@ export class Editor {
 
   #onInputKey(event: KeyboardEvent): void {
     const exit = EXITS.get(event.key);
-    if (event.isComposing || (!exit && event.key !== 'Escape')) return;
+    if (event.isComposing || (!exit && event.key !== 'Escape') || this.#movesCaret(event)) return;
     event.preventDefault();
     if (exit && !this.#takeTyped()) return;
+    this.#leave();
     const { grid } = this.#pane;
-    this.#target = undefined;
-    grid.element.focus();
     const { row, column } = grid.selection.active;
-    const sign = event.shiftKey ? -1 : 1;
+    const sign = event.shiftKey && !event.key.startsWith('Arrow') ? -1 : 1;
     if (exit) grid.select({ row: row + sign * exit[0], column: column + sign * exit[1] });
   }
 
-  /** Tells whether the text was a value. */
+  /** As in a spreadsheet, left and right move within a value that was opened, as far as its ends. */
+  #movesCaret({ key, shiftKey }: KeyboardEvent): boolean {
+    if (key !== 'ArrowLeft' && key !== 'ArrowRight') return false;
+    const { selectionStart, selectionEnd, value } = this.#input;
+    const end = key === 'ArrowLeft' ? 0 : value.length;
+    return shiftKey || (this.#opened !== undefined && (selectionStart !== end || selectionEnd !== end));
+  }
+
+  #leave(): void {
+    this.#target = undefined;
+    this.#pane.grid.element.focus();
+  }
+
+  /** Tells whether the text was a value. A cell that was only opened keeps its value to the last bit. */
   #takeTyped(): boolean {
     const target = this.#target;
-    if (!target) return true;
+    if (!target || !this.hasTyped) return true;
     this.#host.element.attempt(() => {
       this.#write(target, [[this.#input.value]]);
       this.#target = undefined;
     });
     this.#input.ariaInvalid = String(this.#target !== undefined);
     return !this.#target;
-  }
-
-  #stopTyping(): void {
-    this.#target = undefined;
-    this.#input.hidden = true;
   }
 }
 

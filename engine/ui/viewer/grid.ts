@@ -1,17 +1,16 @@
 import { childrenOf, clamp, h, setAttribute } from '../base/dom.ts';
+import { fitColumns } from './columns.ts';
 import { cornerOf, headersOf, type Look, paintLabel, paintValue } from './paint.ts';
 import { Scroll } from './scroll.ts';
 import { type Cell, includes, ORIGIN, type Region, regionOf, type Selection, type Span } from './selection.ts';
-import type { Side, Table } from './table.ts';
+import type { Table } from './table.ts';
 
 const ROW_HEIGHT = 28;
-const CHARACTER_WIDTH = 7.8;
-const CELL_PADDING = 22;
-const LABELS_SAMPLED = 50;
+const DIGITS = '0123456789';
 
 export interface Content {
   readonly table: Table;
-  /** How many characters the longest value takes. */
+  /** How many characters the longest of a sample of the values takes. */
   readonly characters: number;
   /** `undefined` where the value is not at hand yet. */
   lookAt(place: number): Look | undefined;
@@ -21,17 +20,6 @@ export interface GridListener {
   onSelect(): void;
   /** Some cells in sight have no value yet. */
   onMissing(places: number[]): void;
-}
-
-const widthFor = (characters: number): number => Math.ceil(clamp(characters, 4, 28) * CHARACTER_WIDTH + CELL_PADDING);
-
-/** For each axis of a side, the length of its longest label among some spread over the side. */
-function longestLabels(side: Side): number[] {
-  const count = Math.min(side.length, LABELS_SAMPLED);
-  const sample = Array.from({ length: count }, (_, i) =>
-    side.labelsAt(Math.round((i * (side.length - 1)) / Math.max(1, count - 1))),
-  );
-  return side.levels.map((_, level) => Math.max(0, ...sample.map((labels) => labels[level].length)));
 }
 
 function spanInSight(offset: number, view: number, size: number, length: number): Span {
@@ -46,11 +34,15 @@ export class Grid {
   #content: Content | undefined;
   readonly #listener: GridListener;
   readonly #window = h('div', { class: 'window', role: 'rowgroup' });
-  readonly #extent = h('div', { role: 'presentation' }, this.#window);
+  /** Tells how wide a digit is in the page's font. */
+  readonly #gauge = h('b', { class: 'gauge', 'aria-hidden': 'true' }, DIGITS);
+  readonly #extent = h('div', { role: 'presentation' }, this.#window, this.#gauge);
   readonly #down = new Scroll();
   readonly #across = new Scroll();
   #headerWidths: number[] = [];
   #columnWidth = 1;
+  /** The length of the longest value that has been seen in this table. */
+  #characters = 0;
   /** The room for values, beside and under the labels. */
   #view = { left: 0, top: 0, width: 0, height: 0 };
 
@@ -88,6 +80,7 @@ export class Grid {
       this.#across.offset = 0;
     }
     this.#content = content;
+    this.#characters = content.characters;
     this.#measure();
   }
 
@@ -130,17 +123,17 @@ export class Grid {
 
   #measure(): void {
     if (!this.#content) return;
-    const { table, characters } = this.#content;
+    const { table } = this.#content;
     const { clientWidth, clientHeight } = this.element;
-    const longest = longestLabels(table.rows);
-    const wishes = cornerOf(table).map((title, i) => widthFor(Math.max(title.length, longest[i] ?? 0)));
-    const squeeze = Math.min(1, (0.55 * clientWidth) / wishes.reduce((a, b) => a + b));
-    this.#headerWidths = wishes.map((width) => Math.floor(width * squeeze));
+    const digit = this.#gauge.offsetWidth / DIGITS.length;
+    const { headers, column } = fitColumns(table, this.#characters, digit, clientWidth);
+    // The same column stays at the left edge.
+    this.#across.offset *= column / this.#columnWidth;
+    this.#headerWidths = headers;
+    this.#columnWidth = column;
     const left = this.#headerWidths.reduce((a, b) => a + b);
     const top = ROW_HEIGHT * Math.max(1, table.columns.levels.length);
     this.#view = { left, top, width: clientWidth - left, height: clientHeight - top };
-    const least = widthFor(Math.max(characters, ...longestLabels(table.columns)));
-    this.#columnWidth = clamp(Math.floor(this.#view.width / table.columns.length), least, 1.75 * least);
     this.#down.resize(table.rows.length * ROW_HEIGHT, this.#view.height);
     this.#across.resize(table.columns.length * this.#columnWidth, this.#view.width);
 
@@ -149,7 +142,7 @@ export class Grid {
     Object.assign(this.#extent.style, sized(clientWidth + this.#across.barRange, clientHeight + this.#down.barRange));
     this.#window.style.setProperty('--column', `${this.#columnWidth}px`);
     setAttribute(this.element, 'aria-rowcount', table.rows.length + top / ROW_HEIGHT);
-    setAttribute(this.element, 'aria-colcount', table.columns.length + wishes.length);
+    setAttribute(this.element, 'aria-colcount', table.columns.length + headers.length);
     this.#settle();
     this.render();
   }
@@ -163,6 +156,13 @@ export class Grid {
     const lines = childrenOf(this.#window, headings + rows.count, () => h('div', { role: 'row' }));
     const [columnLabels, rowLabels] = [headersOf(table.columns, columns), headersOf(table.rows, rows)];
     const places = table.placesIn({ rows, columns });
+    const looks = places.map((row) => row.map(lookAt));
+    const longest = Math.max(0, ...looks.flat().map((look) => look?.text.length ?? 0));
+    if (longest > this.#characters) {
+      this.#characters = longest;
+      this.#measure();
+      return;
+    }
     const missing: number[] = [];
     const { region, selection } = this;
 
@@ -188,7 +188,7 @@ export class Grid {
         paintLabel(cell, 'side', rowLabels[r][i] ?? { text: '' }, isRowSelected);
       for (const [c, cell] of cells.entries()) {
         const column = columns.first + c;
-        const look = lookAt(places[r][c]);
+        const look = looks[r][c];
         if (!look) missing.push(places[r][c]);
         const isActive = row === selection.active.row && column === selection.active.column;
         paintValue(cell, look, isRowSelected && includes(region.columns, column), isActive && `cell-${row}-${column}`);

@@ -1,17 +1,17 @@
-import { compute, isfinite, type LabelledArray, nan, type Scalar, where } from '../../index.ts';
+import { abs, compute, isfinite, type LabelledArray, nan, type Scalar, where } from '../../index.ts';
 import { choice, clamp, h, iconButton, setText } from '../base/dom.ts';
 import type { OrdinateElement } from '../base/element.ts';
-import { briefly, counted, factOf } from '../base/text.ts';
+import { counted, factOf } from '../base/text.ts';
 import { AxisBar } from './axis-bar.ts';
 import type { Cells } from './cells.ts';
 import { copy, onClipboard } from './clipboard.ts';
 import { Grid } from './grid.ts';
 import { navigate } from './navigation.ts';
-import { FORMATS, inFull, type NumberFormat, writerFor } from './numbers.ts';
+import { FORMATS, inFull, meanText, type NumberFormat, resultText, writerFor } from './numbers.ts';
 import type { Look } from './paint.ts';
 import { type Region, sizeOf } from './selection.ts';
 import { SelectionPlot } from './selection-plot.ts';
-import { defaultLayout, type Layout, Table } from './table.ts';
+import { defaultLayout, filter, type Layout, Table } from './table.ts';
 
 const SAMPLE_SIZE = 400;
 /** Larger arrays are coloured by the range of a sample, since going through them would take too long. */
@@ -119,15 +119,22 @@ export class Pane {
     this.refresh();
   }
 
+  /** The array with only the labels that the filters show. */
+  get filtered(): LabelledArray | undefined {
+    return this.subject && filter(this.subject.cells.array, this.#layout);
+  }
+
   /** Shows the values as they are now. */
   refresh(): void {
     this.#redraw();
   }
 
   #arrange(layout: Layout): void {
+    const isRefiltered = layout.filters !== this.#layout.filters;
     this.#layout = layout;
     this.#table = undefined;
     this.refresh();
+    if (isRefiltered) this.#host.emit('ordinate-filter');
   }
 
   async #draw(): Promise<void> {
@@ -141,7 +148,7 @@ export class Pane {
     const shade = this.appearance.colour && isReal(cells.original) ? await shaderFor(cells.array, sample) : undefined;
     if (subject !== this.subject || layout !== this.#layout) return;
 
-    const write = writerFor(this.appearance.format, this.appearance.digits, sample);
+    const write = writerFor(this.appearance.format, this.appearance.digits, sample, cells.original.dtype);
     const lookAt = (place: number): Look | undefined => {
       const [value, isMarked] = [cells.at(place), marks ? marks.at(place) : false];
       if (value === undefined || isMarked === undefined) return undefined;
@@ -152,7 +159,7 @@ export class Pane {
     this.#table = table;
     this.#empty.hidden = !table.isEmpty;
     setText(this.#empty, showsOnlyMarked ? 'Nothing differs here.' : 'There are no values to show.');
-    this.grid.show({ table, lookAt, characters: 1 + Math.max(0, ...sample.map((value) => write(value).length)) });
+    this.grid.show({ table, lookAt, characters: Math.max(0, ...sample.map((value) => write(value).length)) });
     this.#onSelect();
   }
 
@@ -196,8 +203,11 @@ export class Pane {
     if (isRange && isReal(cells.original)) {
       this.#totalling = new AbortController();
       const values = table.matrixOf(cells.array, region).astype('float64');
-      const [sum, mean] = await compute([values.sum(), values.mean()], { signal: this.#totalling.signal });
-      this.#totals.append(' · Sum ', h('b', {}, briefly(sum.item())), ' · Mean ', h('b', {}, briefly(mean.item())));
+      const totals = await compute([values.sum(), values.mean(), abs(values).sum()], {
+        signal: this.#totalling.signal,
+      });
+      const [sum, mean, scale] = totals.map((total) => total.item());
+      this.#totals.append(' · Sum ', h('b', {}, resultText(sum, scale, dtype)), ' · Mean ', h('b', {}, meanText(mean)));
     }
     if (!this.#plot.element.hidden)
       await this.#plot.show(cells.array, table, isRange ? region : table.whole, factOf(cells.original, 'unit'));

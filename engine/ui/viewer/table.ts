@@ -17,6 +17,9 @@ export function defaultLayout(ndim: number, across = 1): Layout {
   return { rows: all.slice(0, split), columns: all.slice(split), filters: new Map() };
 }
 
+export const filter = (source: LabelledArray, { filters }: Layout): LabelledArray =>
+  [...filters].reduce((kept, [at, shown]) => kept.take(shown, { axis: at }), source);
+
 interface Level {
   readonly axis: Axis;
   readonly title: string;
@@ -122,8 +125,7 @@ export class Table {
     const { layout } = this;
     const keyOf = (positions: readonly number[] | undefined, name: string): LabelledArray | null =>
       positions ? array(Int32Array.from(positions), [axis(positions.length).rename(name)]) : null;
-    const filtered = [...layout.filters].reduce((kept, [at, shown]) => kept.take(shown, { axis: at }), source);
-    return filtered
+    return filter(source, layout)
       .transpose(...layout.rows, ...layout.columns)
       .reshape([axis(this.rows.combinations).rename('row'), axis(this.columns.combinations).rename('column')])
       .isel(keyOf(this.rows.kept, 'row'), null)

@@ -1,12 +1,16 @@
 import { ArgumentError, isscalar, LabelledArray, Session } from '../../index.ts';
-import { h, setAttribute } from '../base/dom.ts';
+import { expectFiles, expectOneOf } from '../base/checks.ts';
+import { h, iconButton, setAttribute, setText } from '../base/dom.ts';
 import { factOf, textOf } from '../base/text.ts';
-import { Cells } from './cells.ts';
+import type { ImportOptions } from '../import/files.ts';
+import type { DownloadFormat } from './download.ts';
+import { Draft } from './draft.ts';
 import { Editor } from './editor.ts';
-import { arrayOf, describe, isViewable, itemsOf, type Viewable } from './items.ts';
+import { describe, isViewable, type Viewable } from './items.ts';
+import { askForName, askToDiscard } from './questions.ts';
 import { TableElement } from './table-element.ts';
 
-/** One or more CSV, Excel or HDF5 files. */
+/** One or more CSV, Excel, HDF5 or NetCDF files. */
 export type Files = Blob | URL | Response | ArrayBuffer | ArrayBufferView | Iterable<Blob>;
 
 export function expectData(data: unknown): void {
@@ -23,58 +27,60 @@ export async function readFiles(files: Files): Promise<Viewable> {
   return isNameless ? readCsv(files) : loadSession(files);
 }
 
-/** `<ordinate-viewer>`: shows an array, a session or a file, and with `editable` lets the user change its values. */
+/** `<ordinate-viewer>`: shows an array, a session or a file, and with `editable` lets the user change it. */
 export class ViewerElement extends TableElement {
   /** @internal */
   static observedAttributes = ['src', 'editable'];
-  #data: Viewable | undefined;
-  #items = new Map<string, unknown>();
-  /** The values and edits of the shown item, and of each that has been edited. */
-  #cells = new Map<string, Cells>();
-  #edited = new Set<Cells>();
-  #value: Viewable | undefined;
-  #shown: string | undefined;
-  /** Counts what has been given, so that a slow file can't replace what came after it. */
-  #generation = 0;
+  #draft = new Draft(undefined);
+  /** The item that the pane shows, which lags behind `item` while the next one loads. */
+  #shown: { draft: Draft; name: string } | undefined;
+  /** Stops the reading of a file, so that a slow one can't replace what came after it. */
+  #reading = new AbortController();
   readonly #editor = new Editor(this.parts.pane, {
     element: this,
     canEdit: () => this.#canEdit,
-    check: () => {
-      this.#value = undefined;
-      // A checked session refuses values that don't fit its fields.
-      if (this.#data instanceof Session) this.#value = this.value;
-    },
-    onEdit: (cells) => this.#onEdit(cells),
+    write: (cells, edits) => this.#change((draft) => draft.edit(this.#shown?.name as string, cells, edits)),
+    undo: () => this.undo(),
+    redo: () => this.redo(),
   });
+  readonly #buttons = {
+    undo: iconButton('undo', 'Undo', () => this.undo()),
+    redo: iconButton('redo', 'Redo', () => this.redo()),
+    rename: iconButton('rename', 'Rename this item', () => this.#askToRename()),
+    remove: iconButton('remove', 'Remove this item', () => this.attempt(() => this.#removeShown())),
+  };
+  readonly #tools = h('div', { class: 'bar', hidden: true }, ...Object.values(this.#buttons));
+  readonly #notice = h('div', { class: 'notice', part: 'notice', role: 'status' });
+  readonly #onLeave = (event: Event): void => {
+    if (this.warnOnLeave && this.modified) event.preventDefault();
+  };
 
   /** @internal */
   constructor() {
     super();
+    this.parts.pane.tools.prepend(this.#tools);
+    this.root.append(this.#notice);
     this.update();
   }
 
   /** What is shown, without any edits. Setting it to files does what `open` does. */
   get data(): Viewable | undefined {
-    return this.#data;
+    return this.#draft.data;
   }
 
   set data(data: Viewable | Files | undefined) {
-    if (data === undefined || data === null || isViewable(data)) this.#take(data ?? undefined);
-    else {
+    if (data === undefined || data === null || isViewable(data)) {
+      this.#reading.abort();
+      this.#take(data ?? undefined);
+    } else {
       expectData(data);
       this.open(data);
     }
   }
 
-  /** The array or session with the edits made so far. What was given is never changed. */
+  /** The array or session with the changes made so far. What was given is never changed. */
   get value(): Viewable | undefined {
-    const data = this.#data;
-    const edits = [...this.#cells].filter(([, cells]) => cells.array !== cells.original);
-    if (edits.length === 0) return data;
-    const itemOf = ([name, { array }]: [string, Cells]) =>
-      [name, this.#items.get(name) instanceof LabelledArray ? array : array.item()] as const;
-    this.#value ??= data instanceof Session ? data.with(edits.map(itemOf)) : edits[0][1].array;
-    return this.#value;
+    return this.#draft.value;
   }
 
   /** The item that is shown, as an array with its edits. */
@@ -82,7 +88,17 @@ export class ViewerElement extends TableElement {
     return this.parts.pane.subject?.cells.array;
   }
 
-  /** Whether the user can type and paste. It is also an attribute. */
+  /** `array` with only the labels that the filters show. With no filter, it is `array` itself. */
+  get filtered(): LabelledArray | undefined {
+    return this.parts.pane.filtered;
+  }
+
+  /** Whether there are changes that have not been saved. */
+  get modified(): boolean {
+    return this.#draft.isModified || this.#editor.hasTyped;
+  }
+
+  /** Whether the user can type, paste, rename and remove. It is also an attribute. */
   get editable(): boolean {
     return this.hasAttribute('editable');
   }
@@ -91,26 +107,88 @@ export class ViewerElement extends TableElement {
     this.toggleAttribute('editable', Boolean(editable));
   }
 
-  /** Reads files and shows them. If they can't be read it shows why, keeps what it had, and resolves to false. */
+  /** Whether the browser asks before the page is left while the data is `modified`. Its attribute is `warn-on-leave`. */
+  get warnOnLeave(): boolean {
+    return this.hasAttribute('warn-on-leave');
+  }
+
+  set warnOnLeave(warns: boolean) {
+    this.toggleAttribute('warn-on-leave', Boolean(warns));
+  }
+
+  /** Reads files and shows them, with no question. If it can't, it shows why, keeps what it had, and resolves to false. */
   open(files: Files): Promise<boolean> {
-    const generation = ++this.#generation;
-    return this.attempt(async () => {
-      this.ariaBusy = 'true';
-      const data = await readFiles(files).finally(() => this.removeAttribute('aria-busy'));
-      if (generation !== this.#generation) return;
-      this.#take(data);
-      this.emit('ordinate-load', data);
+    return this.#read(() => readFiles(files));
+  }
+
+  /**
+   * Opens files that the user has chosen, as `importFiles` reads them, and asks before it drops changes. It resolves to
+   * whether they are now shown.
+   */
+  import(files: Iterable<File>, { review }: Pick<ImportOptions, 'review'> = {}): Promise<boolean> {
+    const chosen = expectFiles(files);
+    return this.#read(async (signal) => {
+      const { importFiles } = await import('../import/files.ts');
+      const data = await importFiles(chosen, { review, signal });
+      signal.throwIfAborted();
+      return data && (!this.modified || (await askToDiscard(signal))) ? data : undefined;
     });
   }
 
-  /** Takes back the latest edit. */
-  undo(): void {
-    this.#editor.undo();
+  /** Saves a file to the user's device, and says what the format could not hold. It resolves to whether that worked. */
+  download(format: DownloadFormat, stem = 'data'): Promise<boolean> {
+    expectOneOf('The format of a download', format, ['csv', 'xlsx', 'h5']);
+    const [{ value, item }, markSaved] = [this, this.#draft.saving()];
+    return this.attempt(async () => {
+      if (!value) throw new ArgumentError('There is nothing to save yet.');
+      const { deliver, fileOf } = await import('./download.ts');
+      const { file, isWhole, notes } = await fileOf(value, item, format, stem);
+      deliver(file);
+      if (isWhole) markSaved();
+      setText(this.#notice, [`Saved as ${file.name}.`, ...notes].join(' '));
+    }, 'download');
   }
 
-  /** Makes the edit that was last taken back again. */
+  /** Tells the viewer that your own code has saved `value`. */
+  markSaved(): void {
+    this.#draft.saving()();
+  }
+
+  /** Adds an item to the session, and shows it. It can be undone. */
+  addItem(name: string, item: unknown): void {
+    this.#change((draft) => draft.add(name, item));
+  }
+
+  /** Renames an item of the session. It can be undone. */
+  renameItem(from: string, to: string): void {
+    if (from !== to) this.#change((draft) => draft.rename(from, to));
+  }
+
+  /** Removes an item from the session. It can be undone. */
+  removeItem(name: string): void {
+    this.#change((draft) => draft.remove(name));
+  }
+
+  /** Takes back the latest change. */
+  undo(): void {
+    if (this.#draft.canUndo) this.#change((draft) => draft.undo());
+  }
+
+  /** Makes the change that was last taken back again. */
   redo(): void {
-    this.#editor.redo();
+    if (this.#draft.canRedo) this.#change((draft) => draft.redo());
+  }
+
+  /** @internal */
+  override connectedCallback(): void {
+    super.connectedCallback();
+    addEventListener('beforeunload', this.#onLeave);
+  }
+
+  /** @internal */
+  override disconnectedCallback(): void {
+    super.disconnectedCallback();
+    removeEventListener('beforeunload', this.#onLeave);
   }
 
   /** @internal */
@@ -120,53 +198,93 @@ export class ViewerElement extends TableElement {
   }
 
   get #canEdit(): boolean {
-    const item = this.#items.get(this.#shown as string);
-    return this.editable && (item instanceof LabelledArray || (isscalar(item) && !(item instanceof Date)));
+    const item =
+      this.#shown?.draft === this.#draft && this.#shown ? this.#draft.items.get(this.#shown.name) : undefined;
+    return (
+      this.editable &&
+      item !== undefined &&
+      (item instanceof LabelledArray || (isscalar(item) && !(item instanceof Date)))
+    );
+  }
+
+  async #read(read: (signal: AbortSignal) => Promise<Viewable | undefined>): Promise<boolean> {
+    this.#reading.abort();
+    this.#reading = new AbortController();
+    const { signal } = this.#reading;
+    let data: Viewable | undefined;
+    await this.attempt(async () => {
+      this.ariaBusy = 'true';
+      try {
+        data = await read(signal);
+      } catch (error) {
+        if (!signal.aborted) throw error;
+      } finally {
+        if (signal === this.#reading.signal) this.ariaBusy = null;
+      }
+      if (signal.aborted) data = undefined;
+      if (!data) return;
+      this.#take(data);
+      this.emit('ordinate-load', data);
+    });
+    return data !== undefined;
   }
 
   #take(data: Viewable | undefined): void {
-    this.#generation++;
     // A framework hands the edited value straight back, which must not cost the user the way to undo.
-    if (this.#edited.size > 0 && data === this.value) return;
-    this.#data = data;
-    this.#items = itemsOf(data);
-    this.#cells = new Map();
-    this.#edited = new Set();
-    this.#value = undefined;
-    this.#editor.forget();
+    if ((this.#draft.canUndo || this.#draft.canRedo) && data === this.value) return;
+    this.#editor.stopTyping();
+    this.#draft = new Draft(data);
+    setText(this.#notice, '');
     this.clearError();
     this.update();
   }
 
-  #onEdit(cells: Cells): void {
-    this.#edited.add(cells);
-    this.item = [...this.#cells].find(([, each]) => each === cells)?.[0];
+  #change(change: (draft: Draft) => string | undefined): void {
+    this.item = change(this.#draft) ?? this.item;
+    setText(this.#notice, '');
+    this.parts.pane.grid.render();
     this.dispatchEvent(new Event('change', { bubbles: true }));
+  }
+
+  async #askToRename(): Promise<void> {
+    const [draft, name] = [this.#draft, this.item as string];
+    const next = await askForName(name, [...draft.items.keys()]);
+    if (draft === this.#draft) this.attempt(() => this.renameItem(name, next));
+  }
+
+  #removeShown(): void {
+    const name = this.item as string;
+    this.removeItem(name);
+    setText(this.#notice, `Removed '${name}'. Undo brings it back.`);
   }
 
   /** @internal */
   protected async present(): Promise<void> {
     const { pane, list } = this.parts;
-    const [items, held] = [this.#items, this.#cells];
+    const draft = this.#draft;
+    const { items } = draft;
     const names = [...items.keys()];
     const name = this.choose(
       names,
       names.find((each) => items.get(each) instanceof LabelledArray),
     );
-    const entries = names.map((each) => ({ name: each, note: describe(items.get(each)) }));
-    list.show(entries, name);
-    this.#editor.buttons.hidden = !this.editable;
+    list.show(
+      names.map((each) => ({ name: each, note: describe(items.get(each)) })),
+      name,
+    );
+    this.#showTools(names.length);
     if (name === undefined) {
       this.setCaption();
-      this.setPlaceholder(this.#data ? 'This session is empty.' : 'There is nothing to show yet.');
+      this.setPlaceholder(draft.data ? 'This session is empty.' : 'There is nothing to show yet.');
       return;
     }
-    const cells = held.get(name) ?? (await this.#load(items.get(name)));
-    for (const [other, each] of held) if (!this.#edited.has(each)) held.delete(other);
-    held.set(name, cells);
-    if (held !== this.#cells) return;
+    const cells = await draft.cellsOf(name).catch((error) => {
+      this.setPlaceholder('This item cannot be shown.');
+      throw error;
+    });
+    if (draft !== this.#draft) return;
     const isAnother = cells !== pane.subject?.cells;
-    this.#shown = name;
+    this.#shown = { draft, name };
     this.setPlaceholder();
     this.setCaption(...captionOf(cells.original));
     setAttribute(pane.grid.element, 'aria-readonly', String(!this.#canEdit));
@@ -174,13 +292,14 @@ export class ViewerElement extends TableElement {
     if (isAnother) this.emit('ordinate-item', this.item);
   }
 
-  async #load(item: unknown): Promise<Cells> {
-    try {
-      return await Cells.of(arrayOf(item));
-    } catch (error) {
-      this.setPlaceholder('This item cannot be shown.');
-      throw error;
-    }
+  #showTools(itemCount: number): void {
+    const { undo, redo, rename, remove } = this.#buttons;
+    this.#tools.hidden = !this.editable;
+    undo.disabled = !this.#draft.canUndo;
+    redo.disabled = !this.#draft.canRedo;
+    for (const button of [rename, remove]) button.hidden = !(this.data instanceof Session);
+    // With the last item the tools would go too, and with them the way to undo.
+    remove.disabled = itemCount < 2;
   }
 }
 

@@ -41,7 +41,8 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
     await cell('70').waitFor();
 
     await drop(page, new File(['lake\\year,2018\nAnnecy,5\nBourget,many\n'], 'broken.csv'));
-    await expectText(page.locator('#problem'), /Line 3, column 2.*'many' is not a number/);
+    await expectText(page.getByRole('dialog').getByRole('alert'), /Line 3, column 2.*'many' is not a number/);
+    await page.getByRole('button', { name: 'Cancel' }).click();
     expect(await page.locator('#name').textContent()).toBe('perch.csv');
     expect(await cell('70').isVisible()).toBe(true);
 
@@ -67,5 +68,31 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
 
     await page.getByRole('button', { name: 'With the data as opened' }).click();
     if (!webgpu) await expectUsable(page);
+  });
+
+  if (webgpu) return;
+  it('follows the filter, keeps undo through an aggregate, and compares with a file of another name', async () => {
+    const page = await visit('data/');
+    const viewer = page.locator('ordinate-viewer');
+    const cell = (name: string) => viewer.getByRole('gridcell', { name, exact: true });
+    await cell('1,483,789').waitFor();
+    await drop(page, new File([PERCH], 'perch.csv'));
+    await cell('22').click();
+    await page.keyboard.type('70\n');
+    const other = { name: 'last year.csv', mimeType: 'text/csv', buffer: Buffer.from(PERCH) };
+    await page.locator('#other-files').setInputFiles(other);
+    await expectText(page.locator('ordinate-compare .verdict'), /1 of 4 values differs.* 48\./);
+
+    await viewer.getByRole('button', { name: 'lake', exact: true }).click();
+    await page.getByRole('button', { name: 'Only Annecy' }).click();
+    await page.keyboard.press('Escape');
+    await expectText(page.locator('#plot-note'), /Only what the filters show/);
+    expect(await page.locator('#plot').evaluate((plot) => plot.data.toNested())).toEqual([[5, 70]]);
+    await page.getByLabel('over', { exact: true }).selectOption('lake');
+    await page.getByRole('button', { name: 'Add as a new array' }).click();
+    await expectText(viewer.locator('.caption'), 'The sum of perch over lake, as filtered');
+    await eventually(() => viewer.getByRole('gridcell').allTextContents()).toEqual(['5', '70']);
+    for (let i = 0; i < 2; i++) await viewer.getByRole('button', { name: 'Undo' }).click();
+    await cell('22').waitFor();
   });
 }
