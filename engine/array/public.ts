@@ -65,4 +65,5 @@ export type { ExtremeOptions } from './sorting/extremes.ts';
 export type { SortOptions } from './sorting/labels.ts';
 export type { UniqueOptions } from './sorting/unique.ts';
 export type { SortValuesOptions } from './sorting/values.ts';
+export { sparse } from './sparse.ts';
 export { compute, type DataOptions } from './values.ts';
