@@ -29,9 +29,8 @@ export class ImportDialog {
 
   constructor(file: File, inspection: TableInspection) {
     this.#file = file;
-    this.#settings = new Settings(inspection, (option) => {
-      // What becomes of repeated rows is asked about the columns as they are on show.
-      this.#isStale ||= option !== 'duplicates';
+    this.#settings = new Settings(inspection, () => {
+      this.#isStale = true;
       this.#update();
     });
     this.#roles.show(inspection, false);

@@ -35,10 +35,10 @@ export class Settings {
   readonly element: HTMLElement;
   readonly #controls = new Map<keyof InspectTableOptions, Control>();
 
-  constructor({ sheets, options }: TableInspection, onChange: (option: keyof InspectTableOptions) => void) {
+  constructor({ sheets, options }: TableInspection, onChange: () => void) {
     const field = (option: keyof InspectTableOptions, label: string, control: Control): HTMLElement => {
       this.#controls.set(option, control);
-      control.addEventListener('change', () => onChange(option));
+      control.addEventListener('change', onChange);
       return h('label', {}, h('span', { class: 'muted' }, label), control);
     };
     const list = (option: keyof InspectTableOptions, label: string, texts: Record<string, string>): HTMLElement =>

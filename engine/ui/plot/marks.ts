@@ -6,6 +6,7 @@ import { slackOf } from './notes.ts';
 import { isStacked, type Pile, pitchOf } from './scales.ts';
 import { colourOf, faded, type Theme } from './theme.ts';
 
+const FEW_IN_A_FAN = 48;
 const BAR_SHARE = 0.82;
 const BAND_OPACITY = 18;
 /** The arrowheads that mark values beyond the scale: their size, and the least distance between two. */
@@ -45,11 +46,13 @@ export class Pen {
     const { fan, options, names } = figure;
     if (!fan) return;
     const members = fan.values.length / names.length;
-    const opacity = Math.min(75, (options.quantiles ? 130 : 260) / Math.sqrt(members));
+    // A canvas draws a line of one device pixel many times faster than a wider one.
+    const width = fan.values.length > FEW_IN_A_FAN ? 1 / uPlot.pxRatio : 1.25;
+    const opacity = Math.min(75, (options.quantiles ? 130 : 260) / Math.sqrt(members * width));
     for (const [i, colour] of this.#shown(fan, figure)) {
       const strength = fan.isSwept ? 0.35 + (1.15 * (i % members)) / Math.max(1, members - 1) : 1;
       const path = this.#lineThrough(fan.x.places, fan.values[i], options.step);
-      this.#stroke(path, faded(colour, Math.min(100, opacity * strength)), members > 20 ? 1 : 1.5);
+      this.#stroke(path, faded(colour, Math.min(100, opacity * strength)), width);
     }
   }
 

@@ -1,10 +1,10 @@
 import type { BackendChoice, BackendName, Model, ModelJSON, Simulation, StartOptions } from '../../index.ts';
-import { expectBetween, expectOneOf } from '../base/checks.ts';
+import { expectOneOf } from '../base/checks.ts';
 import { h, setAttribute } from '../base/dom.ts';
-import { OrdinateElement } from '../base/element.ts';
 import { Controls } from './controls.ts';
 import { Pace, stepsInARun } from './pace.ts';
 import { isAlike, ParamChanges, type Params } from './params.ts';
+import { PlaybackElement } from './playback.ts';
 import { Player } from './player.ts';
 import STYLES from './simulation.css?raw';
 import { type SliderSpecs, Sliders } from './sliders.ts';
@@ -22,13 +22,12 @@ export interface SimulationFrame {
 const nextFrame = (): Promise<number> => new Promise(requestAnimationFrame);
 
 /** `<ordinate-simulation>`: runs a model, with play, pause, step and reset, a slider for each param, and live plots. */
-export class SimulationElement extends OrdinateElement {
+export class SimulationElement extends PlaybackElement {
   /** @internal */
   static observedAttributes = ['src', 'sliders', 'plots', 'params', 'options', 'backends', 'autoplay'];
 
   #model: Model | undefined;
   #specs: { sliders?: SliderSpecs; plots?: readonly SimulationPlot[]; options?: StartOptions } = {};
-  #settings: { stepsPerFrame?: number; maxRate?: number; onParams?: 'rerun' | 'continue' } = {};
   readonly #changes = new ParamChanges();
   /** The params last told to listeners, which a framework may hand back after the slider has moved on. */
   #announced: Params = {};
@@ -140,60 +139,6 @@ export class SimulationElement extends OrdinateElement {
 
   set backend(backend: BackendChoice) {
     this.options = { ...this.options, backend };
-  }
-
-  /** By default a run takes about 8 seconds, or as long as the machine needs. */
-  get stepsPerFrame(): number | undefined {
-    return this.#settings.stepsPerFrame;
-  }
-
-  set stepsPerFrame(steps: number | undefined) {
-    this.#settings.stepsPerFrame = steps === undefined ? steps : expectBetween('stepsPerFrame', steps, 0.001, Infinity);
-  }
-
-  /** The most steps a second. */
-  get maxRate(): number | undefined {
-    return this.#settings.maxRate;
-  }
-
-  set maxRate(rate: number | undefined) {
-    this.#settings.maxRate = rate === undefined ? rate : expectBetween('maxRate', rate, 0.001, Infinity);
-  }
-
-  /** Whether new params compute the past again or only steer what follows. By default small models rerun. */
-  get onParams(): 'rerun' | 'continue' | undefined {
-    return this.#settings.onParams;
-  }
-
-  set onParams(mode: 'rerun' | 'continue' | undefined) {
-    this.#settings.onParams = mode && expectOneOf('onParams', mode, ['rerun', 'continue']);
-  }
-
-  /** Plays once it has a model, unless the user prefers reduced motion. Also an attribute. */
-  get autoplay(): boolean {
-    return this.hasAttribute('autoplay');
-  }
-
-  set autoplay(autoplay: boolean) {
-    this.toggleAttribute('autoplay', Boolean(autoplay));
-  }
-
-  /** Starts again at the end. Also an attribute. */
-  get loop(): boolean {
-    return this.hasAttribute('loop');
-  }
-
-  set loop(loop: boolean) {
-    this.toggleAttribute('loop', Boolean(loop));
-  }
-
-  /** Shows the choice of backend, where picking a GPU also picks float32. Also an attribute. */
-  get backends(): boolean {
-    return this.hasAttribute('backends');
-  }
-
-  set backends(backends: boolean) {
-    this.toggleAttribute('backends', Boolean(backends));
   }
 
   /** The value of every param now. Setting it changes those that it names, and fires no event. Also an attribute, as JSON. */
