@@ -1,6 +1,6 @@
 import { ArgumentError } from '../errors/index.ts';
 import { floatOf, isFloat, promote, promoteWithNumber, type RealDType } from './dtype.ts';
-import { literal, operandNumber, scalar } from './leaves.ts';
+import { literal, scalar } from './leaves.ts';
 import { broadcast, joinShapes } from './movement.ts';
 import type { Node } from './node.ts';
 import { type OpName, rowOf } from './ops/index.ts';
@@ -31,7 +31,7 @@ export function map(op: OpName, ...operands: Operand[]): Node {
   const dtype = operandDType(op, common);
   const inputs = operands.map((operand, i) => {
     const wanted = rule === 'select' && i === 0 ? 'bool' : dtype;
-    return typeof operand === 'number' ? operandNumber(operand, wanted) : cast(operand, wanted);
+    return typeof operand === 'number' ? scalar(operand, wanted, true) : cast(operand, wanted);
   });
   const power = operands[1];
   if (op === 'pow' && typeof power === 'number' && Number.isInteger(2 * power)) {

@@ -1,6 +1,6 @@
 import { LimitError } from '../errors/index.ts';
 import { convert, type HostArray, type RealDType } from './dtype.ts';
-import type { DataNode, Node, ScalarNode, Source, VariableNode } from './node.ts';
+import type { DataNode, Node, Source, VariableNode } from './node.ts';
 import { type Shape, sizeOf } from './shape.ts';
 
 /** Kernels index with int32. */
@@ -26,20 +26,9 @@ export function fromSource(source: Source, shape: Shape, dtype: RealDType): Data
   return { kind: 'data', dtype, shape, inputs: [], source };
 }
 
-export function scalar(value: number, dtype: RealDType): Node {
-  return { kind: 'scalar', dtype, shape: [], inputs: [], value: convert(value, dtype) };
+export function scalar(value: number, dtype: RealDType, isOperand = false): Node {
+  return { kind: 'scalar', dtype, shape: [], inputs: [], value: convert(value, dtype), isOperand };
 }
-
-const operandNumbers = new WeakSet<Node>();
-
-/** A scalar for a JS number that was written as an operand, and so is nobody's param. */
-export function operandNumber(value: number, dtype: RealDType): Node {
-  const node = scalar(value, dtype);
-  operandNumbers.add(node);
-  return node;
-}
-
-export const isOperandNumber = (node: Node): node is ScalarNode => node.kind === 'scalar' && operandNumbers.has(node);
 
 export function literal(value: number, dtype: RealDType): Node {
   return { kind: 'literal', dtype, shape: [], inputs: [], value: convert(value, dtype) };

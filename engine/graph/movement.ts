@@ -6,6 +6,7 @@ import { checkSizeUnlessSparse } from './sparsity.ts';
 
 const along = (axis: number): AxisMap => ({ axis, start: 0, step: 1, wraps: false });
 const fixed = (start: number): AxisMap => ({ axis: -1, start, step: 0, wraps: false });
+const alongAllBut = (x: Node, map: AxisMap): AxisMap[] => x.shape.map((_, i) => (i === map.axis ? map : along(i)));
 const isPlain = (map: AxisMap): boolean => map.start === 0 && map.step === 1 && !map.wraps;
 
 /** The general view, of which the functions below are cases. Views of views collapse into one where they can. */
@@ -60,8 +61,7 @@ export function arrange(x: Node, rank: number, targets: readonly number[]): Node
 export function slice(x: Node, axis: number, start: number, length: number, step = 1): Node {
   const inside = (position: number): boolean => position >= 0 && position < x.shape[axis];
   invariant(length === 0 || (inside(start) && inside(start + step * (length - 1))), 'a slice stays inside its axis');
-  const maps = range(x.shape.length).map(along);
-  return view(x, x.shape.with(axis, length), maps.with(axis, { axis, start, step, wraps: false }));
+  return view(x, x.shape.with(axis, length), alongAllBut(x, { axis, start, step, wraps: false }));
 }
 
 /** One position of an axis, which is dropped. */
@@ -75,8 +75,7 @@ export function pick(x: Node, axis: number, position: number): Node {
 export function roll(x: Node, axis: number, shift: number): Node {
   const length = x.shape[axis];
   const start = length === 0 ? 0 : (length - (shift % length)) % length;
-  const maps = range(x.shape.length).map(along);
-  return view(x, x.shape, maps.with(axis, { axis, start, step: 1, wraps: start !== 0 }));
+  return view(x, x.shape, alongAllBut(x, { axis, start, step: 1, wraps: start !== 0 }));
 }
 
 export function reshape(x: Node, shape: Shape): Node {
@@ -116,11 +115,15 @@ export const commonShape = (shapes: readonly Shape[]): Shape => checkSize(joinSh
 
 /** As `commonShape`, whatever its size. */
 export function joinShapes(shapes: readonly Shape[]): Shape {
-  const ranked = shapes.filter((shape) => shape.length > 0);
-  const joined = (ranked[0] ?? []).map((_, axis) => ranked.find((shape) => shape[axis] !== 1)?.[axis] ?? 1);
-  const fits = (shape: Shape): boolean =>
-    shape.length === joined.length && shape.every((length, axis) => length === 1 || length === joined[axis]);
-  invariant(ranked.every(fits), 'operands broadcast');
+  let joined: Shape = [];
+  for (const shape of shapes) {
+    if (joined.length === 0) joined = shape;
+    if (shape.length === 0 || sameShape(shape, joined)) continue;
+    const fits = (length: number, axis: number): boolean =>
+      length === 1 || joined[axis] === 1 || length === joined[axis];
+    invariant(shape.length === joined.length && shape.every(fits), 'operands broadcast');
+    joined = joined.map((length, axis) => (length === 1 ? shape[axis] : length));
+  }
   return joined;
 }
 

@@ -42,6 +42,8 @@ export interface DataNode extends Base<'data'> {
 /** A number passed to kernels at run time: changing it compiles nothing. */
 export interface ScalarNode extends Base<'scalar'> {
   readonly value: number;
+  /** It was written as a JS number in an operation, so it is nobody's param, and an equal one can stand for it. */
+  readonly isOperand?: boolean;
 }
 
 /** A number compiled into kernels. For the library's own constants, never for a user's. */

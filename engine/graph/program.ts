@@ -1,5 +1,7 @@
-import type { DataNode, Node, Source } from './node.ts';
-import { repeatedNumbers } from './repeated-numbers.ts';
+import type { RealDType } from './dtype.ts';
+import type { AxisMap, DataNode, Node, Source } from './node.ts';
+import { withoutRepeatedNumbers } from './repeated-numbers.ts';
+import { range, type Shape } from './shape.ts';
 import { checkFitDense } from './sparsity.ts';
 import { afterPass } from './verify.ts';
 import { inOrder } from './walk.ts';
@@ -23,44 +25,78 @@ export interface Program {
   readonly scalars: readonly Node[];
 }
 
-type Row = Record<string, unknown> & { kind: Node['kind']; inputs: number[] };
+/** The numbers of a node's inputs, then its kind, dtype and shape, then the name and value of each other field. */
+type Row = [inputs: number[], kind: Node['kind'], dtype: RealDType, shape: Shape, ...fields: unknown[]];
+
+const COMMON_FIELDS = new Set(['inputs', 'kind', 'dtype', 'shape']);
 
 export function toCall(roots: readonly Node[]): Call {
-  const numbers = new Map<Node, number>();
   const order = inOrder(afterPass('the caller', roots));
   checkFitDense(order);
-  const repeats = repeatedNumbers(order);
-  const numberOf = (node: Node): number => numbers.get(node) ?? numberOf(repeats.get(node) as Node);
-  const inputs: DataNode[] = [];
-  const scalars: number[] = [];
-  const rows = order
-    .filter((node) => !repeats.has(node))
-    .map((node, number) => {
-      numbers.set(node, number);
-      const row: Row = { ...node, inputs: node.inputs.map(numberOf) };
-      if (node.kind === 'data') {
-        inputs.push(node);
-        row.source = undefined;
-      } else if (node.kind === 'scalar') {
-        scalars.push(node.value);
-        row.value = undefined;
-      } else if (node.kind === 'literal') {
-        // JSON has no NaN, infinity or negative zero.
-        row.value = Object.is(node.value, -0) ? '-0' : String(node.value);
-      }
-      return row;
-    });
-  return { text: JSON.stringify([rows, roots.map(numberOf)]), inputs, scalars: Float64Array.from(scalars) };
+  const places = new Map<Node, number>();
+  const placeOf = (node: Node): number => places.get(node) as number;
+  const links = order.map((node, place) => {
+    places.set(node, place);
+    return node.inputs.map(placeOf);
+  });
+  const standIns = withoutRepeatedNumbers(order, links);
+
+  const numbers = new Int32Array(order.length);
+  const [rows, inputs, scalars]: [Row[], DataNode[], number[]] = [[], [], []];
+  order.forEach((node, place) => {
+    numbers[place] = standIns[place] === place ? rows.length : numbers[standIns[place]];
+    if (standIns[place] !== place) return;
+    const own = links[place];
+    for (let i = 0; i < own.length; i++) own[i] = numbers[own[i]];
+    rows.push(rowOf(node, own));
+    if (node.kind === 'data') inputs.push(node);
+    if (node.kind === 'scalar') scalars.push(node.value);
+  });
+  const text = JSON.stringify([rows, roots.map((root) => numbers[placeOf(root)])]);
+  return { text, inputs, scalars: new Float64Array(scalars) };
 }
+
+function rowOf(node: Node, inputs: number[]): Row {
+  const row: Row = [inputs, node.kind, node.dtype, node.shape];
+  if (node.kind === 'data' || node.kind === 'scalar') return row;
+  for (const name in node) {
+    const value = node[name as keyof Node];
+    if (value === undefined || COMMON_FIELDS.has(name)) continue;
+    row.push(name, CODECS[name] ? CODECS[name].write(value as never) : value);
+  }
+  return row;
+}
+
+/** The fields that JSON would lose, or spell at length. */
+const CODECS: Readonly<Record<string, { write(value: never): unknown; read(written: never): unknown }>> = {
+  // JSON has no NaN, infinity or negative zero.
+  value: { write: (value: number) => (Object.is(value, -0) ? '-0' : String(value)), read: Number },
+  maps: {
+    write(maps: readonly AxisMap[]) {
+      const flat: number[] = [];
+      for (const { axis, start, step, wraps } of maps) flat.push(axis, start, step, +wraps);
+      return flat;
+    },
+    read: (flat: number[]): AxisMap[] =>
+      range(flat.length / 4).map((i) => {
+        const [axis, start, step, wraps] = flat.slice(4 * i, 4 * i + 4);
+        return { axis, start, step, wraps: wraps === 1 };
+      }),
+  },
+};
 
 /** Reads text that `toCall` wrote. It trusts it, so stored or foreign JSON must never come here. */
 export function parseProgram(text: ProgramText): Program {
   const [rows, roots]: [Row[], number[]] = JSON.parse(text);
   const nodes: Node[] = [];
-  for (const row of rows) {
-    const fields: Record<string, unknown> = { ...row, inputs: row.inputs.map((number) => nodes[number]) };
-    if (row.kind === 'data') fields.source = {} satisfies Source;
-    if (row.kind === 'scalar' || row.kind === 'literal') fields.value = Number(row.value);
+  for (const [inputs, kind, dtype, shape, ...others] of rows) {
+    const fields: Record<string, unknown> = { kind, dtype, shape, inputs: inputs.map((number) => nodes[number]) };
+    if (kind === 'data') fields.source = {} satisfies Source;
+    if (kind === 'scalar') fields.value = NaN;
+    for (let i = 0; i < others.length; i += 2) {
+      const name = others[i] as string;
+      fields[name] = CODECS[name] ? CODECS[name].read(others[i + 1] as never) : others[i + 1];
+    }
     nodes.push(fields as unknown as Node);
   }
   return {

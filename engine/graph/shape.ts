@@ -1,11 +1,24 @@
 export type Shape = readonly number[];
 
-export const sizeOf = (shape: Shape): number => shape.reduce((size, length) => size * length, 1);
+// Plain loops: every operation calls these many times, mostly before the engine has optimised anything.
+export function sizeOf(shape: Shape): number {
+  let size = 1;
+  for (let axis = 0; axis < shape.length; axis++) size *= shape[axis];
+  return size;
+}
 
-export const sameShape = (a: Shape, b: Shape): boolean => a.length === b.length && a.every((n, i) => n === b[i]);
+export function sameShape(a: Shape, b: Shape): boolean {
+  if (a.length !== b.length) return false;
+  for (let axis = 0; axis < a.length; axis++) if (a[axis] !== b[axis]) return false;
+  return true;
+}
 
 /** 0, 1, ... `length` - 1. */
-export const range = (length: number): number[] => Array.from({ length }, (_, i) => i);
+export function range(length: number): number[] {
+  const list: number[] = [];
+  for (let i = 0; i < length; i++) list.push(i);
+  return list;
+}
 
 /** Row-major strides, in elements. */
 export function stridesOf(shape: Shape): number[] {

@@ -5,18 +5,20 @@ import type { LoopNode, Node } from './node.ts';
 export function postorder<T>(roots: readonly T[], childrenOf: (item: T) => readonly T[]): T[] {
   const order: T[] = [];
   const seen = new Set<T>();
-  const path = [{ item: undefined as T | undefined, children: roots, next: 0 }];
-  while (path.length > 0) {
-    const top = path[path.length - 1];
-    if (top.next < top.children.length) {
-      const item = top.children[top.next++];
-      if (seen.has(item)) continue;
-      seen.add(item);
-      path.push({ item, children: childrenOf(item), next: 0 });
-    } else {
-      path.pop();
-      if (top.item) order.push(top.item);
+  const items: T[] = [];
+  const lists = [roots];
+  const places = [0];
+  for (let depth = 0; depth >= 0; ) {
+    if (places[depth] === lists[depth].length) {
+      if (--depth >= 0) order.push(items[depth]);
+      continue;
     }
+    const item = lists[depth][places[depth]++];
+    if (seen.has(item)) continue;
+    seen.add(item);
+    items[depth++] = item;
+    lists[depth] = childrenOf(item);
+    places[depth] = 0;
   }
   return order;
 }
