@@ -54,7 +54,7 @@ export function arrayPick(
     }
   }
   const node = table ? nodes[0] : nodeOf(key, 'Selecting by an array');
-  if (isKnown(key)) return checkedPick(axes, key, dim, positional);
+  if (isKnown(key)) return rememberedPick(axes, key, dim, positional);
   if (candidates.length !== 1) {
     throw new ArgumentError("The key's values are not known yet, so they can't tell its axis. Write { name: key }.");
   }
@@ -71,6 +71,23 @@ export function arrayPick(
   return { dim: axes.list.indexOf(axis), index: wrap(index, key.axes), unchecked: true };
 }
 
+/** What each key last picked. A loop that looks up with one key checks it once, and sends it to the device once. */
+const lastPicks = new WeakMap<LabelledArray, { asked: unknown[]; pick: ArrayPick }>();
+
+function rememberedPick(
+  axes: AxisCollection,
+  key: LabelledArray,
+  dim: number | undefined,
+  positional: boolean,
+): ArrayPick {
+  const asked = [positional, dim, ...(dim === undefined ? axes.list : [axes.list[dim]])];
+  const last = lastPicks.get(key);
+  if (last?.asked.length === asked.length && last.asked.every((item, i) => item === asked[i])) return last.pick;
+  const pick = checkedPick(axes, key, dim, positional);
+  lastPicks.set(key, { asked, pick });
+  return pick;
+}
+
 function checkedPick(
   axes: AxisCollection,
   key: LabelledArray,
@@ -82,11 +99,12 @@ function checkedPick(
   const labelOf = (value: number): Label => (table ? table[value] : value);
   const axis =
     dim === undefined ? joinGroups(resolveKey(axes, [...new Set(values)].map(labelOf))).axis : axes.list[dim];
-  const positions = Int32Array.from(values, (value) => {
-    const position = positional ? checkPosition(axis, labelOf(value)) : axis.positionOf(labelOf(value));
-    if (position < 0) throw axis.missing(labelOf(value));
-    return position;
-  });
+  const positions = new Int32Array(values.length);
+  for (let i = 0; i < values.length; i++) {
+    const label = labelOf(values[i]);
+    positions[i] = positional ? checkPosition(axis, label) : axis.positionOf(label);
+    if (positions[i] < 0) throw axis.missing(label);
+  }
   return { dim: axes.list.indexOf(axis), index: wrap(data(positions, key.shape, 'int32'), key.axes) };
 }
 
