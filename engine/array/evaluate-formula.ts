@@ -2,8 +2,9 @@ import { didYouMean, listOf, OrdinateError, quote } from '../errors/index.ts';
 import { dottedName, type Expression, type Formula, formulaError, type Span, withPlace } from '../formula/index.ts';
 import { OPS, type OpName } from '../graph/index.ts';
 import * as constants from './constants.ts';
-import { findOperation, intercepting, isPlainObject, isscalar, type LabelledArray, operationNames } from './core.ts';
+import { intercepting, isPlainObject, isscalar, type LabelledArray } from './core.ts';
 import { ELEMENTWISE_NAMES } from './elementwise/declare.ts';
+import { findOperation, operationNames } from './vocabulary.ts';
 
 /** What gives a formula's names their meaning. A hook that gives `undefined` leaves the matter to the defaults. */
 export interface Scope {

@@ -10,3 +10,4 @@ export * from './public.ts';
 export { type Elements, readElements, type StackedNames } from './reshape/stack.ts';
 export { DeferredOperation } from './selection/x.ts';
 export { scalarsOf } from './values.ts';
+export { findOperation, operationNames } from './vocabulary.ts';

@@ -1,3 +1,5 @@
+import { InvariantError, OrdinateError } from '../errors/index.ts';
+
 /** Any function or method of the array API; a method's array is its first argument. */
 export type Implementation = (...args: never[]) => unknown;
 
@@ -14,16 +16,28 @@ let interceptor: Interceptor | undefined;
 export function operation<F extends Implementation>(name: string, implementation: F): F {
   const declared = (...args: never[]): unknown => {
     const current = interceptor;
-    if (!current) return implementation(...args);
-    return intercepting(undefined, () => current(name, args, () => implementation(...args)));
+    try {
+      if (!current) return implementation(...args);
+      return intercepting(undefined, () => current(name, args, () => implementation(...args)));
+    } catch (error) {
+      throw blamingCaller(error, declared);
+    }
   };
   operations.set(name, declared);
   return declared as F;
 }
 
-export const findOperation = (name: string): Implementation | undefined => operations.get(name);
+const blamed = new WeakSet<Error>();
 
-export const operationNames = (): string[] => [...operations.keys()];
+/** A stack holds ten frames. For a user's mistake, theirs should be among them, and ours matter little. */
+function blamingCaller(error: unknown, operation: Implementation): unknown {
+  if (!(error instanceof OrdinateError) || error instanceof InvariantError || blamed.has(error)) return error;
+  blamed.add(error);
+  Error.captureStackTrace?.(error, operation);
+  return error;
+}
+
+export const declaredOperations: ReadonlyMap<string, Implementation> = operations;
 
 /** Shows `next` each operation that `work` calls itself, but not those that the operations call in turn. */
 export function intercepting<T>(next: Interceptor | undefined, work: () => T): T {

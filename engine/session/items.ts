@@ -1,4 +1,4 @@
-import { asarray, Complex, findOperation, isscalar, LabelledArray } from '../array/index.ts';
+import { asarray, Complex, declaredOperations, isscalar, LabelledArray } from '../array/index.ts';
 import { Axis, Group, isLabel, sameLabel } from '../axes/index.ts';
 import { AxisError, isPlainObject, warn } from '../errors/index.ts';
 import { Session } from './session.ts';
@@ -27,7 +27,7 @@ const isText = (value: unknown): boolean => typeof value === 'string' || value i
 
 /** Applies an operation of the array API to each item of `own`, which is among its arguments. */
 export function combineItems(operation: string, own: Session, args: readonly unknown[]): [string, unknown][] {
-  const operate = findOperation(operation) as (...operands: unknown[]) => LabelledArray;
+  const operate = declaredOperations.get(operation) as (...operands: unknown[]) => LabelledArray;
   const names = new Set([own, ...args].flatMap((operand) => (operand instanceof Session ? operand.keys() : [])));
   const place = args.indexOf(own);
   return [...names].map((name) => {

@@ -4,6 +4,7 @@ import { readFile } from 'node:fs/promises';
 import path from 'node:path';
 import { build } from 'esbuild';
 import { minifySync } from 'vite';
+import { finish } from './finish.js';
 
 export const ROOT = path.resolve(import.meta.dirname, '../..');
 
@@ -68,31 +69,46 @@ function leaveOutLazyParts(found) {
   };
 }
 
-/** Vite's minifier does a few per cent better than esbuild's. */
-function minified(name, code) {
-  const { code: result, errors } = minifySync(name, code, { module: true, compress: { target: 'es2022' } });
-  if (errors.length > 0) throw new Error(`${name} could not be minified: ${errors[0].message}`);
-  return result;
+/** Bundlers look for these exact forms, which a minifier may have rewritten with other quotes. */
+const PUBLISHED_URLS = [
+  [
+    /import\(.lazy:(\w+).\)/g,
+    "import(/* @vite-ignore */ /* webpackIgnore: true */ new URL('./$1.js', import.meta.url).href)",
+  ],
+  [
+    /new Worker\(new URL\(.[./]+workers\/engine\.ts., ?import\.meta\.url\), ?\{ ?type: ?.module. ?\}\)/g,
+    "new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })",
+  ],
+  [/[./]+workers\/engine\.ts/g, './worker.js'],
+];
+
+/** The built files of one run of esbuild, as pairs of a name and a text. */
+function filesOf({ outputFiles, metafile }, minify) {
+  const texts = new Map(outputFiles.map(({ path: file, text }) => [path.basename(file), text]));
+  return [...texts].flatMap(([name, text]) => {
+    if (name.endsWith('.map')) return [];
+    if (!minify) return [[name, PUBLISHED_URLS.reduce((code, [pattern, url]) => code.replace(pattern, url), text)]];
+    const inputs = Object.keys(metafile.outputs[`dist/${name}`].inputs);
+    if (inputs.length > 0 && inputs.every(isLibrary)) return [[name, minifySync(name, text, { module: true }).code]];
+    const inputMap = texts.has(`${name}.map`) ? JSON.parse(texts.get(`${name}.map`)) : undefined;
+    const { code, map } = finish(name, text, inputMap, PUBLISHED_URLS, { isPure: !inputs.some(isUnsure) });
+    if (!map) return [[name, code]];
+    return [
+      [name, `${code}\n//# sourceMappingURL=${name}.map\n`],
+      [`${name}.map`, JSON.stringify(map)],
+    ];
+  });
 }
 
-/** Bundlers look for these exact forms, which a minifier may have rewritten with other quotes. */
-function withPublishedUrls(code) {
-  return code
-    .replace(
-      /import\(.lazy:(\w+).\)/g,
-      "import(/* @vite-ignore */ /* webpackIgnore: true */ new URL('./$1.js', import.meta.url).href)",
-    )
-    .replace(
-      /new Worker\(new URL\(.[./]+workers\/engine\.ts., ?import\.meta\.url\), ?\{ ?type: ?.module. ?\}\)/,
-      "new Worker(new URL('./worker.js', import.meta.url), { type: 'module' })",
-    )
-    .replaceAll(WORKER_IN_SOURCE, './worker.js');
-}
+const isLibrary = (input) => input.includes('node_modules/');
+/** Only the core is held to making its constants without side effects. */
+const isUnsure = (input) =>
+  /^engine\/(io|ui|cli)\/|^workers\//.test(input) || (isLibrary(input) && !/comlink/.test(input));
 
 /** Gives each built file's text by its name, and the source files that went in. */
-export async function bundle({ entries = ENTRIES, minify = true } = {}) {
+export async function bundle({ entries = ENTRIES, minify = true, sourceMaps = false } = {}) {
   const lazyParts = {};
-  const options = { ...BASE_OPTIONS, outdir: 'dist' };
+  const options = { ...BASE_OPTIONS, outdir: 'dist', sourcemap: sourceMaps && 'external' };
   const shared = await build({
     ...options,
     entryPoints: entries,
@@ -101,14 +117,8 @@ export async function bundle({ entries = ENTRIES, minify = true } = {}) {
     plugins: [rawText, leaveOutLazyParts(lazyParts)],
   });
   const results = [shared, await build({ ...options, entryPoints: lazyParts })];
-  const files = results
-    .flatMap((result) => result.outputFiles)
-    .map(({ path: file, text }) => {
-      const name = path.basename(file);
-      return [name, withPublishedUrls(minify ? minified(name, text) : text)];
-    });
   return {
-    files: new Map(files),
+    files: new Map(results.flatMap((result) => filesOf(result, minify))),
     sources: results.flatMap((result) => Object.keys(result.metafile.inputs)),
   };
 }

@@ -8,7 +8,7 @@ import { licenceNotices } from './licences.js';
 import { writeFiles } from './write.js';
 
 const { cli: _cli, ...importable } = ENTRIES;
-const { files, sources } = await bundle();
+const { files, sources } = await bundle({ sourceMaps: true });
 const types = declarations(Object.values(importable));
 
 const dist = path.join(ROOT, 'dist');

@@ -28,7 +28,7 @@ export function useInstalledPackage() {
   beforeAll(async () => {
     const installed = path.join(folder, 'node_modules/ordinate');
     writeFiles(installed, [['package.json', readFileSync(path.join(ROOT, 'package.json'))]]);
-    writeFiles(path.join(installed, 'dist'), (await bundle()).files);
+    writeFiles(path.join(installed, 'dist'), (await bundle({ sourceMaps: true })).files);
   });
   return folder;
 }

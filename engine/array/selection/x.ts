@@ -1,6 +1,6 @@
 import { Axis, type AxisCollection, AxisReference, Deferred, Group, labelCode } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
-import { findOperation, LabelledArray, type NamesOf, type Operand, toArray } from '../core.ts';
+import { declaredOperations, LabelledArray, type NamesOf, type Operand, toArray } from '../core.ts';
 
 const BINARY = [
   'add',
@@ -71,7 +71,7 @@ export class DeferredOperation extends Deferred {
 }
 
 function operate(name: string, operands: readonly unknown[]): LabelledArray {
-  return (findOperation(name) as (...operands: unknown[]) => LabelledArray)(...operands);
+  return (declaredOperations.get(name) as (...operands: unknown[]) => LabelledArray)(...operands);
 }
 
 function refersOnlyTo(axes: AxisCollection, operand: unknown): boolean {
