@@ -1,11 +1,12 @@
 import { type AxesLike, type AxisCollection, type AxisNames, toAxes } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
-import { cast, commonDType, filled, floatOf, map, type Node, scalar } from '../../graph/index.ts';
+import { cast, commonDType, filled, map, type Node, scalar } from '../../graph/index.ts';
 import { checkNumber } from '../aggregate/call.ts';
 import {
   alignNodes,
   checkChoice,
   checkInteger,
+  fractionsOf,
   type LabelledArray,
   type NamesOf,
   type Operand,
@@ -60,7 +61,11 @@ function alignParameters(
 /** `shift + spread * noise`, in float32 if that is asked for or is what the parameters are. */
 function scaled(law: 'uniform' | 'normal', parameters: readonly unknown[], settings: Settings): LabelledArray {
   const { axes, nodes } = alignParameters(law, parameters, settings.axes);
-  const dtype = checkChoice<FloatDType>('dtype', settings.dtype ?? floatOf(commonDType(nodes)), ['float64', 'float32']);
+  const floats = nodes.filter((x) => typeof x !== 'number');
+  const dtype = checkChoice<FloatDType>('dtype', settings.dtype ?? fractionsOf(commonDType(floats)), [
+    'float64',
+    'float32',
+  ]);
   const [shift, second] = nodes.map((x) => (typeof x === 'number' ? scalar(x, dtype) : cast(x, dtype)));
   const spread = law === 'normal' ? second : map('sub', second, shift);
   return wrap(map('add', shift, map('mul', spread, noise(law, settings.seed, axes.shape, dtype))), axes, settings.meta);
