@@ -3,9 +3,9 @@ import { ArgumentError, quote } from '../errors/index.ts';
 import { evaluate } from '../runtime/index.ts';
 import { floatNodeOf, refuseDiscreteDraws, scalarResult } from './checks.ts';
 import { derive, WITH_GRADIENTS } from './derive.ts';
-import { intoLoop } from './into-loop.ts';
 import { placeOf } from './layout.ts';
 import { openCall, type Source } from './options.ts';
+import { intoLoop } from './streaming/into-loop.ts';
 import { sourcesOf, spreadOver, targetOf, trace, unknownsOf } from './target.ts';
 import type { ByParam, Gradient, GradientOptions } from './types.ts';
 

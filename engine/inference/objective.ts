@@ -25,10 +25,10 @@ import {
 import { type ComputeOptions, evaluate, type Problem } from '../runtime/index.ts';
 import { refuseDiscreteDraws } from './checks.ts';
 import { derive, type Transform, WITH_GRADIENTS } from './derive.ts';
-import { intoLoop } from './into-loop.ts';
 import { countOf } from './layout.ts';
 import { skipMissingOnly } from './missing.ts';
 import { gaussNewton } from './squares.ts';
+import { intoLoop } from './streaming/into-loop.ts';
 import { sourcesOf, spreadOver, type Target, type Unknowns } from './target.ts';
 
 /** The solvers' count of their calls. As a model's `seedOffset`, it makes each call draw anew. */

@@ -1,9 +1,9 @@
 import { describe, expect, test } from 'vitest';
-import { nodeOf, wrap } from '../../engine/array/index.ts';
+import { contentOf, nodeOf, wrap } from '../../engine/array/index.ts';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
 import { differentiate, inOrder, sizeOf, substitute, variable } from '../../engine/graph/index.ts';
-import { array, calc, isfinite, logDensity, model, ndtest, sin, slice, timeAxis } from '../../engine/index.ts';
-import { intoLoop } from '../../engine/inference/into-loop.ts';
+import { array, calc, isfinite, logDensity, model, ndtest, sin, slice, timeAxis, where } from '../../engine/index.ts';
+import { intoLoop } from '../../engine/inference/streaming/into-loop.ts';
 import { unroll } from './support.ts';
 
 const shape = array([0.1, 0.9, 0.4, 0.2, 0.7], ['x=0..4']);
@@ -66,12 +66,32 @@ const STREAMED = [
       .median('x')
       .std(),
   ({ u }) => logDensity.normal(observed, u, 2).sum().mul(isfinite(u).all()),
-];
-const KEPT = [
   ({ u }) => u.sub(u.mean('time')).pow(2).sum(),
-  ({ u }) => u.reverse('time').cumsum('time').sum(),
-  ({ u }) => u.roll('time').mul(u).sum(),
+  ({ u }) => u.div(u.std('time')).sub(1).var('time').sum(),
+  ({ u }) => u.cumsum('time').pow(2).mean(),
+  ({ u }) =>
+    u
+      .diff('time', { n: 2 })
+      .mul(u.sel({ time: slice(2, 12) }))
+      .sum(),
+  ({ u }) => u.percentile([5, 95], 'x').sum(),
+  ({ u }) => u.indexofmax('time').mul(shape).sum(),
+  ({ u }) =>
+    u
+      .add(observed)
+      .sel({ time: slice(1, 11, 2) })
+      .indexofmin('time', { skipna: true })
+      .mul(shape)
+      .sum(),
+  ({ u }) => u.add(observed).indexofmin('time', { skipna: false }).mul(shape).sum(),
+  ({ u, v }) =>
+    where(u.eq(u.max('time')), v, 0)
+      .sum('time')
+      .mul(shape)
+      .sum(),
+  ({ u }) => u.mul(3).floor().indexofmax('time').mul(shape).sum(),
 ];
+const KEPT = [({ u }) => u.reverse('time').cumsum('time').sum(), ({ u }) => u.roll('time').mul(u).sum()];
 
 describe.each([
   ['float64', 11],
@@ -80,6 +100,16 @@ describe.each([
   test.each([...STREAMED, ...KEPT])('%s', (cost) => {
     const moved = evaluate(cost, dtype, (roots) => intoLoop(roots, 1));
     expect(moved.values).toEqual(evaluate(cost, dtype, (roots) => roots).values.map((x) => expect.closeTo(x, digits)));
-    expect(moved.isWhole).toBe(KEPT.includes(cost));
+    // A short sum in float32 keeps its terms.
+    if (dtype === 'float64') expect(moved.isWhole).toBe(KEPT.includes(cost));
   });
+});
+
+test.each([
+  [({ u }) => u.labelofmax('time'), 1],
+  [({ u }) => u.labelofmin('time', { skipna: true }), 1],
+  [({ u }) => u.std('time'), 2],
+])('%s takes %d passes', (summary, passes) => {
+  const roots = intoLoop(contentOf(summary(unroll(field, { dtype: 'float64' }).histories)).nodes, 1);
+  expect(inOrder(roots).filter(({ kind }) => kind === 'loop')).toHaveLength(passes);
 });
