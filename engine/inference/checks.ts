@@ -1,5 +1,5 @@
 import { describeValue, LabelledArray, nodeOf } from '../array/index.ts';
-import { ArgumentError, AxisError, listOf, ModelError } from '../errors/index.ts';
+import { ArgumentError, AxisError, LimitError, listOf, ModelError } from '../errors/index.ts';
 import { cast, discreteDrawBetween, floatOf, type Node } from '../graph/index.ts';
 
 export function floatNodeOf(array: LabelledArray): Node {
@@ -33,4 +33,15 @@ export function checkPositive(what: string, value: unknown, limit = Infinity): n
   if (value === undefined || (typeof value === 'number' && value > 0 && value < limit)) return value;
   const below = limit < Infinity ? ` and below ${limit}` : '';
   throw new ArgumentError(`${what} must be a number above 0${below}, not ${describeValue(value)}.`);
+}
+
+/** Browsers refuse longer typed arrays, and Wasm has room for little more. */
+const MOST_BYTES = 2 ** 31;
+
+export function checkBytes(what: string, bytes: number, cure: string): void {
+  if (bytes <= MOST_BYTES) return;
+  const gigabytes = (count: number): string => `${Number((count / 1e9).toPrecision(3))} GB`;
+  throw new LimitError(
+    `${what} would take ${gigabytes(bytes)} of memory; the limit is ${gigabytes(MOST_BYTES)}. ${cure}`,
+  );
 }

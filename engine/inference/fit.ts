@@ -1,5 +1,4 @@
-import { marksDensity } from '../array/densities/index.ts';
-import { array, checkChoice, checkInteger, type LabelledArray, nodeOf, wrap } from '../array/index.ts';
+import { array, checkChoice, checkInteger, type LabelledArray, marksDensity, nodeOf, wrap } from '../array/index.ts';
 import { AxisCollection } from '../axes/index.ts';
 import { ArgumentError, checkOptions, ModelError, quote, warn } from '../errors/index.ts';
 import { isDifferentiable } from '../graph/derivatives/pullback.ts';

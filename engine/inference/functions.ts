@@ -1,4 +1,4 @@
-import type { Fit, FitOptions, Posterior, SampleOptions, Starts } from './types.ts';
+import type { ChainOptions, Fit, FitOptions, NutsOptions, Posterior, Starts } from './types.ts';
 
 /**
  * Minimises a cost, or the squares of some residuals, over the params of a plain array function. The options and the
@@ -14,7 +14,7 @@ export async function fit<Param extends string, Name extends Param = Param>(
 
 /** Draws the params of a plain array function from their posterior. The options and the result are those of `model.sample`. */
 export async function sample<Param extends string, Name extends Param>(
-  options: Omit<SampleOptions<Name, NoInfer<Param>>, 'params' | 'init'> & Starts<Param>,
+  options: Omit<ChainOptions<Name>, 'params' | 'init'> & NutsOptions<NoInfer<Param>> & Starts<Param>,
 ): Promise<Posterior<Name>> {
   return (await import('./calls.ts')).sample(undefined, options);
 }

@@ -40,7 +40,8 @@ export function skipMissingOnly(roots: readonly Node[], sources: readonly Node[]
   return rewrite(roots, (node, original) => {
     if (!affected.has(original)) return node;
     varying.add(node);
-    if (!skips(node)) return node;
+    if (sources.includes(original)) masks.set(node, undefined);
+    if (!skips(node) || masks.has(node)) return node;
     const [x] = node.inputs;
     const missing = maskOf(x);
     const identity = literal(identityOf(node.op, x.dtype), x.dtype);

@@ -1,5 +1,13 @@
-import { checkCount, DENSITIES, type Density, type DensityName } from '../array/densities/index.ts';
-import { alignNodes, checkOptions, isPlainObject, type LabelledArray } from '../array/index.ts';
+import {
+  alignNodes,
+  checkCount,
+  checkOptions,
+  DENSITIES,
+  type Density,
+  type DensityName,
+  isPlainObject,
+  type LabelledArray,
+} from '../array/index.ts';
 import { ArgumentError } from '../errors/index.ts';
 import { cast, mapIn, type Node, scalar } from '../graph/index.ts';
 import { evaluateSync } from '../runtime/index.ts';

@@ -1,4 +1,3 @@
-export { logDensity } from '../array/densities/index.ts';
 export { fit, sample } from './functions.ts';
 export { type ArraysOf, type Differentiable, grad, valueAndGrad } from './grad.ts';
 export { type Prior, priors, type Truncation } from './priors.ts';

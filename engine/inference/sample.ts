@@ -1,9 +1,9 @@
-import { logDensityOf } from '../array/densities/index.ts';
 import {
   checkChoice,
   checkInteger,
   describeValue,
   type LabelledArray,
+  logDensityOf,
   nodeOf,
   valuesNow,
   wrap,
@@ -17,12 +17,20 @@ import { checkPositive, scalarResult } from './checks.ts';
 import { checkTotal, countingAxis, countOf, placeOf, type Range, spacesOf, tabulate, unpack } from './layout.ts';
 import { problemOf, refuseStart } from './objective.ts';
 import { openCall, type Source } from './options.ts';
+import { FILTER_KEYS } from './particles/likelihood.ts';
+import { byParticles } from './particles/pmmh.ts';
 import { densityOf, Prior } from './priors.ts';
 import type { Subject } from './subject.ts';
 import { spreadOver, targetOf, trace, type Unknown, type Unknowns, unknownsOf } from './target.ts';
-import type { Diagnostics, Posterior, SampleOptions } from './types.ts';
+import type { Diagnostics, FilterOptions, NutsOptions, Posterior, SampleOptions } from './types.ts';
 
-const KEYS = ['method', 'priors', 'chains', 'draws', 'warmup', 'logLikelihood', 'targetAcceptance', 'maxDepth'];
+type Options = SampleOptions<string> & Partial<Omit<NutsOptions, 'method'> & FilterOptions>;
+
+const KEYS = ['method', 'priors', 'chains', 'draws', 'warmup'];
+const METHODS = {
+  nuts: { sampler: 'nuts', keys: ['logLikelihood', 'targetAcceptance', 'maxDepth'] },
+  pmmh: { sampler: 'metropolis', keys: FILTER_KEYS },
+} as const;
 const WORST_R_HAT = 1.01;
 const LEAST_ESS_PER_CHAIN = 100;
 const MOST_CHAINS = 4096;
@@ -31,18 +39,22 @@ export async function sample<Name extends string>(
   source: Source | undefined,
   given: unknown,
 ): Promise<Posterior<Name>> {
-  const { options, subject } = openCall<SampleOptions<string>>('sample', source, given, KEYS);
-  checkChoice('method', options.method ?? 'nuts', ['nuts']);
+  const { nuts, pmmh } = METHODS;
+  const { options, subject } = openCall<Options>('sample', source, given, [...KEYS, ...nuts.keys, ...pmmh.keys]);
+  const method = methodOf(options, source);
   const priors = checkPriors(options.priors);
   const target = unknownsOf(subject, 'priors', Object.keys(priors));
-  const settings = { ...settingsOf(target, options), seed: subject.seed };
+  const settings = { ...settingsOf(target, options), sampler: METHODS[method].sampler, seed: subject.seed };
   const logPriors = target.unknowns.map((unknown) => logPriorOf(unknown, priors[unknown.name]));
   const costOf = (logLikelihood: Node): Node =>
     map(
       'neg',
       logPriors.reduce((sum, each) => map('add', sum, each), logLikelihood),
     );
-  const found = await byGradients(subject, target, costOf, settings, options);
+  const found =
+    source && method === 'pmmh'
+      ? await byParticles(source, subject, target, costOf, settings, options as FilterOptions)
+      : await byGradients(subject, target, costOf, settings, options);
 
   const diagnostics = diagnosticsOf(target, found, settings);
   for (const warning of diagnostics.warnings) warn(warning, ModelError);
@@ -56,12 +68,22 @@ export async function sample<Name extends string>(
   return Object.defineProperty(session(arrays), 'diagnostics', { value: diagnostics }) as Posterior<Name>;
 }
 
+function methodOf(options: Options, source: Source | undefined): keyof typeof METHODS {
+  const method = checkChoice('method', options.method ?? 'nuts', ['nuts', 'pmmh'] as const);
+  if (method === 'pmmh' && !source)
+    throw new ArgumentError("method: 'pmmh' filters a model's states. Call model.sample.");
+  const other = method === 'nuts' ? 'pmmh' : 'nuts';
+  const stray = METHODS[other].keys.find((key) => options[key as keyof Options] !== undefined);
+  if (stray) throw new ArgumentError(`${stray} is an option of method: '${other}', but the method is '${method}'.`);
+  return method;
+}
+
 async function byGradients(
   subject: Subject,
   unknowns: Unknowns,
   costOf: (logLikelihood: Node) => Node,
   settings: SampleSettings,
-  options: SampleOptions<string>,
+  options: Options,
 ): Promise<Chains> {
   const target = targetOf(subject, unknowns);
   const logLikelihood = scalarResult(
@@ -84,7 +106,7 @@ function checkPriors(priors: unknown): Record<string, Prior> {
   return priors as Record<string, Prior>;
 }
 
-function settingsOf(target: Unknowns, options: SampleOptions<string>): Omit<SampleSettings, 'seed'> {
+function settingsOf(target: Unknowns, options: Options): Omit<SampleSettings, 'seed' | 'sampler'> {
   const chains = checkInteger('chains', options.chains ?? 4, 1);
   const draws = checkInteger('draws', options.draws ?? 1000, 1);
   const warmup = checkInteger('warmup', options.warmup ?? 1000, 0);
@@ -98,7 +120,6 @@ function settingsOf(target: Unknowns, options: SampleOptions<string>): Omit<Samp
   return {
     dtype: target.dtype,
     spaces: new Array(chains).fill(space),
-    sampler: 'nuts',
     draws,
     warmup,
     targetAcceptance: checkPositive('targetAcceptance', options.targetAcceptance, 1) ?? 0.8,

@@ -93,10 +93,33 @@ export interface Fit<Name extends string> {
   readonly seed: number;
 }
 
-export interface SampleOptions<Name extends string, Seen extends string = string> extends InferenceOptions {
-  /** The No-U-Turn sampler, which follows the gradient of the `logLikelihood`. */
-  readonly method?: 'nuts';
-  readonly logLikelihood: Cost<Seen>;
+/** The log density of what was observed at one stop, given the histories and params there. Its elements are added up. */
+export type Observe<Names extends string = string> = (
+  values: Record<Names, LabelledArray>,
+) => LabelledArray | readonly LabelledArray[];
+
+export interface FilterOptions<Observed extends string = string, Seen extends string = string>
+  extends InferenceOptions {
+  /** Arrays over some of the model's stops, not necessarily the same ones. NaN is missing. */
+  readonly observed: Readonly<Record<Observed, LabelledArray>> | SessionOf<Record<Observed, LabelledArray>>;
+  readonly observe: Observe<Seen | NoInfer<Observed>>;
+  /** By default 1,000. The error of the `logLikelihood` falls as their square root. */
+  readonly particles?: number;
+}
+
+/** The outcome of `filter`. Its arrays end with the axes that the call's `params` added. */
+export interface Filter<Histories extends string> {
+  /** The logarithm of an unbiased estimate of the likelihood. */
+  readonly logLikelihood: LabelledArray;
+  /** Each history's mean at each observed stop, given the observations up to there. */
+  readonly mean: SessionOf<Record<Histories, LabelledArray>>;
+  /** The effective sample size at each observed stop: how many of the particles count. */
+  readonly ess: LabelledArray;
+  readonly seed: number;
+}
+
+/** What both methods of `sample` take. */
+export interface ChainOptions<Name extends string> extends InferenceOptions {
   /** The params to draw. */
   readonly priors: Readonly<Record<Name, Prior>>;
   /** By default 4. */
@@ -105,11 +128,34 @@ export interface SampleOptions<Name extends string, Seen extends string = string
   readonly draws?: number;
   /** Iterations of each chain that tune the sampler, and are dropped: by default 1,000. */
   readonly warmup?: number;
+}
+
+export interface NutsOptions<Seen extends string = string> {
+  /** The No-U-Turn sampler, which follows the gradient of the `logLikelihood`. */
+  readonly method?: 'nuts';
+  readonly logLikelihood: Cost<Seen>;
   /** By default 0.8. Nearer to 1 the steps are shorter, and diverge less. */
   readonly targetAcceptance?: number;
   /** A draw takes fewer than 2 ** maxDepth gradients. By default 10. */
   readonly maxDepth?: number;
 }
+
+export interface PmmhOptions<Observed extends string = string, Seen extends string = string>
+  extends FilterOptions<Observed, Seen> {
+  /** Particle marginal Metropolis-Hastings, for a stochastic model: each draw runs a `filter`. */
+  readonly method: 'pmmh';
+}
+
+export type SampleOptions<
+  Name extends string,
+  Seen extends string = string,
+  Observed extends string = string,
+> = ChainOptions<Name> & (NutsOptions<Seen> | PmmhOptions<Observed, Seen>);
+
+/** Functions of a run's histories, each over all the stops, and of its params. */
+export type Summaries<Name extends string = string, Seen extends string = string> = Readonly<
+  Record<Name, (values: Record<Seen, LabelledArray>) => LabelledArray>
+>;
 
 /** Whether a posterior can be trusted. */
 export interface Diagnostics<Name extends string> {
