@@ -89,6 +89,8 @@ export interface Plan {
   readonly inputs: readonly Buffer[];
   /** One for each root; no two are the same, and none is an input. An empty one is nowhere in the schedule. */
   readonly outputs: readonly Buffer[];
+  /** For the CPU: integers that kernels read as scalars, in the slots after the program's own. */
+  readonly offsets?: readonly number[];
   readonly schedule: readonly ScheduledStep[];
 }
 

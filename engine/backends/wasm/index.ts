@@ -93,7 +93,8 @@ async function compile(plan: Plan, machine: Machine, cache: KernelCache): Promis
           ? { name: unit.kernel.name, source: sourceOf(unit.kernel) }
           : { name: 'time loop in blocks', source: sourceOfBlocks(unit) },
       ),
-    run(inputs, scalars, pause) {
+    run(inputs, given, pause) {
+      const scalars = plan.offsets?.length ? new Float64Array([...given, ...plan.offsets]) : given;
       machine.counters.submits++;
       return finishInSlices(new Run(machine, plan, compiled, inputs as Block[], scalars).all(), pause);
     },
