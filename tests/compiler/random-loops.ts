@@ -5,7 +5,8 @@ import { sample, steps } from './graphs.ts';
 const { map } = g;
 const LENGTHS = [1, 2, 3, 3, 4, 5, 8, 19, 40];
 
-export function randomLoop(seed, dtype) {
+/** With `isNested`, the steps also scan, scatter, sort and hold loops of their own. */
+export function randomLoop(seed, dtype, isNested = false) {
   let state = seed * 2654435761;
   const below = (n) => {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
@@ -33,6 +34,37 @@ export function randomLoop(seed, dtype) {
       return full[axis] === full[other] ? g.transpose(x, g.range(full.length).with(axis, other).with(other, axis)) : x;
     },
   ];
+  const int = g.mapIn('int32');
+  const moved = (x, k) => oneOf(moves)(x, anyAxis(), k);
+  const positionsIn = (x, axis) => int('mod', sample(x.shape, 'int32', below(99)), x.shape[axis]);
+  const nestedMoves = [
+    (x, axis) => map('div', g.scan('sum', x, axis), x.shape[axis]),
+    (x, axis) => map('div', g.scatter(x, axis, positionsIn(x, axis), x.shape[axis]), x.shape[axis]),
+    (x, axis) => g.gather(x, axis, g.argsort(x, axis)),
+    (x, _, k) => steps(1 + below(3), [x], [], (i, [y]) => ({ next: [fitted(moved(y, int('add', i, k)), x.shape)] }))[0],
+    (x) => {
+      const body = (i, [y], [past]) => ({
+        next: [map('mul', map('add', y, g.take(past, 0, int('mod', int('add', i, 2), 3))), 0.5)],
+        writes: [{ row: int('mod', i, 3), value: map('cos', y) }],
+      });
+      return g.pick(steps(4, [x], [g.filled([3, ...x.shape], 1, dtype)], body)[1], 0, 0);
+    },
+    (x, _, k) => {
+      const index = g.variable([], 'int32');
+      const [flag, y] = [g.variable(x.shape, 'bool'), g.variable(x.shape, dtype)];
+      const trips = int('mod', int('add', sample(x.shape, 'int32', below(99)), k), 5);
+      const carries = [
+        {
+          variable: flag,
+          initial: int('gt', trips, 0),
+          next: map('and', flag, int('gt', trips, int('add', index, 1))),
+        },
+        { variable: y, initial: x, next: map('where', flag, map('cos', y), y) },
+      ];
+      return g.loop({ index, start: g.literal(0, 'int32'), steps: 1e9, carries, tapes: [], while: flag }).carries[1];
+    },
+  ];
+  if (isNested) moves.push(...nestedMoves);
   const fitted = (x, shape) =>
     g.broadcast(
       shape.reduce((y, length, axis) => (length === 1 ? mean(y, axis) : y), x),
@@ -45,8 +77,8 @@ export function randomLoop(seed, dtype) {
     const past = tapes.map((tape) => g.take(tape, 0, map('and', map('sub', k, 1 + below(3)), 3)));
     const known = [...carries, ...past];
     const value = (shape) => {
-      const moved = () => g.range(below(3)).reduce((x) => oneOf(moves)(x, anyAxis(), k), oneOf(known));
-      known.push(fitted(map('mul', map('add', moved(), moved()), 0.45), shape));
+      const term = () => g.range(below(3)).reduce((x) => moved(x, k), oneOf(known));
+      known.push(fitted(map('mul', map('add', term(), term()), 0.45), shape));
       return known.at(-1);
     };
     const next = carries.map((carry) => value(carry.shape));

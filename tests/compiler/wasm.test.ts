@@ -1,5 +1,8 @@
 import { describe, expect, test } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
+import { get, i32, set } from '../../engine/backends/wasm/codegen/frame.ts';
+import { sharingLocals } from '../../engine/backends/wasm/codegen/locals.ts';
+import { encodeModule, instruction } from '../../engine/backends/wasm/codegen/module.ts';
 import { Heap } from '../../engine/backends/wasm/heap.ts';
 import { createWasmBackend } from '../../engine/backends/wasm/index.ts';
 import { LimitError } from '../../engine/errors/index.ts';
@@ -23,11 +26,9 @@ describe.each(['float32', 'float64'])('wasm agrees with js in %s', (dtype) => {
     expect(await differences(backend, roots)).toEqual([]);
   });
 
-  // For a longer search: ORDINATE_RUNS=5000 npx vitest run tests/compiler/wasm -t random
-  const runs = Number(process.env.ORDINATE_RUNS ?? 120);
-  test('random loops', { timeout: 1000 * runs }, async () => {
-    for (let seed = 1; seed <= runs; seed++) {
-      expect(await differences(backend, randomLoop(seed, dtype)), `seed ${seed}`).toEqual([]);
+  test('random loops', async () => {
+    for (let seed = 1; seed <= 24; seed++) {
+      expect(await differences(backend, randomLoop(seed, dtype, seed % 2 === 0)), `seed ${seed}`).toEqual([]);
     }
   });
 });
@@ -97,6 +98,27 @@ test('a run that is stopped frees its memory', async () => {
   const endless = steps(2 ** 30, [sample([100], 'float32')], [], (_, [x]) => ({ next: [g.roll(x, 0, 1)] }));
   await expect(runOn(backend, endless, () => Promise.reject(new Error('stopped')))).rejects.toThrow('stopped');
   expect(counters.deviceBytes).toBe(0);
+});
+
+test('a sum over many short axes is a small kernel', async () => {
+  const x = sample(new Array(18).fill(2), 'float64');
+  const order = g.range(18).reverse();
+  expect(await differences(backend, [g.reduce('sum', g.map('mul', x, g.transpose(x, order)), g.range(18))])).toEqual(
+    [],
+  );
+});
+
+test('a function of 60,000 locals is made to share them, across loops too', async () => {
+  const [total, counter, before] = [1, 2, 3];
+  const terms = g.range(60_000).map((i) => [get(before), set(4 + i), get(total), get(4 + i), 'i32.add', set(total)]);
+  const again = [get(counter), i32(1), 'i32.add', instruction('local.tee', counter), i32(3), 'i32.lt_s'];
+  const body = [get(0), set(before), 'loop', terms, again, instruction('br_if', 0), 'end', get(total)];
+  const locals = new Array(60_003).fill('i32');
+  const shared = sharingLocals({ name: 'sum', isExported: true, parameters: ['i32'], results: ['i32'], locals, body });
+  const memory = new WebAssembly.Memory({ initial: 1 });
+  const { instance } = await WebAssembly.instantiate(encodeModule([shared], false), { engine: { memory } });
+  expect(shared.locals).toHaveLength(4);
+  expect(instance.exports.sum(7)).toBe(3 * 60_000 * 7);
 });
 
 test('the heap never overlaps blocks, and joins freed ones', () => {

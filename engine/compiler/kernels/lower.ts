@@ -40,10 +40,12 @@ export class Lowering {
   readonly #device: Device;
   readonly #read: Reader;
   readonly #longestUnrolled: number;
-  readonly #values = new Map<Node, Map<string, Expr>>();
+  readonly #values = new Map<string, Map<Node, Expr>>();
   readonly #counters = new Map<string, Variable>();
+  /** How many times the reductions around the value in hand have copied its code. */
+  #copies = 1;
 
-  /** Reductions over axes up to `longestUnrolled` long become straight code. */
+  /** Reductions over axes up to `longestUnrolled` long become straight code, up to the cube of that in all. */
   constructor(device: Device, read: Reader, longestUnrolled = 3) {
     this.#device = device;
     this.#read = read;
@@ -52,11 +54,19 @@ export class Lowering {
 
   /** `depth` counts the reductions that this value lies in or depends on. */
   at(node: Node, index: Index, depth = 0): Expr {
-    const known = this.#values.get(node) ?? new Map<string, Expr>();
-    this.#values.set(node, known);
-    const key = `${depth} ${index.map((position) => position.id)}`;
-    if (!known.has(key)) known.set(key, this.#read(node, index) ?? this.#compute(node, index, depth));
-    return known.get(key) as Expr;
+    let key = `${depth}`;
+    for (const position of index) key += ` ${position.id}`;
+    let known = this.#values.get(key);
+    if (!known) {
+      known = new Map();
+      this.#values.set(key, known);
+    }
+    let value = known.get(node);
+    if (!value) {
+      value = this.#read(node, index) ?? this.#compute(node, index, depth);
+      known.set(node, value);
+    }
+    return value;
   }
 
   #compute(node: Node, index: Index, depth: number): Expr {
@@ -133,11 +143,12 @@ export class Lowering {
       }
       const termAt = (position: Expr, within: number): Expr => over(rest, index.toSpliced(axis, 0, position), within);
       const length = input.shape[axis];
-      if (length <= this.#longestUnrolled)
-        return combineAll(
-          op,
-          range(length).map((i) => termAt(int(i), depth)),
-        );
+      if (length <= this.#longestUnrolled && length * this.#copies <= this.#longestUnrolled ** 3) {
+        this.#copies *= length;
+        const terms = range(length).map((i) => termAt(int(i), depth));
+        this.#copies /= length;
+        return combineAll(op, terms);
+      }
       const counter = this.#counterFor(length, depth);
       return reduceOver(op, counter, termAt(counter, depth + 1));
     };

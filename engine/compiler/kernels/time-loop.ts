@@ -56,11 +56,15 @@ export function membersInRegisters(body: LoopBody, target: Target): Members | un
       return undefined;
   }
 
+  // A gather from registers tests its position against each of them.
+  const isInRegisters = (x: Node): boolean => varying.has(x) && !tapes.some(({ variable }) => variable === x);
   const unrolled = (measure: typeof costOfOp): number =>
     total(
       nodes.map((node) => {
-        if (node.kind !== 'map') return 0;
+        if (node.kind !== 'map' && node.kind !== 'gather') return 0;
         const copies = sizeOf(shapeWithin(node, members).filter((length) => length <= LONGEST_UNROLLED));
+        if (node.kind === 'gather')
+          return copies * (isInRegisters(node.inputs[0]) ? node.inputs[0].shape[node.axis] : 1);
         const dtypes = node.inputs.map((input) => input.dtype);
         return copies * measure(target.device, node.op, dtypes);
       }),

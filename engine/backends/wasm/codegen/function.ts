@@ -13,6 +13,7 @@ import { type RealDType, range } from '../../../graph/index.ts';
 import { LARGEST_EXACT_INTEGER } from '../../overflow.ts';
 import { Frame, fromLanes, get, i32, scalarTypeOf, set, shapeOf } from './frame.ts';
 import { interleaved } from './interleave.ts';
+import { sharingLocals } from './locals.ts';
 import { loadParts, storeCode } from './memory-ops.ts';
 import { type Instructions, instruction, type WasmFunction, type WasmType } from './module.ts';
 import { scalarOp } from './scalar-ops.ts';
@@ -47,13 +48,13 @@ export function emitFunction(
     emitter.faultCheck(),
     code.results.map((register) => frame.scalar(register)),
   ];
-  return {
+  return sharingLocals({
     name,
     parameters,
     results: code.results.map(({ dtype }) => scalarTypeOf(dtype)),
     locals: frame.locals,
     body,
-  };
+  });
 }
 
 class Emitter {

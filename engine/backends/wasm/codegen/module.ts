@@ -28,70 +28,136 @@ const TYPE_CODES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b };
 const SECTIONS = { type: 1, import: 2, function: 3, export: 7, code: 10 };
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const EMPTY_BLOCK_TYPE = 0x40;
+const NO_IMMEDIATES: readonly number[] = [];
 
-function forEachInstruction(body: Instructions, visit: (name: string, immediates: readonly number[]) => void): void {
-  if (typeof body === 'string') visit(body, []);
-  else if ('name' in body) visit(body.name, body.immediates);
-  else for (const part of body) forEachInstruction(part, visit);
-}
-
-function signedLeb(value: number): number[] {
-  const rest = value >> 7;
-  return rest === (value & 0x40 ? -1 : 0) ? [value & 0x7f] : [(value & 0x7f) | 0x80, ...signedLeb(rest)];
+export function forEachInstruction(
+  body: Instructions,
+  visit: (name: string, immediates: readonly number[]) => void,
+): void {
+  if (typeof body === 'string') visit(body, NO_IMMEDIATES);
+  else if (Array.isArray(body)) for (let i = 0; i < body.length; i++) forEachInstruction(body[i], visit);
+  else visit((body as Instruction).name, (body as Instruction).immediates);
 }
 
 export const bytesOf = (values: ArrayBufferView): number[] => [...new Uint8Array(values.buffer)];
 
-function encodeImmediates(name: string, immediates: readonly number[]): readonly number[] {
-  if (name === 'br_table') return [immediates.length - 1, ...immediates].flatMap(unsignedLeb);
-  if (name === 'i32.atomic.rmw.add') return [2, ...unsignedLeb(immediates[0])];
-  if (name.startsWith('local.') || name.startsWith('br') || name === 'call') return unsignedLeb(immediates[0]);
-  if (name === 'block' || name === 'loop' || name === 'if') return [EMPTY_BLOCK_TYPE];
-  if (name === 'i32.const') return signedLeb(immediates[0]);
-  if (name === 'f32.const') return bytesOf(Float32Array.from(immediates));
-  if (name === 'f64.const') return bytesOf(Float64Array.from(immediates));
-  // An alignment hint of one byte, which costs nothing; the offset; and for some, a lane.
-  if (/load|store/.test(name)) return [0, ...unsignedLeb(immediates[0]), ...immediates.slice(1)];
-  return immediates;
+/** Wasm's binary format, written into one growing buffer. */
+class Writer {
+  bytes = new Uint8Array(1024);
+  length = 0;
+
+  byte(value: number): void {
+    if (this.length === this.bytes.length) {
+      const full = this.bytes;
+      this.bytes = new Uint8Array(2 * full.length);
+      this.bytes.set(full);
+    }
+    this.bytes[this.length++] = value;
+  }
+
+  raw(values: ArrayLike<number>): void {
+    for (let i = 0; i < values.length; i++) this.byte(values[i]);
+  }
+
+  unsigned(value: number): void {
+    let rest = value;
+    for (; rest >= 0x80; rest >>>= 7) this.byte(rest | 0x80);
+    this.byte(rest);
+  }
+
+  signed(value: number): void {
+    let rest = value | 0;
+    for (; rest < -0x40 || rest >= 0x40; rest >>= 7) this.byte(rest | 0x80);
+    this.byte(rest & 0x7f);
+  }
+
+  list<T>(items: readonly T[], write: (item: T, position: number) => void): void {
+    this.unsigned(items.length);
+    items.forEach(write);
+  }
+
+  text(word: string): void {
+    this.list([...word], (letter) => this.byte(letter.charCodeAt(0)));
+  }
+
+  /** Puts the length of what `write` writes before it, padded to five bytes. */
+  sized(write: () => void): void {
+    this.raw([0, 0, 0, 0, 0]);
+    const start = this.length;
+    write();
+    for (let i = 0; i < 5; i++)
+      this.bytes[start - 5 + i] = (((this.length - start) >>> (7 * i)) & 0x7f) | (i < 4 ? 0x80 : 0);
+  }
 }
 
-const list = (items: readonly (readonly number[])[]): number[] => unsignedLeb(items.length).concat(items.flat());
-const sized = (bytes: readonly number[]): number[] => unsignedLeb(bytes.length).concat(bytes);
-const text = (word: string): number[] => sized([...word].map((letter) => letter.charCodeAt(0)));
-const types = (names: readonly WasmType[]): number[] => sized(names.map((name) => TYPE_CODES[name]));
+type Encoding = (out: Writer, immediates: readonly number[]) => void;
 
-function encodeBody({ locals, body }: WasmFunction): number[] {
-  const bytes = list(locals.map((type) => [1, TYPE_CODES[type]]));
-  forEachInstruction([body, 'end'], (name, immediates) => {
+function encodingOfImmediates(name: string): Encoding {
+  if (name === 'br_table') {
+    return (out, depths) => {
+      for (const value of [depths.length - 1, ...depths]) out.unsigned(value);
+    };
+  }
+  if (/^(local\.|br|call)/.test(name)) return (out, immediates) => out.unsigned(immediates[0]);
+  if (name === 'block' || name === 'loop' || name === 'if') return (out) => out.byte(EMPTY_BLOCK_TYPE);
+  if (name === 'i32.const') return (out, immediates) => out.signed(immediates[0]);
+  if (name === 'f32.const') return (out, immediates) => out.raw(bytesOf(Float32Array.from(immediates)));
+  if (name === 'f64.const') return (out, immediates) => out.raw(bytesOf(Float64Array.from(immediates)));
+  if (!/load|store|atomic/.test(name)) return (out, immediates) => out.raw(immediates);
+  // An atomic must be aligned. For the others a hint of one byte costs nothing.
+  const alignment = name.includes('atomic') ? 2 : 0;
+  return (out, immediates) => {
+    out.byte(alignment);
+    out.unsigned(immediates[0]);
+    if (immediates.length > 1) out.byte(immediates[1]);
+  };
+}
+
+const encodings = new Map<string, { opcode: readonly number[]; rest: Encoding }>();
+
+function writeInstruction(out: Writer, name: string, immediates: readonly number[]): void {
+  let encoding = encodings.get(name);
+  if (!encoding) {
     const opcode = OPCODES.get(name);
     invariant(opcode, `${name} is a Wasm instruction`);
-    bytes.push(...opcode, ...encodeImmediates(name, immediates));
-  });
-  return sized(bytes);
+    encoding = { opcode, rest: encodingOfImmediates(name) };
+    encodings.set(name, encoding);
+  }
+  out.raw(encoding.opcode);
+  encoding.rest(out, immediates);
 }
 
 /** A module that imports `engine.memory`. */
 export function encodeModule(functions: readonly WasmFunction[], isShared: boolean): Uint8Array<ArrayBuffer> {
-  const limits = isShared ? [3, 0, ...unsignedLeb(MOST_PAGES)] : [0, 0];
-  const section = (id: number, items: readonly (readonly number[])[]): number[] => [id].concat(sized(list(items)));
-  return Uint8Array.from(
-    HEADER.concat(
-      section(
-        SECTIONS.type,
-        functions.map((f) => [0x60, ...types(f.parameters), ...types(f.results)]),
-      ),
-      section(SECTIONS.import, [[...text('engine'), ...text('memory'), 2, ...limits]]),
-      section(
-        SECTIONS.function,
-        functions.map((_, i) => unsignedLeb(i)),
-      ),
-      section(
-        SECTIONS.export,
-        functions.flatMap(({ name, isExported }, i) => (isExported ? [[...text(name), 0, ...unsignedLeb(i)]] : [])),
-      ),
-      section(SECTIONS.code, functions.map(encodeBody)),
-    ),
+  const out = new Writer();
+  const section = <T>(id: number, items: readonly T[], write: (item: T, position: number) => void): void => {
+    out.byte(id);
+    out.sized(() => out.list(items, write));
+  };
+  out.raw(HEADER);
+  section(SECTIONS.type, functions, ({ parameters, results }) => {
+    out.byte(0x60);
+    for (const types of [parameters, results]) out.list(types, (type) => out.byte(TYPE_CODES[type]));
+  });
+  section(SECTIONS.import, ['memory'], (name) => {
+    out.text('engine');
+    out.text(name);
+    out.raw(isShared ? [2, 3, 0, ...unsignedLeb(MOST_PAGES)] : [2, 0, 0]);
+  });
+  section(SECTIONS.function, functions, (_, index) => out.unsigned(index));
+  const exported = [...functions.entries()].filter(([, { isExported }]) => isExported);
+  section(SECTIONS.export, exported, ([index, { name }]) => {
+    out.text(name);
+    out.byte(0);
+    out.unsigned(index);
+  });
+  section(SECTIONS.code, functions, ({ locals, body }) =>
+    out.sized(() => {
+      out.list(locals, (type) => out.raw([1, TYPE_CODES[type]]));
+      forEachInstruction([body, 'end'], (name, immediates) => writeInstruction(out, name, immediates));
+    }),
   );
+  return out.bytes.subarray(0, out.length);
 }
 
 /** The functions in Wasm's text format, for `explain`. */
