@@ -36,7 +36,7 @@ describe('a time loop stays in one kernel', () => {
   test('and so does its gradient', async () => {
     const rates = sample([40], 'float64');
     const [end] = iterating([40], (x) => map('cos', map('mul', g.roll(x, 0, 1), damped(rates))));
-    expect(await dispatchesFor(g.differentiate([g.reduce("sum", end, [0])], [rates]).gradients)).toBeLessThan(25);
+    expect(await dispatchesFor(g.differentiate([g.reduce('sum', end, [0])], [rates]).gradients)).toBeLessThan(25);
   });
 });
 

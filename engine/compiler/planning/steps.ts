@@ -3,6 +3,7 @@ import { type Buffer, flatten, int, linear, load, newBuffer, plus, stepsDone, st
 import { finishKernel } from '../kernels/kernel.ts';
 import { broadcastIndex, Lowering, type Reader } from '../kernels/lower.ts';
 import { nodesIn } from '../kernels/members.ts';
+import { withoutLibrarySort } from '../kernels/ranking.ts';
 import { withoutSubnormals } from '../kernels/subnormals.ts';
 import { launchOf, type Repeat, type Step } from '../plan.ts';
 import type { Target } from '../target.ts';
@@ -77,11 +78,12 @@ export function stepByStep(
       when,
     });
   }
+  const steps = target.isInCache && target.device === 'cpu' ? planner.steps().map(withoutLibrarySort) : planner.steps();
   return {
     kind: 'repeat',
     steps: body.steps,
     isInKernel: false,
-    body: [...prologue, ...planner.steps()],
+    body: [...prologue, ...steps],
     swaps,
     while: body.while && places.get(body.while)?.buffer,
   };
