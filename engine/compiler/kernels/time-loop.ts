@@ -75,6 +75,9 @@ export function membersInRegisters(body: LoopBody, target: Target): Members | un
   // Members repeat the work on state that they share. That is safe unless they read it back from a tape.
   const hasAllMembers = (x: Node): boolean =>
     members.axesOf(x).filter((place) => place >= 0).length === members.shape.length;
+  // But not a long reduction: a mean over the members themselves would take the square of their number.
+  const isLong = (x: Node): boolean => x.kind === 'reduce' && sizeOf(x.inputs[0].shape) >= MANY_TERMS * sizeOf(x.shape);
+  if (nodes.some((x) => isLong(x) && !hasAllMembers(x))) return undefined;
   const read = new Set(nodes.flatMap((node) => node.inputs));
   const states = [...carries, ...tapes].map((state) => state.variable);
   const isSafe = tapes.every(({ variable }) => !read.has(variable) || hasAllMembers(variable));
