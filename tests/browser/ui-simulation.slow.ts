@@ -173,7 +173,7 @@ describe('a simulation', () => {
     }, MARKUP);
     await soon(() => indexOf(page)).toBe(20);
     await button(page, 'Play').waitFor();
-    await button(page, MARKUP).waitFor();
+    await page.getByRole('button').and(page.getByTitle(MARKUP)).waitFor();
     await expectFinished(page);
   });
 

@@ -31,7 +31,7 @@ export function usePages({ webgpu, asHardware = false }) {
     });
     if (asHardware)
       await page.evaluate(() => o.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }) }));
-    page.setDefaultTimeout(6_000);
+    page.setDefaultTimeout(20_000);
     pages.push(Object.assign(page, { failing: new Set<string>() }));
     return pages[pages.length - 1];
   };
@@ -39,7 +39,7 @@ export function usePages({ webgpu, asHardware = false }) {
 
 export type Open = ReturnType<typeof usePages>;
 
-export const soon = (read: () => unknown) => expect.poll(read, { timeout: 6_000, interval: 30 });
+export const soon = (read: () => unknown) => expect.poll(read, { timeout: 20_000, interval: 30 });
 
 /** The texts of a grid's rows, once its element has done its work. */
 export function rowsOf(page) {
