@@ -108,13 +108,14 @@ test.each([
   ['lake,fish\nA,1\nA,2\nB,3\n', 'choose what to do with repeated rows'],
   ['lake,depth,fish\nA,1.5,7\nA,2.7,9\nB,3.1,4\n', 'more than one way'],
   ['lake;fish\nA;1.250\n', "'1.250' may be 1.250 or 1250. Choose the decimal mark."],
+  ['a,v,v\nx,1,2\n', "two columns are called 'v'", { axes: ['a'], values: 'v' }],
   ['a:b\n1:2\n', 'another separator, choose it'],
   [new Uint8Array([97, 44, 98, 10, 0xcc, 0xee, 0xf1, 0xea, 0xe2, 44, 49, 10]), 'Choose its encoding.'],
   ['%PDF-1.4', "'f.csv' cannot be opened: it is a PDF document."],
   ['[{"a": 1}]', 'cannot be opened: it is JSON.'],
   [new Uint8Array([0xd0, 0xcf, 0x11, 0xe0]), 'one with a password. Save it as a plain .xlsx.'],
-])("the readers' advice on %j names no option", async (content, advice) => {
-  const message = await readCsv(new File([content], 'f.csv')).then(String, (error) => plainly(error.message));
+])("the readers' advice on %j names no option", async (content, advice, options = {}) => {
+  const message = await readCsv(new File([content], 'f.csv'), options).then(String, (error) => plainly(error.message));
   expect(message).toContain(advice);
   expect(message).not.toMatch(/\bpass\b|[a-z][A-Z]|[{}]/);
 });

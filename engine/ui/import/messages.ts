@@ -24,8 +24,12 @@ const REWORDINGS: [pattern: RegExp, replacement: string][] = [
   [/is ambiguous, and .*? if it is (\S+), or .* if it is (\S+)\./s, 'may be $1 or $2. Choose the decimal mark.'],
   [/is a number only with decimal:.*/s, 'is a number only with the other decimal mark.'],
   [/Text has no .*/s, 'Text cannot be added up. Keep the first or the last of the repeated rows.'],
-  [/heads two columns\..*/s, 'heads two columns. Give one of them another name in the file.'],
-  [/\b(?:axes|values) names (the column )?/, 'the name '],
+  [
+    /\w+ names ('.*'), which heads two columns\..*/s,
+    'two columns are called $1. Give one of them another name in the file.',
+  ],
+  [/ holds no session: .*/s, ' is not named as a CSV file is. Check that it is read rightly.'],
+  [/it is truncated or damaged.*/s, 'it is cut short or damaged.'],
   [/Expected .*?, but (.*?) is ([^;:]*)(?:: (save .*)|[;:].*|\.)$/s, '$1 cannot be opened: it is $2. $3'],
 ];
 
