@@ -32,7 +32,9 @@ export function invert(matrices: Node): Node {
 export function solveSystems(matrices: Node, sides: Node): Node {
   const rank = matrices.shape.length;
   const largest = (x: Node, axis: number): Node => restoreAxes(reduce('max', map('absolute', x), [axis]), [axis]);
-  const scale = largest(matrices, rank - 1);
+  // Dividing by a power of two rounds nothing.
+  const size = largest(matrices, rank - 1);
+  const scale = map('div', size, map('mul', map('frexpMantissa', size), literal(2, size.dtype)));
   const scaled = map('div', matrices, scale);
   const rounding = matrices.shape[rank - 1] * (matrices.dtype === 'float32' ? 2 ** -24 : 2 ** -53);
   return eliminate(
