@@ -1,0 +1,236 @@
+/** One try of a step: choose its length, take it, judge it, cut it at a switch, and fire the events at its end. */
+import { cast, map, mapIn, type Node, sizeOf, type WhileStep } from '../../graph/index.ts';
+import { and, frozen, indexOfFirst, int, not, or, slackAt, some, truth, whole } from './arithmetic.ts';
+import { adapt, blame, ratiosOf, worstOf } from './control.ts';
+import { type Course, failing, pointOf } from './course.ts';
+import { type Past, type Ring, recording } from './delays.ts';
+import type { Equations, Point } from './equations.ts';
+import type { Events } from './events.ts';
+import { linearise } from './linear/index.ts';
+import { type Cut, locate } from './locate.ts';
+import { choose } from './records.ts';
+import { type Field, type Step, takeStep } from './stages.ts';
+import { FAILURES, type System } from './system.ts';
+import { TABLEAUS, type Tableau, withDenseError } from './tableaus.ts';
+
+/** From this many nodes in one evaluation of the slope, the stages are a loop. */
+const BULKY = 200;
+/** A step may be stretched this much to land on a time, and so leave no sliver. */
+const STRETCH = 1.01;
+/** The tries in a row that may leave the time where it is, besides one for each switch and event. */
+const MOST_STALLS = 64;
+/** A switch that flips again within this share of a step has flipped straight back. */
+const AT_ONCE = 2 ** -16;
+
+/** A step from `t` to `end`, which is exact where it `lands` on a time. */
+interface Span {
+  readonly h: Node;
+  readonly end: Node;
+}
+
+export class Stepper {
+  readonly #system: System;
+  readonly #equations: Equations;
+  readonly #events?: Events;
+  readonly #tableau: Tableau;
+  readonly #isBulky: boolean;
+  readonly #to: Node;
+  /** The time that no step passes. */
+  readonly bound: Node;
+  readonly #longest?: Node;
+
+  constructor(system: System, equations: Equations, events: Events | undefined, from: Node, to: Node) {
+    const { nodes, readsTime } = equations.measure();
+    const tableau = TABLEAUS[system.method];
+    const horizon = tableau.error && system.horizon;
+    this.#system = system;
+    this.#equations = equations;
+    this.#events = events;
+    this.#tableau =
+      horizon || equations.switches.length > 0 || system.delays.length > 0 ? withDenseError(tableau) : tableau;
+    this.#isBulky = nodes > BULKY || (tableau.rosenbrock !== undefined && equations.layout.isPacked);
+    this.#to = to;
+    this.bound = horizon ? map('maximum', horizon, to) : to;
+    // No error estimate sees a smooth pulse that falls between the stages. Stops that show it must not be passed blind.
+    this.#longest = horizon && readsTime ? mapIn(to.dtype)('mul', map('sub', to, from), 2) : undefined;
+  }
+
+  try(before: Course, ring: Ring | undefined): { course: Course; writes: WhileStep['writes'] } {
+    const f = mapIn(this.#system.dtype);
+    const { switches, layout } = this.#equations;
+    const span = this.#span(before);
+    const start = pointOf(before, ring, span.h);
+    const step = takeStep(this.#tableau, this.#field(start), start.t, start.y, span.h);
+    const { ratio, laggard } = this.#judge(start, step, span);
+    const isAccepted = f('le', ratio, 1);
+
+    let course: Course = {
+      ...before,
+      ...choose(isAccepted, { t: span.end, y: step.y }, { t: before.t, y: before.y }),
+      controller: this.#tableau.error
+        ? adapt(before.controller, span.h, ratio, switches.length > 0 ? 5 : 10)
+        : { ...before.controller, h: f('mul', before.controller.h, 5) },
+      laggard,
+      segment: before.segment && step.segment,
+    };
+    const slides = before.locking?.slides ?? truth(false);
+    const cut =
+      switches.length > 0 ? locate(this.#equations, start, step.segment, span.end, isAccepted, slides) : undefined;
+    if (cut) course = this.#cutShort(before, course, cut, span, ratio);
+
+    let writes: WhileStep['writes'];
+    if (start.past) {
+      const { origin, epoch, count } = start.past;
+      const isKept = and(isAccepted, or(f('gt', course.t, before.t), before.isUnsettled as Node));
+      writes = recording(start.past, step.segment, before.still, layout, isKept);
+      course = {
+        ...this.#checkDelays(course, start),
+        ledger: { origin, epoch, count: int('add', count, cast(isKept, 'int32')) },
+      };
+    }
+    const taken = f('where', isAccepted, frozen(cut ? cut.s : span.h), 0);
+    course = this.#settle(before, course, start, { isAccepted, isCut: cut?.isCut ?? truth(false), taken });
+    if (cut) {
+      // The ring gains this step only when the try is over, so the delays' switches see it at the next.
+      const modes = this.#equations.modesAt({ ...start, t: course.t, y: course.y, still: course.still }, cut.waiting);
+      course = { ...course, modes };
+    }
+    return { course: this.#checkProgress(before, course, ratio), writes };
+  }
+
+  #span({ t, controller, agenda, isUnsettled }: Course): Span {
+    const f = mapIn(t.dtype);
+    const next = agenda && this.#events?.nextTime(agenda, this.#to);
+    const limit = next ? f('minimum', next, this.bound) : this.bound;
+    const room = f('sub', limit, t);
+    const wanted = this.#longest ? f('minimum', controller.h, this.#longest) : controller.h;
+    // The state must move by as much as the time does once it is rounded.
+    const rounded = f('sub', f('add', t, wanted), t);
+    let [reach, free] = [f('mul', wanted, STRETCH), frozen(f('where', f('gt', rounded, 0), rounded, wanted))];
+    if (isUnsettled) [reach, free] = [f('where', isUnsettled, slackAt(t), reach), f('where', isUnsettled, 0, free)];
+    const lands = f('ge', reach, room);
+    return {
+      h: f('where', lands, next ? f('withSlope', f('maximum', room, 0), room) : room, free),
+      end: f('where', lands, limit, f('add', t, free)),
+    };
+  }
+
+  #field(start: Point): Field {
+    const equations = this.#equations;
+    const gamma = this.#tableau.rosenbrock?.gamma;
+    return {
+      slope: (t, y) => equations.at({ ...start, t, y }, equations.slope),
+      isBulky: this.#isBulky && start.y.length > 0,
+      ...(gamma && linearise(equations, start, gamma)),
+    };
+  }
+
+  /** The step's error over its tolerance, and where it is worst. */
+  #judge(start: Point, step: Step, { end }: Span): { ratio: Node; laggard: Node } {
+    const { dtype, rtol, delays } = this.#system;
+    const { atol, switches, delayed } = this.#equations;
+    const f = mapIn(dtype);
+    if (!step.error) return { ratio: worstOf([], dtype), laggard: whole(0) };
+    let ratios = ratiosOf(step.error, start.y, step.y, atol, rtol);
+    if (step.denseError) {
+      const isRead = switches.length > 0 || delays.length > 0 ? truth(true) : f('gt', end, this.#to);
+      const inside = ratiosOf(step.denseError, start.y, step.y, atol, rtol);
+      ratios = ratios.map((block, i) => f('maximum', block, f('where', isRead, inside[i], 0)));
+    }
+    const worst = worstOf(ratios, dtype);
+    const ofDelays = this.#equations.at(
+      { ...start, t: end, y: step.y },
+      delayed.map(({ ratio }) => ratio),
+    );
+    return { ratio: worstOf([worst, ...ofDelays], dtype), laggard: blame(step.slope, ratios, worst) };
+  }
+
+  #cutShort(before: Course, course: Course, cut: Cut, { h }: Span, ratio: Node): Course {
+    const f = mapIn(h.dtype);
+    const { controller } = course;
+    const { isCut, t, y, s, which } = cut;
+    const [isAccepted, locking] = [f('le', ratio, 1), before.locking];
+    const flipsBack = locking && and(isCut, int('eq', which, locking.latest), f('lt', s, f('mul', h, AT_ONCE)));
+    return {
+      ...course,
+      ...choose(isCut, { t, y }, { t: course.t, y: course.y }),
+      // Were steps to grow while each is cut short, their probes would come to miss switches.
+      controller: {
+        ...controller,
+        h: f('where', isCut, f('minimum', controller.h, before.controller.h), controller.h),
+      },
+      locking: locking && {
+        isOutOfRange: and(not(isAccepted), or(locking.isOutOfRange, not(f('isfinite', ratio)))),
+        slides: map('where', isAccepted, flipsBack as Node, locking.slides),
+        latest: int('where', isCut, which, locking.latest),
+      },
+    };
+  }
+
+  #checkDelays(course: Course, start: Point): Course {
+    const faults = this.#equations.at(
+      start,
+      this.#equations.delayed.map(({ isNegative, isForgotten }) => ({ isNegative, isForgotten })),
+    );
+    const [negative, forgotten] = [faults.map((each) => each.isNegative), faults.map((each) => each.isForgotten)];
+    const failure = failing(course.failure, or(...negative), FAILURES.negativeDelay, indexOfFirst(negative), start.t);
+    return {
+      ...course,
+      failure: failing(failure, or(...forgotten), FAILURES.longDelay, indexOfFirst(forgotten), start.t),
+    };
+  }
+
+  /** Fires the events at the end of a step, unless that is past the stop. */
+  #settle(before: Course, course: Course, start: Point, step: { isAccepted: Node; isCut: Node; taken: Node }): Course {
+    const [events, { t, agenda, ledger, controller }] = [this.#events, course];
+    if (!events || !agenda)
+      return { ...course, isUnsettled: before.isUnsettled && and(before.isUnsettled, not(step.isAccepted)) };
+    const f = mapIn(t.dtype);
+    const end = { ...start, t, y: course.y };
+    const isReached = and(step.isAccepted, f('le', t, this.#to));
+    const noticed = choose(isReached, events.notice(agenda, end), agenda);
+    const { hasFired, isEndless, ...after } = events.settle(end, noticed, cast(not(step.isCut), 'int32'), isReached);
+    // A step of no length gives the slope after the event to the ring, or to the gradient at the stop.
+    const needsSlope = ledger ? hasFired : and(hasFired, f('eq', t, this.#to));
+    const isUnsettled = or(
+      some(events.due(after.agenda, t)),
+      needsSlope,
+      and(step.isCut, not(isReached), truth(events.haveConditions)),
+    );
+    const quiet = course.quiet && f('add', course.quiet, step.taken);
+    // Events that come ever faster are seen only by steps that shrink with them.
+    const hastened = quiet && f('where', and(hasFired, f('gt', quiet, 0)), f('mul', quiet, 4), Infinity);
+    return {
+      ...course,
+      ...after,
+      failure: failing(course.failure, isEndless, FAILURES.endlessCascade, after.agenda.latest, t),
+      controller: hastened ? { ...controller, h: f('minimum', controller.h, hastened) } : controller,
+      quiet: quiet && f('where', hasFired, 0, quiet),
+      isUnsettled: map('where', step.isAccepted, isUnsettled, before.isUnsettled as Node),
+      ledger: ledger && { ...ledger, epoch: f('where', hasFired, t, (start.past as Past).epoch) },
+    };
+  }
+
+  /** Fails a member whose time has stood still for too long. */
+  #checkProgress(before: Course, course: Course, ratio: Node): Course {
+    const { t, agenda, quiet, laggard } = course;
+    const f = mapIn(t.dtype);
+    const instants = [...course.modes, ...(agenda?.passed ?? [])].reduce(
+      (sum, x) => sum + (x ? sizeOf(x.shape) : 0),
+      0,
+    );
+    const stalls = int('where', f('gt', f('sub', t, before.t), slackAt(t)), 0, int('add', before.stalls, 1));
+    const most = MOST_STALLS + 2 * instants;
+    const isStuck = int('gt', stalls, most);
+    let { failure } = course;
+    if (agenda) {
+      const isRestless = quiet
+        ? f('le', quiet, f('mul', slackAt(t), most))
+        : int('ne', agenda.firings, before.agenda?.firings as Node);
+      const isEndless = and(isStuck, isRestless, int('gt', agenda.firings, 1), f('le', ratio, 1));
+      failure = failing(failure, isEndless, FAILURES.endlessCascade, agenda.latest, t);
+    }
+    const code = int('where', f('isfinite', ratio), FAILURES.collapsedStep, FAILURES.notFinite);
+    return { ...course, stalls, failure: failing(failure, isStuck, code, laggard, t) };
+  }
+}
