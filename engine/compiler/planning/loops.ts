@@ -2,10 +2,12 @@ import { bodyOf, type LoopNode } from '../../graph/index.ts';
 import type { Buffer } from '../ir/index.ts';
 import { collapseCounters } from '../kernels/collapse.ts';
 import { finishKernel } from '../kernels/kernel.ts';
-import { membersInRegisters, timeLoopKernel } from '../kernels/time-loop.ts';
+import { membersInRegisters } from '../kernels/registers.ts';
+import { timeLoopKernel } from '../kernels/time-loop.ts';
 import { launchOf, type Repeat, type Step } from '../plan.ts';
 import { inBlocks } from './blocks.ts';
 import { bufferFor, type Surroundings, stepByStep } from './steps.ts';
+import { unrolled } from './unroll.ts';
 
 /**
  * Gives a loop the first schedule that suits it: state in registers, state in cache, or launches for each step.
@@ -20,8 +22,9 @@ export function planLoop(node: LoopNode, states: readonly Buffer[], around: Surr
 }
 
 function inRegisters(node: LoopNode, states: readonly Buffer[], { read, target }: Surroundings): Repeat | undefined {
-  const body = bodyOf(node);
-  const members = membersInRegisters(body, target);
+  const flat = unrolled(node, target);
+  const body = flat && bodyOf(flat);
+  const members = body && membersInRegisters(body, target);
   if (!members) return undefined;
   const carries = body.carries.map(({ variable }, i) => [states[i], bufferFor(variable)] as const);
   const draft = timeLoopKernel(body, members, { carries, tapes: states.slice(carries.length) }, read, target);
