@@ -8,6 +8,10 @@ const STORED_KINDS = new Set<Node['kind']>(['scan', 'scatter', 'argsort', 'loop'
 /** Reductions over axes up to this long become straight code. */
 export const LONGEST_UNROLLED = 16;
 const MOST_INSTRUCTIONS = 6000;
+/** The limit on a CPU, and the lower one where the state has an axis that is worth a loop. */
+const MOST_ON_A_CPU = 2000;
+const MOST_BESIDE_LOOPS = 300;
+const WORTH_A_LOOP = 6;
 /** Shader compilers inline every call, and take seconds over this many instructions. */
 const MOST_INLINED = 12_000;
 const MOST_NODES = 1000;
@@ -34,13 +38,10 @@ export function membersInRegisters(body: LoopBody, target: Target): Members | un
   return suits ? members : undefined;
 }
 
-function stateFits({ carries, tapes, varying }: LoopBody, members: Members, target: Target): boolean {
-  const shapes = carries.map(({ variable }) => shapeWithin(variable, members));
+function stateFits({ carries, tapes }: LoopBody, members: Members, { registerStates }: Target): boolean {
+  const carried = total(carries.map(({ variable }) => sizeOf(shapeWithin(variable, members))));
   const taped = total(tapes.map(({ variable }) => sizeOf(shapeWithin(variable, members).slice(1))));
-  if (total(shapes.map(sizeOf)) > target.registerStates || taped > 2 * target.registerStates) return false;
-  // Registers have no addresses, so state that is walked by a loop or a gather is better in memory.
-  const isWalked = [...varying].some(({ kind }) => kind === 'reduce' || kind === 'gather');
-  return !(target.blocks && isWalked && shapes.flat().some((length) => length > LONGEST_UNROLLED));
+  return carried <= registerStates && taped <= 2 * registerStates;
 }
 
 function codeFits(body: LoopBody, members: Members, { device }: Target): boolean {
@@ -53,7 +54,11 @@ function codeFits(body: LoopBody, members: Members, { device }: Target): boolean
     sizeOf(shapeWithin(node, members).filter((length) => length <= LONGEST_UNROLLED));
   const unrolled = (measure: typeof costOfOp): number =>
     total([...body.varying].map((node) => copiesOf(node) * sizeOfOne(node, measure)));
-  return unrolled(costOfOp) <= MOST_INSTRUCTIONS && (device !== 'gpu' || unrolled(inlinedSizeOfOp) <= MOST_INLINED);
+  if (device === 'gpu') return unrolled(costOfOp) <= MOST_INSTRUCTIONS && unrolled(inlinedSizeOfOp) <= MOST_INLINED;
+  // Blocks walk an axis by a loop, in vectors, which beats long straight code and compiles many times faster.
+  const longest = Math.max(...body.carries.flatMap(({ variable }) => shapeWithin(variable, members)));
+  if (longest > LONGEST_UNROLLED) return false;
+  return unrolled(costOfOp) <= (longest >= WORTH_A_LOOP ? MOST_BESIDE_LOOPS : MOST_ON_A_CPU);
 }
 
 const hasAll = (node: Node, members: Members): boolean =>
