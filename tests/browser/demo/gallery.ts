@@ -26,6 +26,9 @@ export function testGallery(visit: Visit, webgpu: boolean) {
   async function visitPaused(folder: string) {
     const page = await visit(`${folder}/`, { reducedMotion: 'reduce' });
     await chooseBackend(page, webgpu);
+    // With reduced motion, the element shows the outcome of a run.
+    await page.getByRole('button', { name: 'Reset', exact: true }).click();
+    await settle(page);
     return page;
   }
 
