@@ -1,6 +1,7 @@
 import type { Axis, Label } from '../axes/index.ts';
 import { ArgumentError, LimitError, quote } from '../errors/index.ts';
 import { allocate, data, type HostArray, type Shape, sizeOf, stridesOf } from '../graph/index.ts';
+import { defaultFloat } from '../runtime/index.ts';
 import { isWhole } from './content.ts';
 import { type DType, storageOf } from './dtype.ts';
 import { type LabelledArray, type Metadata, wrap } from './labelled-array.ts';
@@ -29,11 +30,16 @@ export interface GapOptions {
   maxCells?: number;
 }
 
-export function checkCells(shape: Shape, where: string, maxCells = 1e8): void {
+export function checkCells(
+  shape: Shape,
+  where: string,
+  maxCells = 1e8,
+  advice = 'Check that only labels are taken as labels',
+): void {
   if (sizeOf(shape) <= maxCells) return;
   throw new LimitError(
     `${where}: an array of ${shape.join(' x ')} would have ${sizeOf(shape)} values; the limit is ${maxCells}. ` +
-      'Check that only labels are taken as labels, or raise maxCells.',
+      `${advice}, or raise maxCells.`,
   );
 }
 
@@ -100,5 +106,5 @@ function withFiller({ dtype, table }: HostContent, fill: Label): Omit<HostConten
   const filler = Number(fill);
   if (typeof fill === 'boolean' || !/int|bool/.test(dtype) || (dtype === 'int32' && (filler | 0) === filler))
     return { dtype, filler };
-  return { dtype: isWhole(filler) ? 'int64' : 'float64', filler };
+  return { dtype: isWhole(filler) ? 'int64' : defaultFloat(), filler };
 }

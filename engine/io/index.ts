@@ -4,6 +4,7 @@ export { type WriteCsvOptions, writeCsv } from './csv/write.ts';
 export { type ReadExcelOptions, readExcel } from './excel/read.ts';
 export { type WriteExcelOptions, writeExcel } from './excel/write.ts';
 export type { Source } from './files/source.ts';
+export { type ReadNetcdfOptions, type ReadZarrOptions, readNetcdf, readZarr, type ZarrSource } from './gridded/read.ts';
 export type { Item } from './hdf/items.ts';
 export { type ReadHdfOptions, readHdf } from './hdf/read.ts';
 export { type WriteHdfOptions, writeHdf } from './hdf/write.ts';

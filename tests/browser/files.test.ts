@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { sample } from '../io/support.ts';
+import { sample, zarrFiles } from '../io/support.ts';
 import { useBrowser } from '../support/browser.ts';
 
 const open = useBrowser();
@@ -45,6 +45,18 @@ test('a page reads from URLs, and is told that it has no paths to write to', asy
   expect(await page.evaluate(() => io.writeCsv(ordinate.ndtest(2), { path: 'a.csv' }).catch(String))).toMatch(
     /only in Node/,
   );
+});
+
+test('a page reads NetCDF and Zarr, and loads their readers only then', async () => {
+  const netcdf = ['/classic.nc', '/netcdf4.nc'];
+  const files = Object.fromEntries(netcdf.map((url) => [url, readFileSync(sample(`gridded${url}`))]));
+  const page = await open({ globals, files: { ...files, ...zarrFiles() } });
+  const scripts = () => page.site.requests.filter((url) => url.endsWith('.js')).length;
+  for (const url of [...netcdf, '/v2.zarr', '/v3.zarr']) {
+    const before = scripts();
+    const heat = await page.evaluate(async (url) => (await io.loadSession(url)).heat.max().item(), url);
+    expect([url, heat, scripts() > before]).toEqual([url, 277.25, true]);
+  }
 });
 
 test('timers run while a big file is read', async () => {

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { unzipSync, zipSync } from 'fflate';
-import { array, axis, ndtest } from 'ordinate';
-import { readExcel, writeCsv, writeExcel } from 'ordinate/io';
-import { expect, test } from 'vitest';
+import { array, axis, ndtest, session } from 'ordinate';
+import { inspectTable, loadSession, readExcel, saveSession, writeCsv, writeExcel } from 'ordinate/io';
+import { expect, onTestFinished, test, vi } from 'vitest';
 import { bytes, failure, onlyOrdinateErrors, scratch, summary, text } from './support.ts';
 
 const SHEET = 'xl/worksheets/sheet1.xml';
@@ -179,4 +179,66 @@ test('any damage to a workbook gives an array or an OrdinateError', async () => 
     onlyOrdinateErrors(readExcel(whole.with(at, byte))),
   );
   await fc.assert(flips, { seed: 4, numRuns: 200 });
+});
+
+test("Eurostat's workbooks name their axes on two rows, and have columns of flags", async () => {
+  const rows = [
+    ['Dataset: ', 'Made up'],
+    [],
+    ['TIME', '2019', null, '2020', null],
+    ['GEO (Labels)'],
+    ['Aland', 1, 'b', ':'],
+    ['Borvia', 3, null, 4, 'p'],
+    [],
+    ['Special value'],
+    [':', 'not available'],
+  ];
+  const { axes, values } = summary(await readExcel(workbook(rows)));
+  expect([axes.flat(2), values.flat()]).toEqual([
+    ['GEO (Labels)', 'Aland', 'Borvia', 'TIME', 2019, 2020],
+    [1, NaN, 3, 4],
+  ]);
+});
+
+test('a cover is passed over, with a warning where a session is loaded', async () => {
+  const path = scratch()('book.xlsx');
+  await saveSession(session({ Cover: ndtest(1), fish: ndtest([2, 2]) }), { path });
+  const cover = unzipSync(workbook([['Lake survey'], ['Published', 'in May'], ['See the next sheet.']]))[SHEET];
+  const book = zipSync({ ...unzipSync(readFileSync(path)), [SHEET]: cover });
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  expect((await readExcel(book)).shape).toEqual([2, 2]);
+  expect((await loadSession(book)).names).toEqual(['fish']);
+  expect(warn.mock.calls.join()).toMatch(/'Cover'/);
+  expect(await inspectTable(book)).toMatchObject({ sheets: ['Cover', 'fish'], options: { sheet: 'fish' } });
+});
+
+test('names that Excel forbids come back whole', async () => {
+  const names = ['kg/ha', 'kg:ha', 'History', 'a name that is far too long for any sheet'];
+  const book = await saveSession(session(new Map(names.map((name, i) => [name, ndtest(i + 2)]))), { format: 'xlsx' });
+  for (const sheet of (await inspectTable(book)).sheets) expect(sheet).toMatch(/^[^:/]{1,31}$/);
+  expect((await loadSession(book)).names).toEqual(names);
+  expect((await readExcel(book, { sheet: 'kg:ha' })).shape).toEqual([3]);
+});
+
+test('parts are found through the relationships, in any case; CRLF is LF; format 81 is a date', async () => {
+  const link = (type, target) => `<Relationship Id="${type}" Type="http://x/${type}" Target="${target}"/>`;
+  const links = (...all) => bytes(`<Relationships>${all.join('')}</Relationships>`);
+  const rows = [
+    ['a\\b', day(45382)],
+    [['t="s"', '<x:v>0</x:v>'], 1],
+  ];
+  const book = zipSync({
+    '_rels/.rels': links(link('officeDocument', 'book/main.xml')),
+    'book/main.xml': bytes('<workbook><sheets><sheet name="s" r:id="worksheet"/></sheets></workbook>'),
+    'book/_rels/main.xml.rels': links(
+      link('worksheet', '../cells.xml'),
+      link('sharedStrings', 'sharedStrings.xml'),
+      link('styles', '/styles.xml'),
+    ),
+    'cells.xml': unzipSync(workbook(rows))[SHEET],
+    'book/SharedStrings.xml': bytes('<sst><si><t>two\r\nlines</t></si></sst>'),
+    'styles.xml': bytes('<styleSheet><cellXfs><xf numFmtId="0"/><xf numFmtId="81"/></cellXfs></styleSheet>'),
+  });
+  expect(summary(await readExcel(book)).axes.flat(2)).toEqual(['a', 'two\nlines', 'b', new Date('2024-03-31')]);
 });

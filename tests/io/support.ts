@@ -1,13 +1,22 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { unzipSync } from 'fflate';
 import { OrdinateError } from 'ordinate';
 import { expect, onTestFinished } from 'vitest';
 
 export const bytes = (text: string) => new TextEncoder().encode(text);
 export const text = (content: Uint8Array) => new TextDecoder().decode(content);
 export const sample = (name: string) => fileURLToPath(new URL(`samples/${name}`, import.meta.url));
+
+/** The files of the sample Zarr stores, by paths such as `/v2.zarr/heat/0.0.0`. */
+export const zarrFiles = () =>
+  Object.fromEntries(
+    Object.entries(unzipSync(readFileSync(sample('gridded/zarr.zip'))))
+      .filter(([name]) => !name.endsWith('/'))
+      .map(([name, content]) => [`/${name}`, content]),
+  );
 
 /** Gives paths in a folder that is removed when the test ends. */
 export function scratch() {

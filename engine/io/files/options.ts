@@ -56,6 +56,7 @@ const CHECKS = {
     ['number', 'boolean', 'string'].includes(typeof value),
   ),
   format: oneOf('h5', 'xlsx', 'csv'),
+  header: flag,
   headersep: separator,
   indexCol: holds('the position of a column, or a list of them', (value) =>
     [value].flat().every((n) => Number.isInteger(n) && (n as number) >= 0),
@@ -63,6 +64,7 @@ const CHECKS = {
   maxBytes: limit,
   maxCells: limit,
   meta: flag,
+  missingChunks: oneOf('error', 'fill'),
   naRep: text,
   naValues: holds(
     'a list of strings and numbers',

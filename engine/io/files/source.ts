@@ -47,7 +47,7 @@ export function pathOf(source: unknown): string | URL | undefined {
   return source.startsWith('file://') ? new URL(source) : source;
 }
 
-function nameOf(source: Source): string | undefined {
+export function nameOf(source: Source): string | undefined {
   if (source instanceof Blob) return (source as File).name;
   if (typeof source === 'string' && /[\r\n]/.test(source)) {
     throw new ArgumentError(

@@ -176,12 +176,12 @@ function withoutPadding(bytes: Uint8Array): Uint8Array {
   return bytes.subarray(0, bytes.findLastIndex((byte) => byte !== 0) + 1);
 }
 
-function checkFilters(store: Store, path: string): void {
+export function checkFilters(store: Store, path: string): void {
   const filter = store.library.get_dataset_filters(store.id, path).find(({ id }) => id > LAST_BUILT_IN_FILTER);
   if (!filter) return;
   throw new FormatError(
     `${placeOf(store, path)} is compressed with the unsupported filter ${quote(FILTER_NAMES.get(filter.id) ?? filter.name)} ` +
-      `(${filter.id}). Save it again with complib='zlib', or with no compression.`,
+      `(${filter.id}). Save it again with zlib (complib='zlib' in pandas), or with no compression.`,
   );
 }
 

@@ -38,6 +38,8 @@ export async function readHdf<T extends Item = LabelledArray>(
       if (exists(store, path) && isItem(store, path))
         return (await readKey(store, path, settings, task.part(0.2, 1))) as T;
       const keys = itemPaths(store).map((own) => own.slice(1));
+      if (keys.length === 0 && isNetcdf(store))
+        throw new FormatError(`${capitalised(store.title)} is a NetCDF file: use readNetcdf or loadSession.`);
       const problem = exists(store, path)
         ? `has nothing that LArray or pandas wrote at ${quote(key)}`
         : `has no key ${quote(key)}`;
@@ -48,17 +50,20 @@ export async function readHdf<T extends Item = LabelledArray>(
   );
 }
 
-/** The items of a whole file, or those that `isWanted` keeps, and its metadata. */
+/** The items of a whole file, or those that `isWanted` keeps, and its metadata. Undefined for a NetCDF-4 file. */
 export function readHdfSession(
   input: Input,
   isWanted: (name: string) => boolean,
   options: ItemOptions,
   task: Task,
-): Promise<{ items: [string, Item][]; meta: Metadata }> {
+): Promise<{ items: [string, Item][]; meta: Metadata } | undefined> {
   return reading(input, options, async (store) => {
     const paths = new Map(itemPaths(store).map((path) => [path.slice(1).replace(/^__(axes|groups)__\//, ''), path]));
+    if (paths.size === 0 && isNetcdf(store)) return undefined;
     if (paths.size === 0 && childrenOf(store, '/').length > 0)
-      throw new FormatError(`${capitalised(store.title)} has nothing that LArray or pandas wrote.`);
+      throw new FormatError(
+        `${capitalised(store.title)} has nothing that LArray or pandas wrote. For its plain datasets, use readNetcdf.`,
+      );
     const order = new Set([...(stampOf(store, '/').names ?? []), ...[...paths.keys()].sort()]);
     const names = [...order].filter((name) => paths.has(name) && isWanted(name));
     const items: [string, Item][] = [];
@@ -92,6 +97,16 @@ async function readKey(store: Reading, path: string, options: ItemOptions, task:
       ? error
       : failure(`Can't read the key ${quote(path.slice(1))} in ${store.title}`, error);
   }
+}
+
+/** NetCDF-4 signs its files; before version 4.4.1, only their dimension scales tell. */
+function isNetcdf(store: Store): boolean {
+  const paths = ['/', ...childrenOf(store, '/').map((name) => join('/', name))];
+  return paths.some((path) =>
+    store.library
+      .get_attribute_names(store.id, path)
+      .some((name) => name === '_NCProperties' || name === 'DIMENSION_LIST'),
+  );
 }
 
 const itemPaths = (store: Store): string[] => groupsOf(store).filter((group) => isItem(store, group));

@@ -59,7 +59,7 @@ export async function hdfOf(
   const paths = items.map(([key]) => pathOfKey(key, 'Saving to HDF5'));
   if (input && (await withStore(input, 'r', async (store) => mustRewrite(store, paths))).result) {
     const old = await readHdfSession(input, (name) => !paths.includes(`/${name}`), {}, task.part(0, 0.5));
-    return hdfOf([...old.items, ...items], { ...old.meta, ...meta }, undefined, task.part(0.5, 1));
+    return hdfOf([...(old?.items ?? []), ...items], { ...old?.meta, ...meta }, undefined, task.part(0.5, 1));
   }
   return writing(input, async (writer) => {
     const axes = new Map(items.flatMap(([, item], i) => (item instanceof Axis ? [[paths[i], item]] : [])));

@@ -7,9 +7,11 @@ import { addArray, addCells, editorFor } from '../excel/write.ts';
 import { computed } from '../files/arrays.ts';
 import { type Bytes, utf8 } from '../files/bytes.ts';
 import type { Path } from '../files/disk.ts';
-import { kindOf } from '../files/kinds.ts';
-import type { Input } from '../files/source.ts';
+import { expectKind, kindOf } from '../files/kinds.ts';
+import { type Input, titleOf } from '../files/source.ts';
 import type { Task } from '../files/task.ts';
+import type { Dataset } from '../gridded/dataset.ts';
+import type { ReadZarrOptions, ZarrSource } from '../gridded/read.ts';
 import type { Item, ItemOptions } from '../hdf/items.ts';
 import { readHdfSession } from '../hdf/read.ts';
 import { METADATA, metadataRows, readMetadata } from '../table/metadata.ts';
@@ -22,13 +24,45 @@ export interface Holdings<Value = Item> {
 }
 
 export type IsWanted = (name: string) => boolean;
-export type LoadOptions = ReadCsvOptions & ItemOptions & { names?: readonly string[] };
+export type LoadOptions = ReadCsvOptions &
+  ItemOptions &
+  Pick<ReadZarrOptions, 'missingChunks'> & { names?: readonly string[] };
 
 /** Goes by the file's content, not by its extension. */
-export function readHoldings(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
+export async function readHoldings(
+  input: Input,
+  isWanted: IsWanted,
+  options: LoadOptions,
+  task: Task,
+): Promise<Holdings> {
   const kind = kindOf(input.bytes);
-  const read = kind === 'hdf' ? readHdfSession : kind === 'zip' ? readSheets : readText;
-  return read(input, isWanted, options, task);
+  if (kind === 'zip') return readSheets(input, isWanted, options, task);
+  if (kind !== 'hdf' && kind !== 'netcdf') return readText(input, isWanted, options, task);
+  const holdings = kind === 'hdf' && (await readHdfSession(input, isWanted, options, task));
+  if (holdings) return holdings;
+  const { withNetcdf } = await import('../netcdf/open.ts');
+  return withNetcdf(input, options, (dataset) => readVariables(dataset, isWanted, options, task));
+}
+
+export async function readStore(
+  source: ZarrSource,
+  isWanted: IsWanted,
+  options: LoadOptions,
+  task: Task,
+): Promise<Holdings> {
+  const { openZarr } = await import('../zarr/open.ts');
+  return readVariables(await openZarr(source, options, task), isWanted, options, task);
+}
+
+async function readVariables(
+  dataset: Dataset,
+  isWanted: IsWanted,
+  options: LoadOptions,
+  task: Task,
+): Promise<Holdings> {
+  const { DatasetReader } = await import('../gridded/arrays.ts');
+  const { items, meta } = await new DatasetReader(dataset, options).items(isWanted, task);
+  return { items, meta: options.meta === false ? {} : meta };
 }
 
 /** The name of the item that a text file holds. */
@@ -36,8 +70,9 @@ const stemOf = (name: string): string => name.replace(/^.*[\\/]/s, '').replace(/
 
 async function readText(input: Input, isWanted: IsWanted, options: LoadOptions, task: Task): Promise<Holdings> {
   if (!/\.(csv|tsv|txt)$/i.test(input.name ?? '')) {
+    expectKind(input.bytes, 'other', 'a session', titleOf(input));
     throw new FormatError(
-      `${input.name ? quote(input.name) : 'The file'} holds no session: it is not an HDF5 file or an .xlsx workbook. ` +
+      `${input.name ? quote(input.name) : 'The file'} holds no session: it is not an HDF5 or NetCDF file, or an .xlsx workbook. ` +
         'CSV files need names that end in .csv: pass a folder, or a list of Files.',
     );
   }

@@ -7,7 +7,7 @@ import type { Header } from './header.ts';
 import { Lines, Positions } from './list.ts';
 import { otherMark } from './notation.ts';
 import { isNote } from './notes.ts';
-import { type Key, type Rows, textsOf, widthOf } from './rows.ts';
+import { type Key, type Rows, seekPast, textsOf, widthOf } from './rows.ts';
 import type { Values } from './values.ts';
 
 const CELLS_BETWEEN_PAUSES = 1 << 14;
@@ -57,8 +57,7 @@ export class Body {
 
   async read(task: Task): Promise<void> {
     const rows = this.#rows;
-    rows.rewind();
-    while (rows.next() && rows.line < this.#header.line);
+    seekPast(rows, this.#header.line);
     const start = rows.fraction;
     for (let batch = 1; this.#readSome(); batch++) {
       if (batch === BATCHES_SAMPLED) this.#reserve((1 - start) / (rows.fraction - start));

@@ -1,6 +1,7 @@
 import { type HostContent, isComplex, storageOf } from '../../array/index.ts';
 import { ArgumentError, LimitError } from '../../errors/index.ts';
 import { allocate, isFloat } from '../../graph/index.ts';
+import { defaultFloat } from '../../runtime/index.ts';
 import type { ColumnOptions } from './options.ts';
 import { combine, type Factor } from './relations.ts';
 
@@ -19,7 +20,7 @@ export function joinDuplicates(
   if (adds && content.table) throw new ArgumentError(`Text has no ${how}. Pass duplicates: 'first' or 'last'.`);
   const { groups, count } = combine(factors, rows);
   const isWhole = !isFloat(storageOf(content.dtype)) && !isComplex(content.dtype);
-  const dtype = adds && isWhole ? (how === 'sum' ? 'int64' : 'float64') : content.dtype;
+  const dtype = adds && isWhole ? (how === 'sum' ? 'int64' : defaultFloat()) : content.dtype;
   const width = rows && content.parts[0].length / rows;
   const parts = content.parts.map((part) => {
     const joined = new Float64Array(count * width).fill(Number.NaN);

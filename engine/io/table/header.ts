@@ -43,7 +43,9 @@ export function headerByPosition(rows: Rows, heading: Heading, options: TableOpt
   const { wide = true, nbAxes, indexCol } = options;
   const kept = keptColumns(rows, heading, options);
   const isKept = new Set(kept);
-  const ignored = range(texts.length).filter((column) => column >= margin && !isKept.has(column));
+  const ignored = range(texts.length).filter(
+    (column) => column >= margin && (!isKept.has(column) || (heading.hasFlagColumns && !texts[column])),
+  );
   const base = { line, texts, columnNames, ignored };
   const named = (columns: number[]) => columns.filter((column) => texts[column]);
   if (!wide) return { ...base, labelColumns: kept.slice(0, -1), valueColumns: kept.slice(-1), across: [] };

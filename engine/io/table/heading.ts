@@ -28,6 +28,8 @@ export interface Heading {
   /** The names that the header gives to the axes along it. */
   columnNames: string[];
   stack?: Stack;
+  /** Whether the columns that have no heading hold flags, which are passed over. */
+  hasFlagColumns?: boolean;
 }
 
 const SEARCHED_ROWS = 100;
@@ -37,6 +39,8 @@ const SEARCHED_CELLS = 100_000;
 export function findHeading(rows: Rows, options: TableOptions): Heading {
   const { wide = true, nbAxes, indexCol, skipRows, dialect } = options;
   const lines = firstLines(rows, skipRows ?? 0);
+  const eurostat = rows.isSheet && wide && eurostatHeading(lines);
+  if (eurostat) return eurostat;
   const mayBeMarked = wide && dialect !== 'classic';
   const marked = mayBeMarked ? lines.findIndex(isMarked) : -1;
   const isBelowData =
@@ -47,12 +51,53 @@ export function findHeading(rows: Rows, options: TableOptions): Heading {
   if (stacked) return stacked;
   const [header, ...body] = lines.slice(start);
   if (!header || header.texts.length < 2) throw noTable(rows, header);
+  if (options.header === false) return numberedHeading([header, ...body]);
+  if (options.header === undefined && skipRows === undefined && isData(header, body)) {
+    throw new FormatError(
+      `${rows.where(header.line)}: expected a header, but found only numbers. If the table has none, pass { header: false }, ` +
+        "and its columns are named 'column 1', 'column 2' and so on. If this line is the header, pass header: true.",
+    );
+  }
   const texts = hasRowNames(header, body) ? ['', ...header.texts] : [...header.texts];
   const margin = Math.min(...[texts, ...body.slice(0, 1).map((row) => row.texts)].map((own) => own.findIndex(Boolean)));
   const corner = mayBeMarked && isMarked(header) ? texts.findIndex((text) => text.includes('\\')) : -1;
   const columnNames: string[] = [];
   if (corner >= 0) [texts[corner], columnNames[0]] = texts[corner].split(/\\(.*)/s).map((name) => name.trim());
   return { line: header.line, texts, body, margin, corner, columnNames };
+}
+
+/** Numbers make a header too, but not with a number where the name of an axis belongs, unless they count the columns. */
+const isData = ({ texts }: Line, body: readonly Line[]): boolean =>
+  body.length > 0 && texts.every(isNumeral) && texts.some((text, column) => text !== String(column));
+
+function numberedHeading(body: Line[]): Heading {
+  const margin = body[0].texts.findIndex(Boolean);
+  const width = body.reduce((most, { texts }) => Math.max(most, texts.length), 0);
+  const texts = range(width).map((column) => (column < margin ? '' : `column ${column - margin + 1}`));
+  return { line: body[0].line - 1, texts, body, margin, corner: -1, columnNames: [] };
+}
+
+const EUROSTAT_DIMENSION = /^(?:TIME(?:_PERIOD)?|[A-Z][A-Z\d_]* \((?:Labels|Codes)\))$/;
+
+/** Eurostat's workbooks name the axis of the columns in the corner, and those of the rows on a line of their own below it. */
+function eurostatHeading(lines: readonly Line[]): Heading | undefined {
+  const index = lines.findIndex(({ texts, line }, i) => {
+    const above = lines[i - 1];
+    if (above?.line !== line - 1 || above.texts.length <= texts.length) return false;
+    return [...texts, above.texts[0]].every((text) => EUROSTAT_DIMENSION.test(text));
+  });
+  // With more dimensions along the top, the header has more rows.
+  if (index < 0 || EUROSTAT_DIMENSION.test(lines[index - 2]?.texts[0] ?? '')) return undefined;
+  const [header, names] = lines.slice(index - 1);
+  return {
+    line: names.line,
+    texts: [...names.texts, ...header.texts.slice(names.texts.length), ''],
+    body: lines.slice(index + 1),
+    margin: 0,
+    corner: -1,
+    columnNames: [header.texts[0]],
+    hasFlagColumns: true,
+  };
 }
 
 export function firstLines(rows: Rows, skipped: number): Line[] {
@@ -75,8 +120,8 @@ function isMarked({ texts }: Line): boolean {
 const endsInNumber = (row: Line | undefined): boolean => isNumeral(row?.texts.at(-1) ?? '');
 
 /** Whether a line belongs to the same table as a later one, with no gap between them. */
-const isRowOf = (row: Line, later: Line, isData = true): boolean =>
-  row.texts.length === later.texts.length && (!isData || (endsInNumber(row) && row.line + 1 === later.line));
+const isRowOf = (row: Line, later: Line, holdsValues = true): boolean =>
+  row.texts.length === later.texts.length && (!holdsValues || (endsInNumber(row) && row.line + 1 === later.line));
 
 function endOfTitle(lines: readonly Line[]): number {
   const first = Math.max(

@@ -41,7 +41,7 @@ export function isNote({ texts, hasFault, isAsWide, isSetApart, followsNote, lab
   if (rest.some((text) => HOLDS_NUMBER.test(text)) || (rest.length > 0 && isAsWide)) return false;
   const isMarked = looksLikeNote(first) && !known.some(looksLikeNote);
   if (rest.length > 0)
-    return hasFault && (isMarked || ((isSetApart || followsNote) && rest.some((text) => text.includes(' '))));
+    return hasFault && (isMarked || ((isSetApart || followsNote) && rest.some((text) => / |^https?:/.test(text))));
   if (isMarked || followsNote) return true;
   // A name alone could be a row of missing values, or one that is cut short.
   const isLikeALabel = first.length <= 1.5 * Math.max(0, ...known.map((label) => label.length));

@@ -13,6 +13,8 @@ export interface LayoutOptions {
   indexCol?: readonly number[];
   /** How many lines come before the header. By default a title is recognised and passed over. */
   skipRows?: number;
+  /** False for a table with no header; its columns are then named `column 1`, `column 2` and so on. */
+  header?: boolean;
   /** `'liam2'` has the names of the axes on a line of their own. `'classic'` gives `\` no meaning. */
   dialect?: 'larray' | 'classic' | 'liam2';
 }
@@ -50,7 +52,7 @@ export interface TableOptions extends ArrayOptions, LayoutOptions, ColumnOptions
 
 export const TABLE_OPTIONS = [
   ...(['axes', 'values', 'drop', 'usecols', 'columnAxis', 'duplicates'] as const),
-  ...(['wide', 'nbAxes', 'indexCol', 'skipRows', 'dialect'] as const),
+  ...(['wide', 'nbAxes', 'indexCol', 'skipRows', 'header', 'dialect'] as const),
   ...(['decimal', 'thousands', 'dtype', 'naValues', 'parseDates', 'dateFormat'] as const),
   ...ARRAY_OPTIONS,
 ];

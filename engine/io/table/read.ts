@@ -37,7 +37,7 @@ export async function readTable(rows: Rows, options: TableOptions, traits: Trait
     throw new ArgumentError('decimal and thousands must differ.');
   checkLayout(options);
   if (dialect === 'liam2') return readByPosition(rows, liam2Header(rows, options), options, traits, task);
-  const heading = findHeading(rows, options);
+  const heading = findHeading(rows, { header: traits.stamp && true, ...options });
   const isPlaced = !wide || nbAxes !== undefined || indexCol !== undefined || heading.corner >= 0;
   const isNamed =
     axes || values !== undefined || (heading.stack && !traits.stamp) || (!isPlaced && (drop || usecols || duplicates));
@@ -122,7 +122,7 @@ async function readSurveyed(
     across: isLong ? [] : [values.map(({ name }) => name)],
     ...(stack && !isLong && gridOf(stack, valueColumns)),
     ignored: range(texts.length).filter(
-      (column) => column >= margin && (texts[column] || column === margin || options.axes),
+      (column) => column >= margin && (texts[column] || column === margin || options.axes || heading.hasFlagColumns),
     ),
     merged: columns.filter(({ isMerged }) => isMerged).map(({ position }) => position),
   };

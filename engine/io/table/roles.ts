@@ -175,6 +175,8 @@ class Guess {
     if (!next) return axes.length > 0 ? split : undefined;
     const longer = { ...split, labels: this.#inOrder([...split.labels, next]), values: without(values, [next]) };
     if (axes.length === 0) return longer;
+    // If rows repeat either way, the error about duplicates says all there is to say.
+    if (!isUnique([...axes, next], this.#rowCount)) return split;
     throw this.#twoReadings(
       [`If ${quote(next.name)} holds values, and rows with the same labels are to be joined`, split],
       ['If it holds labels', longer],

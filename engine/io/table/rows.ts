@@ -25,6 +25,13 @@ export interface Rows {
   where(line: number, column?: number): string;
 }
 
+/** Goes to just before the first row below a line. A sheet need not have a row for each line. */
+export function seekPast(rows: Rows, line: number): void {
+  let count = 0;
+  for (rows.rewind(); rows.next() && rows.line <= line; ) count++;
+  for (rows.rewind(); count > 0; count--) rows.next();
+}
+
 /** The texts of the current row, without the blank cells that end it. */
 export function textsOf(rows: Rows): string[] {
   return Array.from({ length: widthOf(rows) }, (_, column) => rows.text(column));

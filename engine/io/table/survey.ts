@@ -7,7 +7,7 @@ import { Positions } from './list.ts';
 import { isAmount } from './notation.ts';
 import type { TableOptions, Traits } from './options.ts';
 import type { Factor } from './relations.ts';
-import { type Key, type Rows, textsOf, widthOf } from './rows.ts';
+import { type Key, type Rows, seekPast, textsOf, widthOf } from './rows.ts';
 import { isMissing, withoutFlags } from './values.ts';
 
 /** What most of a column's cells are. */
@@ -50,8 +50,7 @@ export async function survey(
     codes: new Positions(),
     counts: { blank: 0, missing: 0, whole: 0, fraction: 0, boolean: 0, text: 0 },
   }));
-  rows.rewind();
-  while (rows.next() && rows.line < heading.line);
+  seekPast(rows, heading.line);
   let [count, cells, pauseAt, lastLine] = [0, 0, 0, heading.line];
   let isComplete = true;
   while (isComplete && rows.next()) {
@@ -80,7 +79,10 @@ export async function survey(
     isMerged: false,
   }));
   if (rows.isSheet) fillMerged(columns);
-  return { columns: columns.filter(({ name, kind }) => name || kind !== 'empty'), isComplete };
+  return {
+    columns: columns.filter(({ name, kind }) => name || (kind !== 'empty' && !heading.hasFlagColumns)),
+    isComplete,
+  };
 }
 
 /** Notes, and rows that the reader will refuse, must not sway the guess. */
