@@ -217,7 +217,7 @@ test('names that Excel forbids come back whole', async () => {
   const names = ['kg/ha', 'kg:ha', 'History', 'a name that is far too long for any sheet'];
   const book = await saveSession(session(new Map(names.map((name, i) => [name, ndtest(i + 2)]))), { format: 'xlsx' });
   for (const sheet of (await inspectTable(book)).sheets) expect(sheet).toMatch(/^[^:/]{1,31}$/);
-  expect((await loadSession(book)).names).toEqual(names);
+  expect((await loadSession(book)).names).toEqual(names.toSorted());
   expect((await readExcel(book, { sheet: 'kg:ha' })).shape).toEqual([3]);
 });
 

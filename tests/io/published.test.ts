@@ -37,7 +37,7 @@ test.each([
 test.each([
   ['an unknown column', TIDY, { axes: ['Entitty'] }, /'Entitty'.*Did you mean 'Entity'/],
   ['repeated labels', TIDY, { axes: ['Entity'], values: 'Rate' }, /Line 3.*line 2.*duplicates/],
-  ['two readings', CASES, {}, /two ways.*drop: \['Lat'\]/],
+  ['two readings', CASES, {}, /two ways.*axes: \['Province', 'Country'\]/],
   ['no header', '1959,315.98\n1960,316.91\n', {}, /Line 1.*header: false/],
   ['dates in doubt', 'd,v\n1/2/2020,1\n3/4/2020,2\n', { parseDates: true }, /dateFormat: 'M\/D\/YYYY'/],
   ['data after a gap', 'g,2020,2021\nA,1,2\nB,3,4\n\nC,5 p,6 p\n', {}, /Line 5.*'5 p'/],

@@ -66,9 +66,11 @@ export function findHeading(rows: Rows, options: TableOptions): Heading {
   return { line: header.line, texts, body, margin, corner, columnNames };
 }
 
-/** Numbers make a header too, but not with a number where the name of an axis belongs, unless they count the columns. */
-const isData = ({ texts }: Line, body: readonly Line[]): boolean =>
-  body.length > 0 && texts.every(isNumeral) && texts.some((text, column) => text !== String(column));
+/** A line of nothing but numbers is a header only if its labels are whole and rising, as years are. */
+function isData({ texts }: Line, body: readonly Line[]): boolean {
+  if (body.length === 0 || !texts.every(isNumeral)) return false;
+  return texts.slice(1).some((text, i) => !/^\d+$/.test(text) || (i > 0 && Number(text) <= Number(texts[i])));
+}
 
 function numberedHeading(body: Line[]): Heading {
   const margin = body[0].texts.findIndex(Boolean);

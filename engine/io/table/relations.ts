@@ -66,7 +66,9 @@ export function independent(factors: readonly Factor[], extras: readonly Factor[
   for (const extra of extras.filter(varies)) if (!isUnique(kept, rows)) kept.push(extra);
   if (kept.length === 0) return (factors.length > 0 ? factors : extras).slice(0, 1);
   // That a year goes with one country is chance, or a gap in the data.
-  const implies = (a: Factor, b: Factor): boolean => isTime(a) === isTime(b) && determines(a, b);
+  // And a column with blanks, such as one of provinces, can't stand in for one without.
+  const implies = (a: Factor, b: Factor): boolean =>
+    isTime(a) === isTime(b) && (!a.keys.includes('') || b.keys.includes('')) && determines(a, b);
   kept = kept.filter(
     (own, i) => !kept.slice(0, i).some((earlier) => implies(earlier, own) && earlier.keys.length < rows),
   );
