@@ -19,6 +19,9 @@ const KEYS = {
   'few distinct': () => Math.floor(4 * random()) - 2,
   special: () => SPECIAL[Math.floor(SPECIAL.length * random())],
   'alike in their high words': () => (random() < 0.5 ? -1 : 1) * (1.7e9 + random() * 100),
+  'spread over every exponent': () => (random() - 0.5) * 10 ** (616 * random() - 308),
+  'with outliers': (i) => (i % 97 === 0 ? 1e9 * i : 1 + random() * 1e-12),
+  'all NaN but a few zeros': (i) => (i % 7 === 3 ? 0 : NaN),
   descending: (i) => -i,
 };
 
@@ -44,6 +47,7 @@ function orderOf({ source: { values }, shape }) {
 
 const SHAPES = [
   [3, 1, 2],
+  [4, 9, 1],
   [5, 17, 1],
   [2, 300, 3],
   [1, 5000, 1],

@@ -79,7 +79,13 @@ function permuted(array: LabelledArray, at: number, order: Int32Array): Labelled
   if (order.length <= LONGEST_LISTED || axis instanceof DiscreteAxis) return selectAlong(array, at, Array.from(order));
   const sorted = axis.iswildcard ? axis : new Axis(axis.name, new Labels(order.length, (i) => axis.labelAt(order[i])));
   const positions = data(order, [order.length], 'int32');
-  return move(array, array.axes.list.with(at, sorted), (node) => take(node, at, positions));
+  return move(array, array.axes.list.with(at, sorted), (node) => {
+    const taken = take(node, at, positions);
+    // Values at hand that were all just read as keys are gathered here, sooner than the worker could be sent them.
+    const source = node.kind === 'reshape' ? node.inputs[0] : node;
+    const isAtHand = array.ndim === 1 && source.kind === 'data' && source.source.values !== undefined;
+    return isAtHand ? data(evaluateSync([taken])[0], taken.shape, taken.dtype) : taken;
+  });
 }
 
 /** Turns positions along an axis into what an operation gives. */

@@ -9,7 +9,18 @@ import {
 import { argsortLines } from '../ordering/index.ts';
 import { integerOverflow, LARGEST_EXACT_INTEGER } from '../overflow.ts';
 import { finishNow } from '../slices.ts';
-import { type Action, blank, copying, eachElement, inTurn, isDense, keepAxes, stretch, type Tensor } from './tensor.ts';
+import {
+  type Action,
+  blank,
+  copying,
+  eachElement,
+  inTurn,
+  isDense,
+  keepAxes,
+  Rows,
+  stretch,
+  type Tensor,
+} from './tensor.ts';
 
 /** The tensor at position 0 of an axis, repeated along `shape`, to which kernels add a position of their own. */
 function pinned(tensor: Tensor, axis: number, shape: Tensor['shape']): Tensor {
@@ -18,9 +29,14 @@ function pinned(tensor: Tensor, axis: number, shape: Tensor['shape']): Tensor {
 
 export function gathering(source: Tensor, axis: number, positions: Tensor, out: Tensor): Action {
   const stride = source.strides[axis];
-  return eachElement([out, pinned(source, axis, out.shape), stretch(positions, out.shape)], (to, from, at) => {
-    out.values[to] = source.values[from + positions.values[at] * stride];
-  });
+  const rows = new Rows([out, pinned(source, axis, out.shape), stretch(positions, out.shape)]);
+  const [results, values, places] = [out.values, source.values, positions.values];
+  const { length, steps } = rows;
+  const row = ([to, from, at]: readonly number[]): void => {
+    const [, fromStep, atStep] = steps;
+    for (let i = 0; i < length; i++) results[to + i] = values[from + i * fromStep + places[at + i * atStep] * stride];
+  };
+  return () => rows.each(row);
 }
 
 export function scattering({ axis, dtype }: ScatterNode, values: Tensor, positions: Tensor, out: Tensor): Action {

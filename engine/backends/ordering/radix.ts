@@ -1,143 +1,188 @@
 import type { HostArray } from '../../graph/index.ts';
 
-/** Up to this many keys, inserting each in its place beats clearing and adding up a table of counts. */
-const LONGEST_INSERTED = 40;
-/** From this many keys, three passes of 11 bits beat four of 8. */
-const SHORTEST_WIDE = 2000;
+/** Up to this many keys, inserting each in its place beats splitting them again. */
+const LONGEST_INSERTED = 12;
+/** Each bucket is a place in memory that is being written, and a processor keeps only so many at hand. */
+const MOST_BUCKETS = 2048;
 
 const double = new Float64Array(1);
-const single = new Float32Array(double.buffer);
 /** Wasm, and every processor that runs a browser, puts the low word first. */
 const halves = new Int32Array(double.buffer);
 
-/** 32 bits that, read as unsigned, are in the order of the keys. Both zeros are one key, and NaN is the last. */
-type WordOf = (key: number) => number;
+/** A key's first 32 bits, as a number that grows with the key, much as its logarithm does. Both zeros give 0. */
+function leadingBitsOf(key: number): number {
+  double[0] = Math.abs(key);
+  return key < 0 ? -halves[1] : halves[1];
+}
 
-const highWord: WordOf = (key) => {
-  double[0] = key + 0;
-  return Number.isNaN(key) ? -1 : halves[1] ^ ((halves[1] >> 31) | 0x80000000);
-};
-const lowWord: WordOf = (key) => {
-  double[0] = key + 0;
-  return Number.isNaN(key) ? -1 : halves[0] ^ (halves[1] >> 31);
-};
-const singleWord: WordOf = (key) => {
-  single[0] = key + 0;
-  return Number.isNaN(key) ? -1 : halves[0] ^ ((halves[0] >> 31) | 0x80000000);
-};
+/** Keys that lie `stride` apart from `start`. */
+interface Run {
+  readonly keys: HostArray;
+  readonly start: number;
+  readonly stride: number;
+  readonly length: number;
+  /** Where each key lies in the line that is being sorted, unless this is that line. */
+  readonly positions?: Int32Array;
+}
 
-/** Sorts lines of one length, stably: by a word of each key, least digit first, and then ties by a float64's other word. */
+/**
+ * Sorts lines of one length, stably, by radix from the most significant digit. A key's digit is its share of the way from
+ * the least key to the greatest, so most data is in order after two passes. Where that leaves the keys crowded, as an
+ * outlier does, the digit comes from their leading bits, which bounds the number of passes.
+ */
 export class RadixSorter {
-  readonly #words: Int32Array;
-  readonly #spareWords: Int32Array;
-  readonly #spareOrder: Int32Array;
-  readonly #counts: Int32Array;
+  readonly #sorted: Float64Array;
+  readonly #digits: Uint16Array;
+  /** For each depth, where each bucket ends. */
+  readonly #ends: Int32Array[] = [];
+  #spareKeys = new Float64Array(0);
+  #sparePositions = new Int32Array(0);
 
   constructor(length: number) {
-    const spare = length > LONGEST_INSERTED ? length : 0;
-    this.#words = new Int32Array(length);
-    this.#spareWords = new Int32Array(spare);
-    this.#spareOrder = new Int32Array(spare);
-    this.#counts = new Int32Array(spare && 2 ** digitBitsFor(length));
+    this.#sorted = new Float64Array(length);
+    this.#digits = new Uint16Array(length);
   }
 
-  /** Fills `order` with the positions that sort the keys which lie `stride` apart from `start`. */
+  /** Fills `order` with the positions that sort the keys which lie `stride` apart from `start`. NaN comes last. */
   sort(keys: HostArray, start: number, stride: number, order: Int32Array): void {
-    this.#readWords(keys, start, stride, order);
-    this.#sortByWords(order, 0, order.length);
-    if (keys instanceof Float64Array) this.#breakTies(keys, start, stride, order);
-  }
-
-  #readWords(keys: HostArray, start: number, stride: number, order: Int32Array): void {
-    const words = this.#words;
     const { length } = order;
-    for (let i = 0; i < length; i++) order[i] = i;
-    if (keys instanceof Float64Array) for (let i = 0; i < length; i++) words[i] = highWord(keys[start + i * stride]);
-    else if (keys instanceof Float32Array)
-      for (let i = 0; i < length; i++) words[i] = singleWord(keys[start + i * stride]);
-    else for (let i = 0; i < length; i++) words[i] = keys[start + i * stride] ^ 0x80000000;
+    const sorted = this.#sorted;
+    if (length > LONGEST_INSERTED) {
+      this.#split({ keys, start, stride, length }, order, 0, 0);
+    } else {
+      for (let i = 0; i < length; i++) {
+        sorted[i] = keys[start + i * stride];
+        order[i] = i;
+      }
+    }
+    insert(sorted, order);
   }
 
-  #breakTies(keys: Float64Array, start: number, stride: number, order: Int32Array): void {
-    const words = this.#words;
-    for (let from = 0, to = 1; to < order.length; from = to++) {
-      while (to < order.length && words[to] === words[from]) to++;
-      if (to - from === 1) continue;
-      for (let i = from; i < to; i++) words[i] = lowWord(keys[start + order[i] * stride]);
-      this.#sortByWords(order, from, to);
+  /** Moves a run into its buckets, from place `first` on, and splits again each that is too long to insert. */
+  #split(run: Run, order: Int32Array, first: number, depth: number): void {
+    const buckets = Math.min(run.length, MOST_BUCKETS);
+    this.#ends[depth] ??= new Int32Array(Math.min(order.length, MOST_BUCKETS) + 1);
+    const ends = this.#ends[depth];
+    const longest = this.#count(run, buckets, ends);
+    if (longest === 0 && depth > 0) return;
+    moveByDigits(run, this.#digits, ends, buckets, first, this.#sorted, order);
+    if (longest <= LONGEST_INSERTED) return;
+    for (let digit = 0, from = first; digit < buckets; from = ends[digit++]) {
+      const length = ends[digit] - from;
+      if (length > LONGEST_INSERTED) this.#split(this.#setAside(order, from, length), order, from, depth + 1);
     }
   }
 
-  #sortByWords(order: Int32Array, from: number, to: number): void {
-    if (to - from <= LONGEST_INSERTED) insert(this.#words, order, from, to);
-    else this.#distribute(order, from, to);
-  }
-
-  #distribute(order: Int32Array, from: number, to: number): void {
-    const bits = digitBitsFor(to - from);
-    const own: Pairs = { words: this.#words, order };
-    let [source, target] = [own, { words: this.#spareWords, order: this.#spareOrder }];
-    const varying = varyingBits(own.words, from, to);
-    for (let shift = 0, mask = 2 ** bits - 1; shift < 32; shift += bits) {
-      if (((varying >>> shift) & mask) === 0) continue;
-      moveByDigit(source, target, from, to, this.#counts, shift, mask);
-      [source, target] = [target, source];
+  /** Finds each key's digit and counts the keys of each. Gives the greatest count, or 0 if the numbers are all equal. */
+  #count(run: Run, buckets: number, counts: Int32Array): number {
+    const { keys, start, stride, length } = run;
+    let least = Infinity;
+    let greatest = -Infinity;
+    for (let i = 0; i < length; i++) {
+      const key = keys[start + i * stride];
+      if (key < least) least = key;
+      if (key > greatest) greatest = key;
     }
-    if (source === own) return;
-    own.words.set(source.words.subarray(from, to), from);
-    order.set(source.order.subarray(from, to), from);
+    const longest = countByValue(run, least, greatest - least, buckets, this.#digits, counts);
+    if (!(least < greatest)) return 0;
+    const isCrowded = 2 * longest > length || greatest - least === Infinity;
+    if (!isCrowded) return longest;
+    const origin = leadingBitsOf(least);
+    const span = leadingBitsOf(greatest) - origin;
+    return span > 0 ? countByBits(run, origin, span, buckets, this.#digits, counts) : longest;
+  }
+
+  #setAside(order: Int32Array, from: number, length: number): Run {
+    if (this.#spareKeys.length < length) {
+      const room = Math.min(2 * length, order.length);
+      [this.#spareKeys, this.#sparePositions] = [new Float64Array(room), new Int32Array(room)];
+    }
+    const sorted = this.#sorted;
+    const keys = this.#spareKeys;
+    const positions = this.#sparePositions;
+    for (let i = 0; i < length; i++) {
+      keys[i] = sorted[from + i];
+      positions[i] = order[from + i];
+    }
+    return { keys, start: 0, stride: 1, length, positions };
   }
 }
 
-interface Pairs {
-  readonly words: Int32Array;
-  readonly order: Int32Array;
-}
-
-const digitBitsFor = (length: number): number => (length < SHORTEST_WIDE ? 8 : 11);
-
-function varyingBits(words: Int32Array, from: number, to: number): number {
-  let bits = 0;
-  for (let i = from, first = words[from]; i < to; i++) bits |= words[i] ^ first;
-  return bits;
-}
-
-function moveByDigit(
-  source: Pairs,
-  target: Pairs,
-  from: number,
-  to: number,
+/** Each step rounds without changing the order of the keys. The digit of NaN is `buckets`. */
+function countByValue(
+  run: Run,
+  least: number,
+  span: number,
+  buckets: number,
+  digits: Uint16Array,
   counts: Int32Array,
-  shift: number,
-  mask: number,
+): number {
+  const { keys, start, stride, length } = run;
+  for (let digit = 0; digit <= buckets; digit++) counts[digit] = 0;
+  let longest = 0;
+  for (let i = 0; i < length; i++) {
+    const key = keys[start + i * stride];
+    const digit = Number.isNaN(key) ? buckets : span > 0 ? (((key - least) / span) * (buckets - 1)) | 0 : 0;
+    digits[i] = digit;
+    longest = Math.max(longest, ++counts[digit]);
+  }
+  return longest;
+}
+
+function countByBits(
+  run: Run,
+  origin: number,
+  span: number,
+  buckets: number,
+  digits: Uint16Array,
+  counts: Int32Array,
+): number {
+  const { keys, start, stride, length } = run;
+  for (let digit = 0; digit <= buckets; digit++) counts[digit] = 0;
+  let longest = 0;
+  for (let i = 0; i < length; i++) {
+    const key = keys[start + i * stride];
+    const digit = Number.isNaN(key) ? buckets : (((leadingBitsOf(key) - origin) / span) * (buckets - 1)) | 0;
+    digits[i] = digit;
+    longest = Math.max(longest, ++counts[digit]);
+  }
+  return longest;
+}
+
+/** Turns `counts` into the end of each bucket. */
+function moveByDigits(
+  { keys, start, stride, length, positions }: Run,
+  digits: Uint16Array,
+  counts: Int32Array,
+  buckets: number,
+  first: number,
+  sorted: Float64Array,
+  order: Int32Array,
 ): void {
-  const { words, order } = source;
-  const { words: movedWords, order: movedOrder } = target;
-  counts.fill(0, 0, mask + 1);
-  for (let i = from; i < to; i++) counts[(words[i] >>> shift) & mask]++;
-  for (let digit = 0, place = from; digit <= mask; digit++) {
+  for (let digit = 0, place = first; digit <= buckets; digit++) {
     const count = counts[digit];
     counts[digit] = place;
     place += count;
   }
-  for (let i = from; i < to; i++) {
-    const word = words[i];
-    const place = counts[(word >>> shift) & mask]++;
-    movedWords[place] = word;
-    movedOrder[place] = order[i];
+  for (let i = 0; i < length; i++) {
+    const place = counts[digits[i]]++;
+    sorted[place] = keys[start + i * stride];
+    order[place] = positions === undefined ? i : positions[i];
   }
 }
 
-function insert(words: Int32Array, order: Int32Array, from: number, to: number): void {
-  for (let i = from + 1; i < to; i++) {
-    const word = words[i];
+/** No key is more than a short bucket away from its place. */
+function insert(keys: Float64Array, order: Int32Array): void {
+  for (let i = 1; i < order.length; i++) {
+    const key = keys[i];
+    if (keys[i - 1] <= key || Number.isNaN(key)) continue;
     const position = order[i];
     let place = i;
-    for (; place > from && words[place - 1] >>> 0 > word >>> 0; place--) {
-      words[place] = words[place - 1];
+    for (; place > 0 && !(keys[place - 1] <= key); place--) {
+      keys[place] = keys[place - 1];
       order[place] = order[place - 1];
     }
-    words[place] = word;
+    keys[place] = key;
     order[place] = position;
   }
 }
