@@ -1,14 +1,20 @@
 import { createEndpoint, expose, transfer, wrap } from 'comlink';
 import type { Counters } from '../../backends/backend.ts';
 import { DeviceLostError } from '../../errors/index.ts';
+import { copyOfValues, type HostArray, invariant } from '../../graph/index.ts';
 import { addCounts, type Engine, type Host, type Id, noCounts } from '../protocol.ts';
 import { revive } from '../revive.ts';
 import { type Spawn, spawners, startThread, type Thread } from './threads.ts';
 
+/** What the engine may need of the caller while a job runs. */
+export interface RunningJob {
+  report(fraction: number): void;
+  valuesOf(input: Id): HostArray | undefined;
+}
+
 /** The life of one engine as its client sees it: from the first call until its worker dies or is replaced. */
 export class Connection {
-  /** Hear the progress of running jobs. */
-  readonly listeners = new Map<Id, (fraction: number) => void>();
+  readonly jobs = new Map<Id, RunningJob>();
   /** Why the engine runs on the calling thread, if it does. */
   whyNoWorker: string | undefined;
   isClosed = false;
@@ -90,11 +96,23 @@ export class Connection {
     return thread;
   }
 
+  #fetch(input: Id, into?: HostArray): HostArray {
+    const values = [...this.jobs.values()].map((job) => job.valuesOf(input)).find((found) => found);
+    invariant(values !== undefined, 'an input is fetched while a job reads it');
+    into?.set(values);
+    if (into) return into;
+    const copy = copyOfValues(values);
+    return transfer(copy, [copy.buffer]);
+  }
+
   #host(spawn?: Spawn): Host {
-    const progress: Host['progress'] = (job, fraction) => this.listeners.get(job)?.(fraction);
-    if (!spawn) return { progress };
+    const basics = {
+      progress: (job: Id, fraction: number) => this.jobs.get(job)?.report(fraction),
+      fetch: async (input: Id, into?: HostArray) => this.#fetch(input, into),
+    };
+    if (!spawn) return basics;
     return {
-      progress,
+      ...basics,
       startHelper: async () => {
         const helper = await this.#add(spawn);
         const port = await wrap(helper.endpoint)[createEndpoint]();

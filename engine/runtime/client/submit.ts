@@ -76,7 +76,10 @@ class Submission {
       const connection = connect();
       const job = this.#job(connection, missing, attempt > 1);
       this.#connection = connection;
-      connection.listeners.set(this.#id, (fraction) => this.#report(fraction));
+      connection.jobs.set(this.#id, {
+        report: (fraction) => this.#report(fraction),
+        valuesOf: (input) => this.#call.inputs[job.inputs.findIndex(({ id }) => id === input)]?.source.values,
+      });
       try {
         const reply = await connection.call((engine) => send(engine, job));
         if ('value' in reply) return receive(reply.value, connection);
@@ -84,7 +87,7 @@ class Submission {
       } catch (error) {
         if (!connection.isClosed || ++deaths === MOST_DEATHS) throw error;
       } finally {
-        connection.listeners.delete(this.#id);
+        connection.jobs.delete(this.#id);
         release(this.#id);
       }
     }
