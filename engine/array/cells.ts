@@ -10,11 +10,12 @@ import {
   stridesOf,
   take,
 } from '../graph/index.ts';
-import { stillToEvaluate } from '../runtime/compute.ts';
+import { keptFor, stillToEvaluate } from '../runtime/compute.ts';
 import { type Content, moveContent } from './core.ts';
 
 /** Below this size, evaluating a node whole is as cheap as looking inside it. */
 const SMALL = 1024;
+const LARGEST_EVALUATED = 2 ** 20;
 /** Bounds the recursion, and the work on a graph whose paths multiply. */
 const MOST_VISITS = 1000;
 
@@ -27,6 +28,8 @@ export function cellsAt(content: Content, positions: readonly number[]): Content
   let visits = 0;
 
   function cellsOf(node: Node, at: readonly number[]): Node {
+    const kept = keptFor(node);
+    if (kept) return gathered(kept, at);
     const known = seen.get(at) ?? new Map<Node, Node>();
     const cells = known.get(node) ?? (visits++ < MOST_VISITS ? lookInside(node, at) : undefined) ?? gathered(node, at);
     seen.set(at, known.set(node, cells));
@@ -64,9 +67,27 @@ export function cellsAt(content: Content, positions: readonly number[]): Content
     if (inputs.some(({ shape }) => shape.length > 0)) return { ...node, shape: [at.length], inputs };
   }
 
-  // Evaluating the nodes themselves lets their values be kept, for a loop that reads one at each turn.
-  const isSmall = stillToEvaluate(content.nodes).every(({ kind, shape }) => kind === 'data' || sizeOf(shape) < SMALL);
-  return moveContent(content, (node) => (isSmall ? gathered : cellsOf)(node, positions));
+  const look = isWorthEvaluating(stillToEvaluate(content.nodes)) ? gathered : cellsOf;
+  return moveContent(content, (node) => look(node, positions));
+}
+
+const lookedInside = new WeakSet<Node>();
+let wasted = 0;
+
+/**
+ * Evaluating nodes whole lets their values be kept, for a loop that reads a cell at each turn. Large ones are evaluated
+ * once looking inside them again and again has cost as much.
+ */
+function isWorthEvaluating(pending: readonly Node[]): boolean {
+  const sizes = pending.map((node) => (node.kind === 'data' || keptFor(node) ? 0 : sizeOf(node.shape)));
+  if (sizes.every((size) => size < SMALL)) return true;
+  if (sizes.some((size) => size > LARGEST_EVALUATED)) return false;
+  const repeats = pending.filter((node, i) => sizes[i] >= SMALL && lookedInside.has(node)).length;
+  for (const node of pending) lookedInside.add(node);
+  wasted = repeats === 0 ? 0 : wasted + repeats * SMALL;
+  if (wasted < sizes.reduce((total, size) => total + size)) return false;
+  wasted = 0;
+  return true;
 }
 
 const positionsNode = (at: readonly number[]): Node => data(Int32Array.from(at), [at.length], 'int32');

@@ -17,7 +17,7 @@ import { isTiny } from './cost.ts';
 import { type Explanation, isShared } from './protocol.ts';
 import { backendOf, type ComputeOptions } from './settings.ts';
 
-export { stillToEvaluate } from './client/kept.ts';
+export { keptFor, stillToEvaluate } from './client/kept.ts';
 
 export interface ReadOptions extends ComputeOptions {
   /** Receives the values. The caller has checked its type and length. */

@@ -69,6 +69,18 @@ export const ARRAY_GRAPHS = {
     const last = setAt(g.map('where', isInside, reversed, x), 1, 99, 0);
     return [last, g.map('add', last, reversed), sums.reduce((a, b) => g.map('add', a, b)), ...kept];
   },
+  'a loop over the last axis of a large array, by updates and by a join': (dtype) => {
+    const rates = eighths([41, 67, 12], dtype);
+    let x = g.filled(rates.shape, 1, dtype);
+    const [years, early] = [[rowAt(x, 2, 0)], []];
+    for (let year = 1; year < 12; year++) {
+      const next = (last) => g.roll(g.map('add', last, rowAt(rates, 2, year)), 1, 1);
+      x = setAt(x, 2, year, next(rowAt(x, 2, year - 1)));
+      years.push(next(years[year - 1]));
+      if (year === 4) early.push(g.roll(x, 0, 3), g.take(x, 0, positions([3], 41)));
+    }
+    return [x, g.concat(years, 2), g.map('neg', rates), ...early];
+  },
   'chains of joins': (dtype) => {
     const row = (i) => eighths([1, 6], dtype, i);
     const appended = g.range(9).reduce((x, i) => g.concat(i % 2 ? [x, row(i)] : [row(i), x], 0), row(20));

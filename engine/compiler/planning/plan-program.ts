@@ -3,6 +3,7 @@ import { type Buffer, flatten, forgetExpressions, load, newBuffer, scalarAt } fr
 import type { Reader } from '../kernels/lower.ts';
 import { buffersOf, type Plan, type ScheduledStep, type Step } from '../plan.ts';
 import type { Target } from '../target.ts';
+import { withRunTimeOffsets } from './offsets.ts';
 import { Planner } from './planner.ts';
 import { simplify } from './simplify.ts';
 import { specialise } from './specialise.ts';
@@ -20,9 +21,11 @@ export function planProgram(program: Program, target: Target): Plan {
   const simple = afterPass('simplify', simplify(program.roots));
   forgetExpressions();
   const planner = new Planner(target, readLeaf, () => true);
-  const outputs = afterPass('specialise', specialise(simple, target)).map((root) => planner.want(root));
+  const outputs = specialise(simple, target).map((root) => planner.want(root));
   const inputs = [...buffers.values()];
-  return { inputs, outputs, schedule: withLifetimes(planner.steps(), inputs, outputs) };
+  const planned = planner.steps();
+  const { steps, offsets } = target.device === 'cpu' ? withRunTimeOffsets(planned, slots.size) : { steps: planned };
+  return { inputs, outputs, offsets, schedule: withLifetimes(steps, inputs, outputs) };
 }
 
 function withLifetimes(steps: readonly Step[], inputs: readonly Buffer[], outputs: readonly Buffer[]): ScheduledStep[] {

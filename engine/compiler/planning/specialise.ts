@@ -1,5 +1,6 @@
 // Rewrites that keep a graph's meaning and suit it to a device. They come last, so no other pass meets what they make.
 import {
+  afterPass,
   argsort,
   broadcast,
   concat,
@@ -17,6 +18,7 @@ import {
 } from '../../graph/index.ts';
 import { chunkLengthOf } from '../kernels/scatter.ts';
 import type { Target } from '../target.ts';
+import { withSlicedAxesFirst } from './layout.ts';
 import { readersIn } from './region.ts';
 import { markUpdates } from './updates.ts';
 
@@ -25,9 +27,16 @@ const MOST_SELECTED = 24;
 /** One GPU thread adds this many values in about the time that sorting them takes. */
 const LONGEST_SERIAL_SCATTER = 2048;
 
-export function specialise(roots: readonly Node[], target: Target): Node[] {
-  const joined = flattenJoins(roots);
-  return markUpdates(target.device === 'cpu' ? selectRanks(joined) : sortScatters(joined, target));
+export function specialise(roots: readonly Node[], target: Target): readonly Node[] {
+  const passes = {
+    flattenJoins,
+    ...(target.device === 'cpu' ? { selectRanks } : { sortScatters }),
+    markUpdates,
+    withSlicedAxesFirst,
+  };
+  let graph = roots;
+  for (const [name, pass] of Object.entries(passes)) graph = afterPass(name, pass(graph, target));
+  return graph;
 }
 
 /** A join that only another join reads, along the same axis, needs no memory of its own: a chain of `append`s is one. */

@@ -101,6 +101,8 @@ export function partsToSetAside({ order, inputsOf }: Region): Node[] {
       return node === patch;
     };
     const isSmall = (part: Node): boolean => !hasOwnSteps(part) && 3 * sizeOf(part.shape) <= sizeOf(old.shape);
-    return (readers.get(old) as Node[]).filter((part) => isSmall(part) && !isForPatch(part));
+    const throughTransposes = (reader: Node): Node[] =>
+      reader.kind === 'view' && !isSmall(reader) ? (readers.get(reader) as Node[]) : [reader];
+    return (readers.get(old) as Node[]).flatMap(throughTransposes).filter((part) => isSmall(part) && !isForPatch(part));
   });
 }

@@ -16,7 +16,7 @@ let recent = new WeakMap<Node, DataNode>();
 let older = new WeakMap<Node, DataNode>();
 let recentBytes = 0;
 
-const keptFor = (node: Node): DataNode | undefined => recent.get(node) ?? older.get(node);
+export const keptFor = (node: Node): DataNode | undefined => recent.get(node) ?? older.get(node);
 
 /** The nodes that an evaluation on this thread would still have to visit, each after its inputs. */
 export const stillToEvaluate = (roots: readonly Node[]): Node[] =>
