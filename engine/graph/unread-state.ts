@@ -1,6 +1,7 @@
 import { flowOf } from './flow.ts';
 import { loop, partsOf } from './loop.ts';
 import type { LoopNode, Node } from './node.ts';
+import { afterPass } from './verify.ts';
 import { inOrder, rewrite } from './walk.ts';
 
 /** The same graph without the carries and tapes on which no root depends. */
@@ -8,12 +9,13 @@ export function withoutUnreadState(roots: readonly Node[]): Node[] {
   const sourcesOf = flowOf(roots);
   const read = new Set(inOrder(roots, sourcesOf));
   const trimmedResults = new Map<Node, Map<Node, Node>>();
-  return rewrite(roots, (node, original) => {
+  const trimmed = rewrite(roots, (node, original) => {
     if (node.kind === 'loop') trimmedResults.set(original, resultsByVariable(node, read));
     if (original.kind !== 'result') return node;
     const [variable] = sourcesOf(original);
     return trimmedResults.get(original.inputs[0])?.get(variable) ?? node;
   });
+  return afterPass('dropping unread state', trimmed);
 }
 
 function resultsByVariable(node: LoopNode, read: ReadonlySet<Node>): Map<Node, Node> {

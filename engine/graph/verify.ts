@@ -21,6 +21,10 @@ function broadcastTo(result: Shape, shapes: readonly Shape[]): boolean {
   return ranked.every(fits) && result.every((length, axis) => ranked.some((shape) => shape[axis] === length));
 }
 
+/** There is a start for each place along the axis, and one for its end. */
+const areStarts = (starts: Node, { shape }: Pick<Node, 'shape'>, axis: number): boolean =>
+  starts.dtype === 'int32' && starts.shape.length === shape.length && starts.shape[axis] === shape[axis] + 1;
+
 function isSoundMap({ op, dtype, shape, inputs }: MapNode): boolean {
   const { arity, rule } = rowOf(op);
   const values = rule === 'select' ? inputs.slice(1) : inputs;
@@ -83,13 +87,15 @@ const RULES: { [N in Node as N['kind']]: Rule<N> } = {
     hasAxis(node, node.axis) &&
     node.inputs.reduce((length, part) => length + part.shape[node.axis], 0) === node.shape[node.axis] &&
     node.inputs.every((part) => alike(node, { ...part, shape: part.shape.with(node.axis, node.shape[node.axis]) })),
-  gather: ({ dtype, shape, axis }, source, positions) =>
+  gather: ({ dtype, shape, axis }, source, positions, starts) =>
     dtype === source.dtype &&
+    (!starts || areStarts(starts, source, axis)) &&
     positions.dtype === 'int32' &&
     hasAxis(source, axis) &&
     positions.shape.length === source.shape.length &&
     broadcastTo(shape, [source.shape.with(axis, 1), positions.shape]),
-  scatter: ({ dtype, shape, axis }, values, positions) =>
+  scatter: ({ dtype, shape, axis }, values, positions, starts) =>
+    (!starts || areStarts(starts, { shape }, axis)) &&
     dtype === values.dtype &&
     dtype !== 'bool' &&
     positions.dtype === 'int32' &&
@@ -128,7 +134,7 @@ export function verifyGraph(pass: string, roots: readonly Node[]): void {
   for (const node of inOrder(roots, (x) => (sound.has(x) ? [] : x.inputs))) {
     if (sound.has(node)) continue;
     const hasLengths = node.shape.every((length) => Number.isInteger(length) && length >= 0);
-    if (!hasLengths || !(RULES[node.kind] as Rule<Node>)(node, ...node.inputs.slice(0, 2))) {
+    if (!hasLengths || !(RULES[node.kind] as Rule<Node>)(node, ...node.inputs.slice(0, 3))) {
       invariant(false, `${pass} made a ${describe(node)} of ${node.inputs.slice(0, 5).map(describe).join(', ')}`);
     }
     sound.add(node);
