@@ -13,6 +13,14 @@ export const NOISE = {
   poissonDraw: discreteDraw(1, poisson),
   binomialDraw: discreteDraw(2, binomial),
   gammaDraw: discreteDraw(1, gamma),
+  /** A quotient that times a reaction. It has a row of its own so that a gradient refuses to pass through it. */
+  reactionDraw: {
+    arity: 2,
+    rule: 'float',
+    evaluate: (a, b) => a / b,
+    lower: (k, a, b) => k.div(a, b),
+    isDiscreteDraw: true,
+  },
 } satisfies Record<string, Op>;
 
 /** A row has one result. The compiler merges the work that the two words share. */
