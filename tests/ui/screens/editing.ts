@@ -1,4 +1,6 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
+import { readNetcdf } from '../../../engine/io/index.ts';
 import { button, cell, expectFinished, MARKUP, type Open, paste, press, rowsOf, soon } from '../support.ts';
 
 const PHONE = { width: 360, height: 800 };
@@ -121,6 +123,16 @@ export function testImporting(open: Open) {
     await soon(() => page.getByRole('alert').textContent()).toBe(
       "'report.pdf' cannot be opened: it is a PDF document.",
     );
+  });
+
+  test.each(['classic.nc', 'netcdf4.nc'])('the NetCDF file %s opens, and is saved as HDF5', async (name) => {
+    const bytes = readFileSync(new URL(`../../io/samples/gridded/${name}`, import.meta.url));
+    const page = await openEditor(open);
+    await page.evaluate(([name, bytes]) => pick(name, Uint8Array.from(bytes)), [name, [...bytes]]);
+    const expected = await readNetcdf(bytes);
+    const shown = await page.evaluate(() => el.ready.then(() => [el.value.keys(), el.item, [...el.array.dataSync()]]));
+    expect(shown).toEqual([expected.keys(), shown[1], [...expected.get(shown[1]).dataSync()]]);
+    expect(await page.evaluate(() => el.download('h5'))).toBe(true);
   });
 
   test('the dialog takes an encoding, a decimal mark, roles and a rule for repeated rows', async () => {
