@@ -84,7 +84,7 @@ export class SparseMatrix {
 }
 
 /** Where each position's values would start if they were in order, and where the last's would end. */
-function startsOf(positions: Int32Array, length: number): Int32Array {
+export function startsOf(positions: Int32Array, length: number): Int32Array {
   const starts = new Int32Array(length + 1);
   for (let i = 0; i < positions.length; i++) starts[positions[i] + 1]++;
   for (let i = 0; i < length; i++) starts[i + 1] += starts[i];

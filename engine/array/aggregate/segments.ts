@@ -1,11 +1,13 @@
-import { asRun, type Positions, positionAt } from '../../axes/index.ts';
+import { asRun, listPositions, type Positions, type Run } from '../../axes/index.ts';
 import {
   arrange,
   checkSize,
   concat,
   data,
   gather,
+  map,
   type Node,
+  positionsAlong,
   range,
   reshape,
   sizeOf,
@@ -15,7 +17,7 @@ import {
 import type { Cells, Parts } from './cells.ts';
 
 /** The positions of one group along its axis. */
-type Segment = Positions;
+type Segment = Positions | Int32Array;
 
 type Layout = Omit<Cells, 'skipNaN'>;
 
@@ -34,32 +36,35 @@ export function reduceSegments(
   segments: readonly Segment[],
   aggregate: (layout: Layout) => Parts,
 ): Parts {
-  const batches = batchesOf(segments, sizeOf(parts[0].shape.with(axis, 1)));
-  const results = batches.map((batch) =>
-    aggregate(
-      sideBySide(
-        parts,
-        axis,
-        batch.map((i) => segments[i]),
-      ),
-    ),
-  );
-  if (results.length === 1) return results[0];
-  const places = new Int32Array(segments.length);
-  batches.flat().forEach((segment, place) => {
-    places[segment] = place;
-  });
-  const order = data(places, [places.length], 'int32');
-  return results[0].map((_, i) =>
-    take(
+  return new Segmentation(segments, sizeOf(parts[0].shape.with(axis, 1))).reduce(parts, axis, aggregate);
+}
+
+/** The tables that lay some segments side by side. Kept, they are made once and reach a device once. */
+export class Segmentation {
+  readonly #batches: readonly ((parts: Parts, axis: number) => Layout)[];
+  /** Where each segment's result lies among those of the batches. */
+  readonly #order: Node;
+
+  constructor(segments: readonly Segment[], cellsPerPosition: number) {
+    const batches = batchesOf(segments, cellsPerPosition);
+    this.#batches = batches.map((batch) => sideBySide(batch.map((i) => segments[i])));
+    const places = new Int32Array(segments.length);
+    batches.flat().forEach((segment, place) => {
+      places[segment] = place;
+    });
+    this.#order = data(places, [places.length], 'int32');
+  }
+
+  reduce(parts: Parts, axis: number, aggregate: (layout: Layout) => Parts): Parts {
+    const results = this.#batches.map((layOut) => aggregate(layOut(parts, axis)));
+    if (results.length === 1) return results[0];
+    const joined = (i: number): Node =>
       concat(
         results.map((result) => result[i]),
         axis,
-      ),
-      axis,
-      order,
-    ),
-  );
+      );
+    return results[0].map((_, i) => take(joined(i), axis, this.#order));
+  }
 }
 
 /** The segments that go in each kernel: all in one, or by powers of `MOST_PADDING` where their lengths are far apart. */
@@ -77,30 +82,48 @@ function batchesOf(segments: readonly Segment[], cellsPerPosition: number): numb
   return batches.filter(Boolean);
 }
 
-/** Replaces `axis` by two: the segments, and the positions within each, padded to the longest. */
-function sideBySide(parts: Parts, axis: number, segments: readonly Segment[]): Layout {
-  const width = longestOf(segments);
-  const axes = [axis + 1];
+function runOf(segment: Segment): Run | undefined {
+  if (!(segment instanceof Int32Array)) return asRun(segment);
+  const { length } = segment;
+  return segment.every((position, i) => position === segment[0] + i)
+    ? { start: segment[0] ?? 0, step: 1, length }
+    : undefined;
+}
+
+const split = (x: Node, axis: number, ...lengths: number[]): Node => reshape(x, x.shape.toSpliced(axis, 1, ...lengths));
+
+/** Gives what replaces an axis by two: the segments, and the positions within each, padded to the longest. */
+function sideBySide(segments: readonly Segment[]): (parts: Parts, axis: number) => Layout {
+  const [count, width] = [segments.length, longestOf(segments)];
   const isPadded = segments.some(({ length }) => length < width);
-  const reshaped = (x: Node, ...lengths: number[]): Node => reshape(x, x.shape.toSpliced(axis, 1, ...lengths));
-  const runs = segments.map(asRun);
+  const runs = isPadded ? [] : segments.map(runOf);
   const { start = 0, step = 1 } = runs[0] ?? {};
   if (!isPadded && runs.every((run, i) => run?.step === step && run.start === start + i * width * step)) {
-    const run = (part: Node): Node => slice(part, axis, start, segments.length * width, step);
-    return { parts: parts.map((part) => reshaped(run(part), segments.length, width)), axes };
+    return inRun({ start, step, length: count * width }, count, width);
   }
-  const shape = checkSize([segments.length, width]);
-  const positions = new Int32Array(sizeOf(shape));
-  const present = new Uint8Array(positions.length);
+  const positions = new Int32Array(sizeOf(checkSize([count, width])));
   segments.forEach((segment, row) => {
-    for (let i = 0; i < segment.length; i++) positions[row * width + i] = positionAt(segment, i);
-    present.fill(1, row * width, row * width + segment.length);
+    positions.set(segment instanceof Int32Array ? segment : listPositions(segment), row * width);
   });
-  const laidOut = (table: Node): Node => arrange(table, parts[0].shape.length + 1, [axis, axis + 1]);
-  const sources = laidOut(data(positions, shape, 'int32'));
-  return {
-    parts: parts.map((part) => gather(reshaped(part, part.shape[axis], 1), axis, sources)),
-    axes,
-    present: isPadded ? laidOut(data(present, shape, 'bool')) : undefined,
-  };
+  const lengths = new Int32Array(segments.map(({ length }) => length));
+  return inTable(data(positions, [count, width], 'int32'), isPadded ? data(lengths, [count], 'int32') : undefined);
 }
+
+const inRun =
+  ({ start, step, length }: Run, count: number, width: number) =>
+  (parts: Parts, axis: number): Layout => ({
+    parts: parts.map((part) => split(slice(part, axis, start, length, step), axis, count, width)),
+    axes: [axis + 1],
+  });
+
+const inTable =
+  (positions: Node, lengths?: Node) =>
+  (parts: Parts, axis: number): Layout => {
+    const rank = parts[0].shape.length + 1;
+    const sources = arrange(positions, rank, [axis, axis + 1]);
+    return {
+      parts: parts.map((part) => gather(split(part, axis, part.shape[axis], 1), axis, sources)),
+      axes: [axis + 1],
+      present: lengths && map('lt', positionsAlong(positions.shape[1], axis + 1, rank), arrange(lengths, rank, [axis])),
+    };
+  };

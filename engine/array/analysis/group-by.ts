@@ -10,18 +10,21 @@ import {
   labelText,
 } from '../../axes/index.ts';
 import { ArgumentError, AxisError, LabelError, listOf, quote } from '../../errors/index.ts';
+import type { HostArray } from '../../graph/index.ts';
 import {
   checkChoice,
   checkOptions,
+  contentOf,
   describeValue,
   expectArray,
   isPlainObject,
   LabelledArray,
   operation,
+  valuesNow,
   type Without,
 } from '../core.ts';
 import { type Grouped, grouped, type Statistic, type StatisticOptions } from './grouped.ts';
-import { aggregatePartition, type Partition } from './partition.ts';
+import { aggregatePartition, Grouping, type Partition } from './partition.ts';
 
 /** Gives each label its group: an object, a `Map`, a function, or an array of labels along the axis. */
 export type GroupMapping =
@@ -86,34 +89,62 @@ function periodsOf(array: LabelledArray, ref: AxisRef, period: Period): Partitio
   const first = numbers.reduce((a, b) => Math.min(a, b), Infinity);
   const length = checkListable(numbers.reduce((most, number) => Math.max(most, number - first + 1), 0));
   const groups = new Axis(axis.name, Labels.of(Array.from({ length }, (_, i) => startOf(first + i))));
-  return { at, groups, codes: Int32Array.from(numbers, (number) => number - first) };
+  return { at, groups, grouping: new Grouping(new Int32Array(numbers.map((number) => number - first)), length) };
 }
 
 function groupsOf(array: LabelledArray, ref: AxisRef, mapping: GroupMapping, options?: { name?: string }): Partition {
   const at = expectArray(array, 'groupBy').axes.index(ref);
   const axis = array.axes.list[at];
   const { name = axis.name } = checkOptions('groupBy', options, ['name']);
-  const groupAt = readerOf(mapping, axis);
-  const labels: Label[] = [];
-  const known = new Map<unknown, number>();
-  const codes = new Int32Array(axis.length);
-  for (let position = 0; position < codes.length; position++) {
-    const group = groupAt(position);
-    let code = known.get(labelKey(group));
-    if (code === undefined) {
-      if (group === undefined || group === null || Number.isNaN(group)) {
-        throw new LabelError(`groupBy has no group for ${quote(axis.labelAt(position))} of ${axis.title}.`);
-      }
-      code = labels.push(checkLabel(group)) - 1;
-      known.set(labelKey(group), code);
-    }
-    codes[position] = code;
-  }
-  return { at, groups: new Axis(name, Labels.of(labels)), codes };
+  const isArray = mapping instanceof LabelledArray;
+  const last = isArray ? lastGroups.get(mapping) : undefined;
+  const found = last?.axis.equals(axis) ? last : { axis, ...numbered(readerOf(mapping, axis), axis) };
+  if (isArray) lastGroups.set(mapping, found);
+  return { at, groups: new Axis(name, found.labels), grouping: found.grouping };
 }
 
-/** Gives the group at each position of the axis, or nothing. */
-function readerOf(mapping: unknown, axis: Axis): (position: number) => unknown {
+/** An array never changes, so one that groups several others, or one of them several times, is read once. */
+const lastGroups = new WeakMap<LabelledArray, { axis: Axis; labels: Labels; grouping: Grouping }>();
+
+/** Gives the group at each position of the axis, or nothing. Positions with equal `keys` are in one group. */
+type Reader = ((position: number) => unknown) & { readonly keys?: HostArray };
+
+/** Numbers the groups in order of first appearance. */
+function numbered(groupAt: Reader, axis: Axis): { labels: Labels; grouping: Grouping } {
+  const labels: Label[] = [];
+  const known = new Map<unknown, number>();
+  const codeAt = (position: number): number => {
+    const group = groupAt(position);
+    const code = known.get(labelKey(group));
+    if (code !== undefined) return code;
+    if (group === undefined || group === null || Number.isNaN(group)) {
+      throw new LabelError(`groupBy has no group for ${quote(axis.labelAt(position))} of ${axis.title}.`);
+    }
+    known.set(labelKey(group), labels.length);
+    return labels.push(checkLabel(group)) - 1;
+  };
+  const codes = new Int32Array(axis.length);
+  if (groupAt.keys) fillByKeys(codes, groupAt.keys, codeAt);
+  else for (let position = 0; position < codes.length; position++) codes[position] = codeAt(position);
+  return { labels: Labels.of(labels), grouping: new Grouping(codes, labels.length) };
+}
+
+/** Remembers the code of the last key with each set of low bits, which for whole numbers is far quicker than a `Map`. */
+function fillByKeys(codes: Int32Array, keys: HostArray, codeAt: (position: number) => number): void {
+  const mask = 2 ** Math.min(20, 32 - Math.clz32(keys.length)) - 1;
+  const [lastKeys, lastCodes] = [new Float64Array(mask + 1).fill(NaN), new Int32Array(mask + 1)];
+  for (let position = 0; position < codes.length; position++) {
+    const key = keys[position];
+    const slot = key & mask;
+    if (lastKeys[slot] !== key) {
+      lastKeys[slot] = key;
+      lastCodes[slot] = codeAt(position);
+    }
+    codes[position] = lastCodes[slot];
+  }
+}
+
+function readerOf(mapping: unknown, axis: Axis): Reader {
   if (typeof mapping === 'function') return (position) => mapping(axis.labelAt(position));
   if (mapping instanceof Map) {
     const byKey = new Map([...mapping].map(([label, group]) => [labelKey(label), group]));
@@ -132,15 +163,21 @@ function readerOf(mapping: unknown, axis: Axis): (position: number) => unknown {
 }
 
 /** A table of groups is often longer than the data, and in another order, so it is matched by label. */
-function readerOfArray(mapping: LabelledArray, axis: Axis): (position: number) => unknown {
+function readerOfArray(mapping: LabelledArray, axis: Axis): Reader {
   const [own] = mapping.axes.list;
   if (mapping.ndim !== 1 || (own.name !== null && own.name !== axis.name)) {
     throw new AxisError(`The groups must lie along ${axis.title} alone, not along ${listOf(mapping.axes.ids)}.`);
   }
-  const groups = mapping.dataSync<Label[]>();
-  const read = (position: number): unknown =>
-    mapping.dtype === 'bool' && position >= 0 ? !!groups[position] : groups[position];
-  return own.iscompatible(axis) ? read : (position) => read(own.positionOf(axis.labelAt(position)));
+  const { table, nodes } = contentOf(mapping);
+  if (nodes.length > 1) throw new ArgumentError('The groups of groupBy are labels, not complex numbers.');
+  const [keys] = valuesNow(mapping);
+  const read = (position: number): unknown => {
+    if (position < 0) return undefined;
+    return table ? table[keys[position]] : mapping.dtype === 'bool' ? keys[position] !== 0 : keys[position];
+  };
+  return own.iscompatible(axis) && own.length === axis.length
+    ? Object.assign(read, { keys })
+    : (position) => read(own.positionOf(axis.labelAt(position)));
 }
 
 /** A model traces whole operations from arrays to arrays, so the grouping and its statistic make one. */

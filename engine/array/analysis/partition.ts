@@ -2,6 +2,7 @@ import type { Axis } from '../../axes/index.ts';
 import {
   arrange,
   cast,
+  type DataNode,
   data,
   filled,
   floatOf,
@@ -10,29 +11,65 @@ import {
   literal,
   map,
   type Node,
+  range,
   scatter,
+  sizeOf,
+  startsOf,
 } from '../../graph/index.ts';
 import { checkFlag, checkNumber } from '../aggregate/call.ts';
 import { accumulatorOf, type Cells, countOf, keepWhere } from '../aggregate/cells.ts';
 import { median } from '../aggregate/quantiles.ts';
 import { max, mean, min, type Reducer, std, sum } from '../aggregate/reducers.ts';
-import { reduceSegments } from '../aggregate/segments.ts';
+import { Segmentation } from '../aggregate/segments.ts';
 import { checkInteger, checkOptions, type LabelledArray, nodeOf, wrap } from '../core.ts';
 import { OPTIONS_OF, type Statistic, type StatisticOptions } from './grouped.ts';
 
-/** Puts each position of one axis in exactly one group. */
+/** Puts each position of an axis in exactly one group. What it works out is kept, for the next aggregate. */
+export class Grouping {
+  /** The group of each position. */
+  readonly codes: DataNode;
+  readonly count: number;
+  #segments: { cellsPerPosition: number; segmentation: Segmentation; isFilled: Node | undefined } | undefined;
+
+  constructor(codes: Int32Array, count: number) {
+    this.codes = data(codes, [codes.length], 'int32');
+    this.count = count;
+  }
+
+  /** `isFilled` tells which groups have a position, unless all do. */
+  segmentsFor(cellsPerPosition: number): { segmentation: Segmentation; isFilled: Node | undefined } {
+    if (this.#segments?.cellsPerPosition !== cellsPerPosition) {
+      const segments = positionsByCode(this.codes.source.values as Int32Array, this.count);
+      const mask = new Uint8Array(segments.map(({ length }) => +(length > 0)));
+      const isFilled = mask.includes(0) ? data(mask, [this.count], 'bool') : undefined;
+      this.#segments = { cellsPerPosition, segmentation: new Segmentation(segments, cellsPerPosition), isFilled };
+    }
+    return this.#segments;
+  }
+}
+
+/** A counting sort. */
+function positionsByCode(codes: Int32Array, count: number): Int32Array[] {
+  const places = startsOf(codes, count);
+  const positions = new Int32Array(codes.length);
+  const segments = range(count).map((code) => positions.subarray(places[code], places[code + 1]));
+  for (let position = 0; position < codes.length; position++) positions[places[codes[position]]++] = position;
+  return segments;
+}
+
 export interface Partition {
   readonly at: number;
   /** Has a label for each group. A group may be empty. */
   readonly groups: Axis;
-  /** The group of each position. */
-  readonly codes: Int32Array;
+  readonly grouping: Grouping;
 }
 
 type Aggregator = (statistic: Statistic) => Node;
 
 /** From this length on, listing each group's positions would cost more than the aggregate itself. */
 const LONG_AXIS = 4096;
+/** Unless this many values lie side by side at each position: a scatter can't take them together, and a gather can. */
+const WIDE_ROW = 8;
 
 const count: Reducer = (cells) => {
   const { shape, dtype } = cells.parts[0];
@@ -40,7 +77,7 @@ const count: Reducer = (cells) => {
   return [map('add', countOf(cells, floatOf(dtype)), filled(kept, 0, floatOf(dtype)))];
 };
 
-export const REDUCERS: Record<Statistic, Reducer> = { sum, mean, min, max, std, median, count };
+const REDUCERS: Record<Statistic, Reducer> = { sum, mean, min, max, std, median, count };
 
 export function aggregatePartition(
   array: LabelledArray,
@@ -50,11 +87,12 @@ export function aggregatePartition(
 ): LabelledArray {
   const { skipna, minCount = 0, ddof = 1 } = checkOptions(statistic, options, OPTIONS_OF[statistic]);
   checkNumber('ddof', ddof);
-  const { at, groups, codes } = partition;
+  const { at, groups } = partition;
   const x = nodeOf(array, statistic);
   const skipNaN = checkFlag('skipna', skipna, true) && isFloat(x.dtype);
+  const isLong = x.shape[at] >= LONG_AXIS && sizeOf(x.shape.slice(at + 1)) < WIDE_ROW;
   // Adding one value at a time would lose too many of float32's digits.
-  const scatters = codes.length >= LONG_AXIS && x.dtype !== 'float32' && !['min', 'max', 'median'].includes(statistic);
+  const scatters = isLong && x.dtype !== 'float32' && !['min', 'max', 'median'].includes(statistic);
   const aggregate = (scatters ? byScattering : bySegments)(x, partition, skipNaN, ddof);
   let result = aggregate(statistic);
   if (statistic === 'count') result = cast(result, 'int64');
@@ -64,22 +102,20 @@ export function aggregatePartition(
   return wrap(result, array.axes.list.with(at, groups));
 }
 
-function bySegments(x: Node, { at, groups, codes }: Partition, skipNaN: boolean, ddof: number): Aggregator {
-  const segments = Array.from({ length: groups.length }, (): number[] => []);
-  for (let position = 0; position < codes.length; position++) segments[codes[position]].push(position);
-  const isFilled = Uint8Array.from(segments, ({ length }) => +(length > 0));
+function bySegments(x: Node, { at, grouping }: Partition, skipNaN: boolean, ddof: number): Aggregator {
+  const { segmentation, isFilled } = grouping.segmentsFor(sizeOf(x.shape.with(at, 1)));
   return (statistic) => {
     const reduce = (layout: Omit<Cells, 'skipNaN'>): readonly Node[] =>
       REDUCERS[statistic]({ ...layout, skipNaN }, { ddof });
-    const [result] = reduceSegments([x], at, segments, reduce);
-    if (!isFilled.includes(0) || statistic === 'sum' || statistic === 'count') return result;
-    const mask = arrange(data(isFilled, [groups.length], 'bool'), x.shape.length, [at]);
+    const [result] = segmentation.reduce([x], at, reduce);
+    if (!isFilled || statistic === 'sum' || statistic === 'count') return result;
+    const mask = arrange(isFilled, x.shape.length, [at]);
     return keepWhere(mask, cast(result, floatOf(result.dtype)), NaN);
   };
 }
 
-function byScattering(x: Node, { at, groups, codes }: Partition, skipNaN: boolean, ddof: number): Aggregator {
-  const positions = arrange(data(codes, [codes.length], 'int32'), x.shape.length, [at]);
+function byScattering(x: Node, { at, groups, grouping }: Partition, skipNaN: boolean, ddof: number): Aggregator {
+  const positions = arrange(grouping.codes, x.shape.length, [at]);
   const known = skipNaN ? map('not', map('isnan', x)) : undefined;
   const total = (values: Node): Node => scatter(keepWhere(known, values, 0), at, positions, groups.length);
   const floats = cast(x, 'float64');
