@@ -56,6 +56,8 @@ export interface Backend {
   download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray>;
   /** The buffer's own memory, where it is shared between threads: the caller's thread can copy straight from it. */
   share?(buffer: DeviceBuffer): HostArray | undefined;
+  /** An upload that another thread is to make, by filling `values`; if the memory can be shared. */
+  reserve?(dtype: RealDType, length: number): { buffer: DeviceBuffer; values: HostArray } | undefined;
   /** Colours float32 levels without reading them back. NaN is transparent. */
   draw?(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap | undefined>;
   release(buffer: DeviceBuffer): void;
