@@ -7,7 +7,7 @@ export interface Kernel {
   readonly counters: readonly Variable[];
   /** Stores, and loops that store. */
   readonly effects: readonly Expr[];
-  /** Items take different paths through its loops, or add to memory: it can't run in SIMD lanes. */
+  /** Items may take different paths through its loops, or add to memory. */
   readonly diverges: boolean;
   /** It has no loop and no reduction. */
   readonly isStraight?: boolean;

@@ -16,11 +16,11 @@ import { apply } from './operations.ts';
 
 /** Every load must be in range, even one whose value a `where` then drops. */
 export function load(buffer: Buffer, index: Expr, after?: Expr): Expr {
-  return intern({ kind: 'load', buffer }, `${buffer.id}`, buffer.dtype, after ? [index, after] : [index]);
+  return intern({ kind: 'load', buffer }, buffer.id, buffer.dtype, after ? [index, after] : [index]);
 }
 
 export function store(buffer: Buffer, index: Expr, value: Expr, { when = truth(true), adds = false } = {}): Expr {
-  return intern({ kind: 'store', buffer, adds }, `${buffer.id} ${adds}`, 'bool', [index, value, when]);
+  return intern({ kind: 'store', buffer, adds }, 2 * buffer.id + +adds, 'bool', [index, value, when]);
 }
 
 export const identity = (op: Reduction, dtype: RealDType): Expr => constant(identityOf(op, dtype), dtype);
@@ -97,5 +97,5 @@ export function loopParts({
 
 export function finalValue(loop: Expr, position: number): Expr {
   const { dtype } = (loop as ExprOf<'loop'>).variables[position];
-  return intern({ kind: 'final', position }, `${position}`, dtype, [loop]);
+  return intern({ kind: 'final', position }, position, dtype, [loop]);
 }

@@ -65,7 +65,17 @@ export type Variable = ExprOf<'variable'>;
 export type Bounds = readonly [min: number, max: number];
 
 const UNBOUNDED: Bounds = [-Infinity, Infinity];
-const interned = new Map<string, Expr>();
+const NONE: readonly never[] = [];
+
+type Key = string | number;
+interface Entry {
+  readonly key: Key;
+  readonly expr: Expr;
+  /** Another with the same hash. */
+  readonly next: Entry | undefined;
+}
+
+const interned = new Map<number, Entry>();
 let nextId = 0;
 
 /**
@@ -77,23 +87,38 @@ export function forgetExpressions(): void {
 }
 
 /** `key` must tell `detail` from every other of its kind. */
-export function intern(detail: Detail, key: string, dtype: RealDType, args: readonly Expr[], bounds = UNBOUNDED): Expr {
-  let fullKey = `${detail.kind} ${key} ${dtype}`;
-  for (const arg of args) fullKey += ` ${arg.id}`;
-  let expr = interned.get(fullKey);
-  if (!expr) {
-    const [min, max] = bounds[0] >= -(2 ** 31) && bounds[1] < 2 ** 31 ? bounds : UNBOUNDED;
-    expr = { ...detail, id: nextId++, dtype, args, free: freeIn(detail, args), min, max };
-    interned.set(fullKey, expr);
+export function intern(detail: Detail, key: Key, dtype: RealDType, args: readonly Expr[], bounds = UNBOUNDED): Expr {
+  const { kind } = detail;
+  const hash = hashOf(key, args);
+  const first = interned.get(hash);
+  for (let entry = first; entry; entry = entry.next) {
+    const { expr } = entry;
+    if (Object.is(entry.key, key) && expr.kind === kind && expr.dtype === dtype && areSame(expr.args, args))
+      return expr;
   }
+  const isInt32 = bounds[0] >= -(2 ** 31) && bounds[1] < 2 ** 31;
+  const [min, max] = [isInt32 ? bounds[0] : -Infinity, isInt32 ? bounds[1] : Infinity];
+  const expr: Expr = Object.assign({ kind, id: nextId++, dtype, args, free: freeIn(detail, args), min, max }, detail);
+  interned.set(hash, { key, expr, next: first });
   return expr;
 }
 
+/** Most of a large model's compile time is spent here, and keys of text made it several times slower. */
+function hashOf(key: Key, args: readonly Expr[]): number {
+  let hash = typeof key === 'number' ? key ^ (key * 2 ** 20) : 0;
+  if (typeof key === 'string') for (let i = 0; i < key.length; i++) hash = (31 * hash + key.charCodeAt(i)) | 0;
+  for (let i = 0; i < args.length; i++) hash = (Math.imul(hash, 0x9e3779b1) + args[i].id) | 0;
+  return hash & (2 ** 30 - 1);
+}
+
+const areSame = (a: readonly Expr[], b: readonly Expr[]): boolean =>
+  a.length === b.length && a.every((x, i) => x === b[i]);
+
 function freeIn(detail: Detail, args: readonly Expr[]): readonly Variable[] {
-  let free: readonly Variable[] = [];
+  let free: readonly Variable[] = NONE;
   for (const arg of args) {
     if (free.length === 0) free = arg.free;
-    else if (arg.free.some((x) => !free.includes(x))) free = [...new Set([...free, ...arg.free])];
+    else if (arg.free !== free && arg.free.some((x) => !free.includes(x))) free = [...new Set([...free, ...arg.free])];
   }
   if (detail.kind === 'across') return free.filter((x) => x !== LANE);
   if (detail.kind === 'reduce') return free.filter((x) => x !== detail.counter);
@@ -118,8 +143,7 @@ export const extentOf = (counter: Variable): number => counter.max + 1;
 
 export function constant(number: number, dtype: RealDType): Expr {
   const value = dtype === 'int64' ? number : dtype === 'int32' ? number | 0 : convert(number, dtype);
-  const key = Object.is(value, -0) ? '-0' : String(value);
-  return intern({ kind: 'constant', value }, key, dtype, [], dtype === 'int32' ? [value, value] : UNBOUNDED);
+  return intern({ kind: 'constant', value }, value, dtype, NONE, dtype === 'int32' ? [value, value] : UNBOUNDED);
 }
 
 export const int = (value: number): Expr => constant(value, 'int32');
@@ -127,11 +151,10 @@ export const truth = (holds: boolean): Expr => constant(+holds, 'bool');
 export const knownValue = (expr: Expr): number | undefined => (expr.kind === 'constant' ? expr.value : undefined);
 export const isBounded = (expr: Expr): boolean => expr.max !== Infinity;
 
-export const scalarAt = (slot: number, dtype: RealDType): Expr =>
-  intern({ kind: 'scalar', slot }, `${slot}`, dtype, []);
+export const scalarAt = (slot: number, dtype: RealDType): Expr => intern({ kind: 'scalar', slot }, slot, dtype, NONE);
 
 export function argument(name: string, bounds = UNBOUNDED): Expr {
-  return intern({ kind: 'argument', name }, `${name} ${bounds}`, 'int32', [], bounds);
+  return intern({ kind: 'argument', name }, bounds === UNBOUNDED ? name : `${name} ${bounds}`, 'int32', NONE, bounds);
 }
 
 /** How many steps the innermost `Repeat` has made before this launch. */

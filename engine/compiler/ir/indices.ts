@@ -15,17 +15,18 @@ export function termsOf(expr: Expr): Terms {
 
 /** Keeps indices in one normal form, from which strides can be read and in which equal ones are the same object. */
 export function linear(parts: Terms['terms'], start = 0): Expr {
-  const factors = new Map<Expr, number>();
+  const terms: [Expr, number][] = [];
   let offset = start;
-  for (const [part, scale] of parts) {
-    const inner = termsOf(part);
-    offset = (offset + Math.imul(inner.offset, scale)) | 0;
-    for (const [term, factor] of inner.terms) {
-      if (term.min === term.max) offset = (offset + Math.imul(term.min, Math.imul(factor, scale))) | 0;
-      else factors.set(term, ((factors.get(term) ?? 0) + Math.imul(factor, scale)) | 0);
-    }
+  const add = (term: Expr, factor: number): void => {
+    if (term.min === term.max) offset = (offset + Math.imul(term.min, factor)) | 0;
+    else addInOrder(terms, term, factor);
+  };
+  for (const { 0: part, 1: scale } of parts) {
+    if (part.kind === 'linear') {
+      offset = (offset + Math.imul(part.offset, scale)) | 0;
+      for (let i = 0; i < part.args.length; i++) add(part.args[i], Math.imul(part.factors[i], scale));
+    } else add(part, scale | 0);
   }
-  const terms = [...factors].filter(([, factor]) => factor !== 0).sort(([a], [b]) => a.id - b.id);
   const rejoined = rejoinDigits(terms);
   if (rejoined) return linear(rejoined, offset);
   if (terms.length === 0) return int(offset);
@@ -33,6 +34,16 @@ export function linear(parts: Terms['terms'], start = 0): Expr {
   const detail = { kind: 'linear', factors: terms.map(([, factor]) => factor), offset } as const;
   const args = terms.map(([term]) => term);
   return intern(detail, `${detail.factors} ${offset}`, 'int32', args, boundsOf({ terms, offset }));
+}
+
+/** Keeps the terms in the order of their ids, with none twice and no factor zero. */
+function addInOrder(terms: [Expr, number][], term: Expr, factor: number): void {
+  let at = terms.length;
+  while (at > 0 && terms[at - 1][0].id >= term.id) at--;
+  const isKnown = at < terms.length && terms[at][0] === term;
+  const sum = isKnown ? (terms[at][1] + factor) | 0 : factor;
+  if (sum !== 0) terms.splice(at, +isKnown, [term, sum]);
+  else if (isKnown) terms.splice(at, 1);
 }
 
 function boundsOf({ terms, offset }: Terms): Bounds {

@@ -37,9 +37,11 @@ export function linearise({
   addressOf = (_, index) => index,
   storesEarly = false,
 }: Source): Code {
-  const roots = transform([...effects, ...results], lowered);
-  const exprs = allExprs(roots);
-  const read = new Set(exprs.flatMap((expr) => (expr.kind === 'load' ? [expr.buffer] : [])));
+  const given = allExprs([...effects, ...results]);
+  const isLowered = given.every((expr) => expr.kind !== 'reduce' && lowered(expr) === expr);
+  const roots = isLowered ? [...effects, ...results] : transform([...effects, ...results], lowered);
+  const exprs = isLowered ? given : allExprs(roots);
+  const read = new Set(exprs.filter((expr) => expr.kind === 'load').map((expr) => expr.buffer));
   const loops = exprs.filter((expr) => expr.kind === 'loop');
   const scheduler = new Scheduler(loops, addressOf, (buffer) => storesEarly && !read.has(buffer));
   const { top } = scheduler;
@@ -142,8 +144,10 @@ class Scheduler {
 
   #registerOf(root: Expr): Register {
     const known = (expr: Expr): Register | undefined => this.#homeOf(expr).registers.get(expr);
+    const found = known(root);
+    if (found) return found;
     const operandsOf = (expr: Expr): readonly Expr[] => (expr.kind === 'op' && !known(expr) ? expr.args : []);
-    for (const expr of postorder([root], operandsOf)) {
+    for (const expr of root.kind === 'op' ? postorder([root], operandsOf) : [root]) {
       if (!known(expr)) this.#homeOf(expr).registers.set(expr, this.#compute(expr));
     }
     return known(root) as Register;

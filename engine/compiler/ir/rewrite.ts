@@ -43,11 +43,12 @@ function rebuild(expr: Expr, args: readonly Expr[], renamed: (variable: Variable
 /** Rebuilds from the leaves. `change` sees each expression on its new arguments, and gives what stands for it. */
 export function transform(roots: readonly Expr[], change: (expr: Expr) => Expr): Expr[] {
   const results = new Map<Expr, Expr>();
-  const lookUp = (expr: Expr): Expr => results.get(expr) as Expr;
+  const lookUp = (expr: Expr): Expr => results.get(expr) ?? expr;
+  const hasChanged = (expr: Expr): boolean => results.has(expr);
   for (const expr of allExprs(roots)) {
-    const args = expr.args.map(lookUp);
-    const isUnchanged = args.every((arg, i) => arg === expr.args[i]);
-    results.set(expr, change(isUnchanged ? expr : rebuild(expr, args, (variable) => variable)));
+    const isAffected = results.size > 0 && expr.args.some(hasChanged);
+    const result = change(isAffected ? rebuild(expr, expr.args.map(lookUp), (variable) => variable) : expr);
+    if (result !== expr) results.set(expr, result);
   }
   return roots.map(lookUp);
 }

@@ -24,9 +24,10 @@ export function spaceOf(shape: Shape): { counters: Variable[]; index: Expr[] } {
 
 export function finishKernel({ name, counters, effects, diverges = false }: Draft): Kernel {
   const exprs = allExprs([...counters, ...effects]);
-  const buffers = [...new Set(exprs.flatMap((expr) => ('buffer' in expr ? [expr.buffer] : [])))];
-  const scalars = [...new Set(exprs.flatMap((expr) => (expr.kind === 'scalar' ? [expr.slot] : [])))];
-  const written = new Set(exprs.flatMap((expr) => (expr.kind === 'store' ? [expr.buffer] : [])));
+  const accesses = exprs.filter((expr) => expr.kind === 'load' || expr.kind === 'store');
+  const buffers = [...new Set(accesses.map((expr) => expr.buffer))];
+  const scalars = [...new Set(exprs.filter((expr) => expr.kind === 'scalar').map((expr) => expr.slot))];
+  const written = new Set(accesses.filter((expr) => expr.kind === 'store').map((expr) => expr.buffer));
   const tripsOf = tripCounter(exprs);
   const cost = exprs.reduce((total, expr) => total + costOfExpr(expr) * tripsOf(expr), 0);
   const key = `${counters.map(extentOf)} ${structureOf(exprs, buffers, scalars)}`;
@@ -37,7 +38,8 @@ export function finishKernel({ name, counters, effects, diverges = false }: Draf
 
 /** The expressions as text that leaves out which buffers and scalars they are given. */
 function structureOf(exprs: readonly Expr[], buffers: readonly Buffer[], scalars: readonly number[]): string {
-  const numbers = new Map<Expr, number>(exprs.map((expr, i) => [expr, i]));
+  const numbers = new Map<Expr | Buffer, number>();
+  for (const items of [exprs, buffers]) for (let i = 0; i < items.length; i++) numbers.set(items[i], i);
   const numberOf = (expr: Expr): number | string => numbers.get(expr) ?? `unread${expr.max}`;
   const detailOf = (expr: Expr): unknown => {
     switch (expr.kind) {
@@ -52,9 +54,9 @@ function structureOf(exprs: readonly Expr[], buffers: readonly Buffer[], scalars
       case 'linear':
         return [expr.factors, expr.offset];
       case 'load':
-        return buffers.indexOf(expr.buffer);
+        return numbers.get(expr.buffer);
       case 'store':
-        return [buffers.indexOf(expr.buffer), expr.adds];
+        return [numbers.get(expr.buffer), expr.adds];
       case 'reduce':
         return [expr.op, numberOf(expr.counter)];
       case 'call':
@@ -67,5 +69,10 @@ function structureOf(exprs: readonly Expr[], buffers: readonly Buffer[], scalars
         return expr.op;
     }
   };
-  return exprs.map((expr) => `${expr.kind} ${expr.dtype} ${detailOf(expr)}:${expr.args.map(numberOf)}`).join(';');
+  const parts: unknown[] = [];
+  for (const expr of exprs) {
+    parts.push(expr.kind, expr.dtype, detailOf(expr));
+    for (const arg of expr.args) parts.push(numbers.get(arg));
+  }
+  return parts.join(' ');
 }

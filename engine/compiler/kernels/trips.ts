@@ -18,6 +18,6 @@ export function counterFinder(exprs: readonly Expr[]): (expr: Expr) => Variable[
 /** How often each expression of a kernel is computed, if its time loop makes `steps` steps. */
 export function tripCounter(exprs: readonly Expr[], steps = 1): (expr: Expr) => number {
   const countersOf = counterFinder(exprs);
-  return (expr) =>
-    countersOf(expr).reduce((trips, counter) => trips * (isBounded(counter) ? extentOf(counter) : steps), 1);
+  const times = (trips: number, counter: Variable): number => trips * (isBounded(counter) ? extentOf(counter) : steps);
+  return (expr) => countersOf(expr).reduce(times, 1);
 }

@@ -16,6 +16,7 @@ import {
   reshape,
   type Shape,
   sizeOf,
+  slice,
   type VariableNode,
   variable,
   view,
@@ -81,6 +82,15 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
       return gather(padded(x, rank), axis, arrange(positions[place], rank, width > 1 ? [rank - 1] : []));
     }, whole);
 
+  /** What is only repeated along the members stays a view, so that a table of positions is still seen to be shared. */
+  const selectOutside = (whole: Node, places: Places): Node => {
+    if (whole.kind !== 'view' || !hasMembers(places)) return select(whole, places);
+    const isRead = (axis: number): boolean => whole.maps.some((each) => each.axis === axis);
+    const read = places.map((place, axis) => (isRead(axis) ? place : -1));
+    const cut = places.reduce<Node>((x, place, axis) => (place === read[axis] ? x : slice(x, axis, 0, 1)), whole);
+    return hasMembers(read) ? select(cut, read) : spread(cut, places.length + lanes.length);
+  };
+
   const parts = new Map<Node, Part[]>();
   const partOf = (x: Node, wanted: Places): Part => {
     const places = x.shape.map((length, axis) => (length > 1 ? wanted[axis] : -1));
@@ -92,7 +102,7 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
   };
 
   const recipeOf = ({ node: x, places }: Part): Required<Part>['recipe'] => {
-    if (!inside.has(x)) return { reads: [], build: () => select(x, places) };
+    if (!inside.has(x)) return { reads: [], build: () => selectOutside(x, places) };
     const own = x.kind === 'variable' || x.kind === 'result' ? members.axesOf(x) : placesPassedOn(x, places);
     if (places.some((place, axis) => place !== own[axis])) {
       const rest = places.map((place, axis) => (own[axis] < 0 ? place : -1));

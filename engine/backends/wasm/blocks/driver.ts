@@ -77,7 +77,7 @@ export function driverOf(loop: Repeat, layout: FrameLayout, entries: ReadonlyMap
       add(() => [left, most, left, most, 'i32.lt_s', 'select', set(COUNT)]);
     }
     perform(each.body, load(counter), count);
-    add(() => [handOn(each, layout), store(counter, [load(counter), count, 'i32.add'])]);
+    add(() => [handOn(each, layout), trade(each, layout), store(counter, [load(counter), count, 'i32.add'])]);
     add(backTo(head, [i32(cost), count, 'i32.mul']));
     exit = begin();
   };
@@ -134,10 +134,19 @@ function isAnyTrue(flags: Buffer, { offsets }: FrameLayout): Instructions {
   return [i32(0), set(COUNT), walking(bytesOf(flags), 4, gather), get(COUNT)];
 }
 
-/** Copies each carry's next value over its current one, since places in a frame are fixed and can't be traded. */
+function trade({ swaps }: Repeat, { addresses, traded }: FrameLayout): Instructions {
+  return swaps
+    .filter(([current]) => traded.has(current))
+    .map((pair) => {
+      const [a, b] = pair.map((buffer) => addresses.get(buffer) as number);
+      return [load(a), set(CURSOR), store(a, load(b)), store(b, get(CURSOR))];
+    });
+}
+
+/** Copies each small carry's next value over its current one, since their places are fixed. */
 function handOn({ swaps }: Repeat, { offsets }: FrameLayout): Instructions {
   const moves = swaps
-    .filter(([current, next]) => current !== next)
+    .filter(([current, next]) => current !== next && offsets.has(current))
     .map(([current, next]) => ({ to: offsets.get(current) as number, from: offsets.get(next) as number, next }));
   const isShort = moves.reduce((bytes, { next }) => bytes + bytesOf(next), 0) <= MOST_BYTES_INLINE;
   const runs: { to: number; from: number; bytes: number }[] = [];

@@ -9,6 +9,8 @@ export const [STATE, BLOCK] = [0, 4];
 export const [CLAIMING, FINISHED] = [0, -1];
 
 const CACHE_LINE = 64;
+/** A fixed place saves a register in each kernel, so a carry up to this size has one, and is copied after each step. */
+const MOST_BYTES_COPIED = 128;
 const roundUp = (bytes: number, unit: number): number => Math.ceil(bytes / unit) * unit;
 
 export const bytesOf = ({ dtype, length }: Buffer): number => length * bytesInMemory(dtype);
@@ -26,10 +28,12 @@ export class FrameLayout {
   readonly flags = new Map<Kernel, number>();
   /** By their slots among the program's scalars. */
   readonly scalars = new Map<number, number>();
-  /** Where the address of each shared buffer is. */
+  /** Where the address is of each shared buffer, and of each large carry, which trades it with its next value. */
   readonly addresses = new Map<Buffer, number>();
-  /** Where each private buffer is. */
+  /** Where the other private buffers are. */
   readonly offsets = new Map<Buffer, number>();
+  /** Where the large carries are at first. */
+  readonly traded = new Map<Buffer, number>();
   readonly bytes: number;
   /** Loops with one key compile to the same code. */
   readonly key: string;
@@ -46,15 +50,19 @@ export class FrameLayout {
       stepsIn(step).forEach(visit);
     };
     visit(loop);
-    // Carries lie side by side, as do their next values, so that one copy hands them all on.
+    // Small carries lie side by side, as do their next values, so that one copy hands them all on.
     const carried = [...this.counters.keys()].flatMap(({ swaps }) => [0, 1].flatMap((i) => swaps.map((x) => x[i])));
     const kernels = [...this.flags.keys()];
     for (const slot of kernels.flatMap((kernel) => kernel.scalars))
       if (!this.scalars.has(slot)) this.scalars.set(slot, this.#take(8));
+    const large = new Set(carried.filter((buffer) => bytesOf(buffer) > MOST_BYTES_COPIED && buffer.dtype !== 'bool'));
     for (const buffer of new Set([...carried, ...kernels.flatMap((kernel) => kernel.buffers)])) {
-      if (own.has(buffer)) this.offsets.set(buffer, this.#take(paddedBytesOf(buffer)));
-      else this.addresses.set(buffer, this.#take(4));
+      if (own.has(buffer) && !large.has(buffer)) this.offsets.set(buffer, this.#take(paddedBytesOf(buffer)));
     }
+    for (const buffer of new Set([...large, ...kernels.flatMap((kernel) => kernel.buffers)])) {
+      if (!this.offsets.has(buffer)) this.addresses.set(buffer, this.#take(4));
+    }
+    for (const buffer of large) this.traded.set(buffer, this.#take(paddedBytesOf(buffer)));
     this.bytes = roundUp(this.#top, CACHE_LINE);
     this.key = `${this.bytes} ${this.#describe(loop)}`;
   }

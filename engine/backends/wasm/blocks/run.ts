@@ -45,7 +45,10 @@ export function* runBlocks(
       write(frame + STATE, CLAIMING);
       for (const [{ steps }, offset] of layout.counters) write(frame + offset + 4, steps);
       for (const offset of layout.flags.values()) write(frame + offset, 0);
-      for (const [buffer, offset] of layout.addresses) write(frame + offset, addressOf(buffer));
+      for (const [buffer, offset] of layout.addresses) {
+        const own = layout.traded.get(buffer);
+        write(frame + offset, own === undefined ? addressOf(buffer) : header + frame + own);
+      }
       for (const [slot, offset] of layout.scalars) view.setFloat64(frame + offset, scalars[slot], true);
     }
 

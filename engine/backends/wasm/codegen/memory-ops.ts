@@ -1,6 +1,6 @@
 import { LANES, type Place, type Register, type Statement } from '../../../compiler/index.ts';
 import { isWide, type RealDType, range } from '../../../graph/index.ts';
-import { type Frame, i32, scalarTypeOf } from './frame.ts';
+import { type Frame, i32, scalarTypeOf, shapeOf } from './frame.ts';
 import { type Instructions, instruction } from './module.ts';
 
 /** A bool takes a whole int32, so that it loads straight into a mask's lanes. */
@@ -44,12 +44,13 @@ export function storeCode(
   const { dtype } = value;
   const guarded = (lane: number, code: Instructions): Instructions =>
     when.known === 1 ? code : [frame.scalar(when, lane), 'if', code, 'end'];
-  if (place.stride === 1 && !when.isVector && !adds) {
+  if (place.stride === 1 && !when.isVector) {
     const parts = frame.vector(value).map((part) => (dtype === 'bool' ? [part, 'i32x4.neg'] : part));
-    return guarded(
-      0,
-      firstLanesOfParts(dtype).map((first, i) => access(frame, place, first, 'v128.store', parts[i])),
-    );
+    const stores = firstLanesOfParts(dtype).map((first, i) => {
+      const added = adds ? [access(frame, place, first, 'v128.load'), `${shapeOf(dtype)}.add`] : [];
+      return access(frame, place, first, 'v128.store', [parts[i], added]);
+    });
+    return guarded(0, stores);
   }
   const type = scalarTypeOf(dtype);
   const lanes = place.base.isVector || place.stride !== 0 || when.isVector ? LANES : 1;

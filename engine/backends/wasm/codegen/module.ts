@@ -25,7 +25,8 @@ export interface WasmFunction {
 
 export const MOST_PAGES = 65536;
 const TYPE_CODES = { i32: 0x7f, f32: 0x7d, f64: 0x7c, v128: 0x7b };
-const SECTIONS = { type: 1, import: 2, function: 3, export: 7, code: 10 };
+const SECTIONS = { custom: 0, type: 1, import: 2, function: 3, export: 7, code: 10 };
+const FUNCTION_NAMES = 1;
 const HEADER = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
 const EMPTY_BLOCK_TYPE = 0x40;
 const NO_IMMEDIATES: readonly number[] = [];
@@ -157,6 +158,15 @@ export function encodeModule(functions: readonly WasmFunction[], isShared: boole
       forEachInstruction([body, 'end'], (name, immediates) => writeInstruction(out, name, immediates));
     }),
   );
+  // Their names, for profilers.
+  out.byte(SECTIONS.custom);
+  out.sized(() => {
+    out.text('name');
+    section(FUNCTION_NAMES, functions, ({ name }, index) => {
+      out.unsigned(index);
+      out.text(name);
+    });
+  });
   return out.bytes.subarray(0, out.length);
 }
 

@@ -106,14 +106,16 @@ function shapeIntoRows(kernel: Kernel): Rows {
     copies = sharesLoads(effects, along) ? Math.min(BAND, accumulators) : 1;
     effects = vectoriseReductions(effects, Math.min(4, Math.floor(accumulators / copies)));
   } else if (axis) {
-    const shared = outer.findLastIndex((counter) => sharesLoads(effects, counter));
+    // A band may do a row twice, which a kernel that adds to memory can't.
+    const shared = kernel.diverges ? -1 : outer.findLastIndex((counter) => sharesLoads(effects, counter));
     if (shared >= 0 && copiesFor(effects, { streams: false }) >= BAND)
       [outer[shared], effects] = inBands(effects, outer[shared]);
     copies = copiesFor(effects, { streams: shared < 0 && streamsAlong(kernel, axis) });
     effects = reloadingParams(effects, axis);
   }
   effects = sumInBlocks(effects);
-  const crossing = lanes > 1 ? outer.findLastIndex((counter) => isTransposed(effects, counter, along)) : -1;
+  const crossing =
+    lanes > 1 && !kernel.diverges ? outer.findLastIndex((counter) => isTransposed(effects, counter, along)) : -1;
   if (crossing >= 0) [outer[crossing], effects] = inTiles(effects, outer[crossing]);
   for (const counter of counters.slice(position + 1).reverse()) effects = [serialLoop({ counter, effects })];
   return { outer, along, stride: { lanes, copies }, effects };

@@ -7,6 +7,7 @@ import {
   extentOf,
   type Kernel,
   LANES,
+  loopParts,
   newCounter,
   plus,
   replace,
@@ -36,9 +37,11 @@ export function isVectorisable(expr: Expr): expr is ExprOf<'reduce'> {
 
 /** Follows the memory layout: the lanes go where most loads and stores are of neighbours. */
 export function chooseVectorAxis({ counters, effects, diverges }: Kernel): VectorAxis {
-  if (diverges) return undefined;
-  const reductions = allExprs(effects).filter(isVectorisable);
-  const choices: [VectorAxis, number][] = counters
+  const exprs = allExprs(effects);
+  const reductions = diverges ? [] : exprs.filter(isVectorisable);
+  const candidates = diverges ? countersInStep(counters, exprs) : counters;
+  if (candidates.length + reductions.length === 0) return undefined;
+  const choices: [VectorAxis, number][] = candidates
     .toReversed()
     .map((counter) => [counter, costAlong(counter, effects)]);
   if (reductions.length > 0)
@@ -52,6 +55,15 @@ export function chooseVectorAxis({ counters, effects, diverges }: Kernel): Vecto
   choices.push([undefined, costOf(effects, [])]);
   // An earlier choice walks memory in a better order, so a later one has to win clearly.
   return choices.reduce((best, choice) => (choice[1] < 0.9 * best[1] ? choice : best))[0];
+}
+
+/** Those along which all items take the same path through the kernel's loops. */
+function countersInStep(counters: readonly Variable[], exprs: readonly Expr[]): Variable[] {
+  const countersOf = counterFinder(exprs);
+  const loops = exprs.filter((expr) => expr.kind === 'loop').map(loopParts);
+  const steering = new Set(loops.flatMap(({ from, to, again }) => [from, to, again].flatMap(countersOf)));
+  const last = counters.at(-1);
+  return last && !steering.has(last) ? [last] : [];
 }
 
 function costAlong(counter: Variable, effects: readonly Expr[]): number {
