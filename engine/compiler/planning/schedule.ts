@@ -16,7 +16,7 @@ function readBy(nodes: readonly Node[], { stored, inputsOf }: Region): Node[] {
  */
 export function withPartsDelayed(kernels: Kernels, region: Region): Kernels {
   const isJoin = (node: Node): boolean => node.kind === 'concat';
-  if (kernels.filter(([node]) => isJoin(node)).length < 3) return kernels;
+  if (region.target.isInCache || kernels.filter(([node]) => isJoin(node)).length < 3) return kernels;
   const followsJoin = new Set<Node>();
   for (const node of region.order) {
     if (region.inputsOf(node).some((x) => isJoin(x) || followsJoin.has(x))) followsJoin.add(node);
