@@ -10,7 +10,7 @@ import { Slice } from './slice.ts';
 type Stored = Record<string, unknown>;
 
 /**
- * Checks the `format` and `version` of JSON text or its parsed form, and hands it to `read`.
+ * Checks the `format` and `version` of JSON text or its parsed form, and hands it to `read`, which takes any version up to `version`.
  * Whatever `read` refuses is reported as damage.
  */
 export function readStored<T>(json: unknown, format: string, read: (stored: Stored) => T, version = 1): T {
@@ -25,9 +25,9 @@ export function readStored<T>(json: unknown, format: string, read: (stored: Stor
       `Expected JSON whose format is '${format}', not ${quote((stored as Stored | null)?.format)}.`,
     );
   }
-  if (stored.version !== version) {
+  if (!Number.isInteger(stored.version) || Number(stored.version) < 1 || Number(stored.version) > version) {
     throw new FormatError(
-      `This ${format} has version ${quote(stored.version)}, but this Ordinate reads version ${version}.`,
+      `This ${format} has version ${quote(stored.version)}, but this Ordinate reads ${version > 1 ? 'up to ' : ''}version ${version}.`,
     );
   }
   try {
