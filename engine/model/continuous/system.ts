@@ -1,5 +1,5 @@
 /** What the integrators know of a model: one member's equations, on the graph and free of labels. */
-import type { Node, RealDType } from '../../graph/index.ts';
+import type { Node, RealDType, Words } from '../../graph/index.ts';
 
 /** The moment at which a rule is evaluated. All values are in the system's dtype. */
 export interface Moment {
@@ -61,6 +61,24 @@ export interface System {
    * over the stops, which are read from the dense output. Without it a step ends at each stop.
    */
   readonly horizon?: Node;
+}
+
+export interface Reaction {
+  /** Of any shape. Each element fires by itself. */
+  rate(now: Moment): Node;
+  /** What is added to each state, in its shape. `fired` has the rate's shape, and is 1 where it fired and else 0. */
+  change(now: Moment, fired: Node): readonly (Node | undefined)[];
+}
+
+/** What is simulated exactly, firing by firing. */
+export interface ReactionSystem extends Pick<System, 'dtype' | 'events' | 'maxSteps'> {
+  readonly reactions: readonly Reaction[];
+  /** The key of the reactions' stream of draws. */
+  readonly words: Words;
+  /** 0-d int32: the member's number. */
+  readonly member: Node;
+  /** 0-d int32: the index of the stop that is being reached. */
+  readonly stop: Node;
 }
 
 /** Why a member stopped, and what `Failure.culprit` then counts. */
