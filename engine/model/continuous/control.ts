@@ -27,7 +27,7 @@ export const newController = (dtype: RealDType): Controller => ({
 export function ratiosOf(error: Vector, before: Vector, after: Vector, atol: Vector, rtol: Node): Vector {
   return error.map((block, i) => {
     const size = map('maximum', map('absolute', before[i]), map('absolute', after[i]));
-    return map('errorRatio', block, size, atol[i], rtol);
+    return map('errorRatio', block, map('withSlope', size, after[i]), atol[i], rtol);
   });
 }
 

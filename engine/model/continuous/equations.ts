@@ -31,12 +31,12 @@ export class Equations {
   /** The moving states as the rules read them, and the derivative of each. */
   readonly states: readonly Node[];
   readonly derivatives: readonly Node[];
-  readonly slope: Vector;
   readonly switches: readonly Switch[];
   /** One for each event that has a condition. They read no modes. */
   readonly conditions: readonly (Node | undefined)[];
   readonly delayed: readonly Delayed[];
   readonly atol: Vector;
+  #slope?: Vector;
 
   /** `like` gives the states' shapes. */
   constructor(system: System, like: readonly Node[]) {
@@ -82,7 +82,6 @@ export class Equations {
     this.blank = { t, y, still, modes, isUnlocked, h, past: blankPast };
     this.states = states;
     this.derivatives = whole.derivatives;
-    this.slope = layout.pack(whole.derivatives);
     this.switches = whole.switches;
     this.delayed = whole.delayed;
     const values = new Map(whole.switches.map(({ mode, value }) => [mode, value]));
@@ -90,6 +89,11 @@ export class Equations {
     // With no tolerance at all, a state that stays at zero would have an error of 0 / 0.
     const atol = layout.pack(layout.moving.map((state) => system.atol[state]));
     this.atol = atol.map((block) => mapIn(dtype)('maximum', block, dtype === 'float32' ? 1e-36 : 1e-300));
+  }
+
+  get slope(): Vector {
+    this.#slope ??= this.layout.pack(this.derivatives);
+    return this.#slope;
   }
 
   /** A record of nodes that read `blank`, at another point. */

@@ -21,8 +21,10 @@ const STRETCH = 1.01;
 const MOST_STALLS = 64;
 /** A switch that flips again within this share of a step has flipped straight back. */
 const AT_ONCE = 2 ** -16;
+/** One firing shortens the step to no less than this share of it. */
+const MOST_HASTE = 2 ** -10;
 
-/** A step from `t` to `end`, which is exact where it `lands` on a time. */
+/** A step's length, and its end, which is exact where it lands on a stop or an event. */
 interface Span {
   readonly h: Node;
   readonly end: Node;
@@ -35,6 +37,7 @@ export class Stepper {
   readonly #tableau: Tableau;
   readonly #isBulky: boolean;
   readonly #to: Node;
+  readonly #interval: Node;
   /** The time that no step passes. */
   readonly bound: Node;
   readonly #longest?: Node;
@@ -50,9 +53,10 @@ export class Stepper {
       horizon || equations.switches.length > 0 || system.delays.length > 0 ? withDenseError(tableau) : tableau;
     this.#isBulky = nodes > BULKY || (tableau.rosenbrock !== undefined && equations.layout.isPacked);
     this.#to = to;
+    this.#interval = map('sub', to, from);
     this.bound = horizon ? map('maximum', horizon, to) : to;
     // No error estimate sees a smooth pulse that falls between the stages. Stops that show it must not be passed blind.
-    this.#longest = horizon && readsTime ? mapIn(to.dtype)('mul', map('sub', to, from), 2) : undefined;
+    this.#longest = horizon && readsTime ? mapIn(to.dtype)('mul', this.#interval, 2) : undefined;
   }
 
   try(before: Course, ring: Ring | undefined): { course: Course; writes: WhileStep['writes'] } {
@@ -93,7 +97,7 @@ export class Stepper {
     if (cut) {
       // The ring gains this step only when the try is over, so the delays' switches see it at the next.
       const modes = this.#equations.modesAt({ ...start, t: course.t, y: course.y, still: course.still }, cut.waiting);
-      course = { ...course, modes };
+      course = { ...course, modes: choose(isAccepted, modes, before.modes) };
     }
     return { course: this.#checkProgress(before, course, ratio), writes };
   }
@@ -126,7 +130,7 @@ export class Stepper {
   }
 
   /** The step's error over its tolerance, and where it is worst. */
-  #judge(start: Point, step: Step, { end }: Span): { ratio: Node; laggard: Node } {
+  #judge(start: Point, step: Step, { h, end }: Span): { ratio: Node; laggard: Node } {
     const { dtype, rtol, delays } = this.#system;
     const { atol, switches, delayed } = this.#equations;
     const f = mapIn(dtype);
@@ -142,7 +146,9 @@ export class Stepper {
       { ...start, t: end, y: step.y },
       delayed.map(({ ratio }) => ratio),
     );
-    return { ratio: worstOf([worst, ...ofDelays], dtype), laggard: blame(step.slope, ratios, worst) };
+    const ratio = worstOf([worst, ...ofDelays], dtype);
+    // A step of no length can't be made shorter, so only a NaN rejects it.
+    return { ratio: f('mul', ratio, f('sign', h)), laggard: blame(step.slope, ratios, worst) };
   }
 
   #cutShort(before: Course, course: Course, cut: Cut, { h }: Span, ratio: Node): Course {
@@ -199,7 +205,9 @@ export class Stepper {
     );
     const quiet = course.quiet && f('add', course.quiet, step.taken);
     // Events that come ever faster are seen only by steps that shrink with them.
-    const hastened = quiet && f('where', and(hasFired, f('gt', quiet, 0)), f('mul', quiet, 4), Infinity);
+    const shortest = f('mul', f('minimum', controller.h, this.#interval), MOST_HASTE);
+    const hastened =
+      quiet && f('where', and(hasFired, f('gt', quiet, 0)), f('maximum', f('mul', quiet, 4), shortest), Infinity);
     return {
       ...course,
       ...after,

@@ -103,6 +103,9 @@ export function lockSwitches({ t, moving, derivatives, conditions, isUnlocked }:
     if (jump) modes.set(original, watch(jump, steering.has(original)));
     const result = jump ? jump.rebuild(modes.get(original) as Node) : node;
     if (watched.has(original)) for (const side of sidesOf(node)) watch(side, false);
+    if (steering.has(original) && !node.inputs.some((input) => ofState.has(input))) {
+      for (const corner of cornersOf(node)) watch(corner, false);
+    }
     if (result === modes.get(original)) return result;
     ofAnything.add(result);
     if (node.inputs.some((input) => ofState.has(input))) ofState.add(result);
@@ -119,6 +122,14 @@ export function lockSwitches({ t, moving, derivatives, conditions, isUnlocked }:
 function sidesOf(node: Node): Jump[] {
   if (node.kind !== 'map' || (node.op !== 'eq' && node.op !== 'ne')) return [];
   return (['ge', 'le'] as const).flatMap((side) => jumpOf(map(side, ...node.inputs)) ?? []);
+}
+
+/** Error control finds a corner in a function of the state, but a narrow ramp in time can fall between the stages. */
+function cornersOf(node: Node): Jump[] {
+  if (node.kind !== 'map' || !['absolute', 'minimum', 'maximum'].includes(node.op)) return [];
+  const [a, b = literal(0, a.dtype)] = node.inputs;
+  const jump = jumpOf(map('gt', a, b));
+  return jump ? [jump] : [];
 }
 
 /** A switch where a function of time turns round. Between those it is monotonic, so no pulse is too short to be seen. */

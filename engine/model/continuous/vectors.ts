@@ -4,7 +4,6 @@ import {
   concat,
   literal,
   map,
-  mapIn,
   type Node,
   packScalars,
   pick,
@@ -21,8 +20,11 @@ export type Vector = readonly Node[];
 /** A number that is compiled in, or a 0-d node. */
 export type Weight = number | Node;
 
-export const scaled = (weight: Weight, vector: Vector): Vector =>
-  weight === 1 ? vector : vector.map((block) => mapIn(block.dtype)('mul', block, weight));
+export function scaled(weight: Weight, vector: Vector): Vector {
+  if (weight === 1 || vector.length === 0) return vector;
+  const factor = typeof weight === 'number' ? literal(weight, vector[0].dtype) : weight;
+  return vector.map((block) => map('mul', block, factor));
+}
 
 export const added = (a: Vector, b: Vector): Vector => a.map((block, i) => map('add', block, b[i]));
 

@@ -11,7 +11,6 @@ import {
   mapIn,
   type Node,
   positionsAlong,
-  range,
   reduce,
   reshape,
   scatter,
@@ -30,7 +29,7 @@ const padded = (list: Node, zeros: number): Node => concat([list, broadcast(lite
 
 /** Terms that are each taken from one place of a list. They are put in the order of those places, so each is one sum. */
 class Deductions {
-  readonly #order: number[];
+  readonly #order: Int32Array;
   readonly #places: Node;
   readonly #starts: Node;
 
@@ -38,8 +37,10 @@ class Deductions {
     const starts = new Int32Array(length + 1);
     for (const place of places) starts[place + 1]++;
     for (let place = 0; place < length; place++) starts[place + 1] += starts[place];
-    this.#order = range(places.length).sort((a, b) => places[a] - places[b]);
-    this.#places = table(places.toSorted((a, b) => a - b));
+    const next = starts.slice();
+    this.#order = new Int32Array(places.length);
+    for (let term = 0; term < places.length; term++) this.#order[next[places[term]]++] = term;
+    this.#places = table(this.#order.map((term) => places[term]));
     this.#starts = table(starts);
   }
 
