@@ -76,6 +76,15 @@ describe('gradients across a loop of unknown length', () => {
     );
   });
 
+  test('start from what the loop reads, where that is less than the sources', () => {
+    const build = (weights, rate) => grown(g.reduce('sum', f('sin', weights), [0]), f('mul', rate, rate));
+    const leaves = [leaf(g.range(40).map((i) => 0.01 + i / 1000)), leaf([1.2], [])];
+    expectGradients(build, leaves);
+    const { gradients } = g.differentiate([build(...leaves)], leaves);
+    const carried = g.inOrder(gradients).filter(({ kind }) => kind === 'variable');
+    expect(Math.max(...carried.map(({ shape }) => g.sizeOf(shape)))).toBe(2);
+  });
+
   test('take one direction for all the members of a source', () => {
     const starts = leaf(g.range(50).map((i) => 1 + i / 10));
     const { gradients } = g.differentiate([ofMembers(starts, g.scalar(1.3, 'float64'))], [starts]);

@@ -3,7 +3,6 @@ import { literal } from '../leaves.ts';
 import { broadcast } from '../movement.ts';
 import type { MapNode, Node } from '../node.ts';
 import { rowOf } from '../ops/index.ts';
-import { sizeOf } from '../shape.ts';
 import { inOrder, outerInputsOf, rewrite, substitute } from '../walk.ts';
 import { total, zerosLike } from './algebra.ts';
 import { crossForwards, isOpen } from './open-loops.ts';
@@ -20,10 +19,10 @@ export interface Derivatives {
 export function differentiate(outputs: readonly Node[], sources: readonly Node[], budget?: number): Derivatives {
   const outside = inOrder(outputs, (node) => (isOpen(node) ? [] : outerInputsOf(node)));
   const ofOpenLoops = outside.filter((node) => node.kind === 'result' && isOpen(node.inputs[0]));
-  if (ofOpenLoops.length === 0 || sources.every(({ shape }) => sizeOf(shape) === 0))
-    return inReverse(outputs, sources, budget);
+  const crossing = ofOpenLoops.length > 0 && crossForwards(ofOpenLoops, sources);
+  if (!crossing) return inReverse(outputs, sources, budget);
 
-  // The way back ends at the open loops' results, from which their tangents lead to the sources.
+  // The way back ends at the open loops' results. Their tangents lead to the loops' entrances, where it starts again.
   const blanks = ofOpenLoops.map(variableLike);
   const cut = substitute(outputs, new Map(ofOpenLoops.map((result, i) => [result, blanks[i]])));
   const reversed = inReverse(cut, [...sources, ...blanks], budget);
@@ -31,8 +30,9 @@ export function differentiate(outputs: readonly Node[], sources: readonly Node[]
   const cotangents = blanks.map((blank, i) =>
     matters.has(blank) ? reversed.gradients[sources.length + i] : undefined,
   );
-  const { values, pull } = crossForwards(ofOpenLoops, sources);
-  const gradients = sources.map((_, i) => total([reversed.gradients[i], pull(i, cotangents)]) as Node);
+  const { values, pull } = crossing;
+  const { cotangentOf } = pullBack(pull(cotangents), sources, budget);
+  const gradients = sources.map((source, i) => total([reversed.gradients[i], cotangentOf(source)]) as Node);
   const roots = substitute([...reversed.outputs, ...gradients], new Map(blanks.map((blank, i) => [blank, values[i]])));
   return { outputs: roots.slice(0, outputs.length), gradients: roots.slice(outputs.length) };
 }

@@ -4,14 +4,16 @@
  */
 import { batch } from '../batch.ts';
 import { cast, map } from '../elementwise.ts';
+import { between } from '../flow.ts';
 import { iota, variable } from '../leaves.ts';
 import { broadcast, pick, reshape, slice, transpose } from '../movement.ts';
 import type { LoopNode, Node } from '../node.ts';
 import { reduce } from '../reductions.ts';
 import { range, sizeOf } from '../shape.ts';
-import { bodyOf } from '../walk.ts';
+import { bodyOf, inOrder, outerInputsOf } from '../walk.ts';
 import { chain, int, mapIn, only, total } from './algebra.ts';
 import { Linearisation } from './forward.ts';
+import { isDifferentiable, type Seed } from './pullback.ts';
 
 export function isOpen(node: Node): node is LoopNode {
   return node.kind === 'loop' && (node.while !== undefined || [...bodyOf(node).varying].some(isOpen));
@@ -20,14 +22,14 @@ export function isOpen(node: Node): node is LoopNode {
 export interface Crossing {
   /** The results again, from the loops that also carry the tangents. */
   readonly values: Node[];
-  /** What the results' cotangents give the source at this position. */
-  pull(source: number, cotangents: readonly (Node | undefined)[]): Node | undefined;
+  /** What the results' cotangents give the entrances: nodes through which every path from a source to a loop leads. */
+  pull(cotangents: readonly (Node | undefined)[]): Seed[];
 }
 
-/** The directions of one source: one for each of its elements, except that independent members share them. */
+/** The directions of one entrance: one for each of its elements, except that independent members share them. */
 interface Directions {
   readonly first: number;
-  /** The source's axes that the directions run along. */
+  /** The entrance's axes that the directions run along. */
   readonly within: readonly number[];
   /** For each of its other axes, where that lies in each result. */
   readonly members: ReadonlyMap<number, ReadonlyMap<Node, number>>;
@@ -35,15 +37,25 @@ interface Directions {
   readonly scale: Node;
 }
 
-export function crossForwards(results: readonly Node[], sources: readonly Node[]): Crossing {
+/** There is nothing to cross if no source changes a result. */
+export function crossForwards(results: readonly Node[], sources: readonly Node[]): Crossing | undefined {
   const linear = new Linearisation(results);
+  const known = new Map<Node, Directions['members']>();
+  const membersOf = (node: Node): Directions['members'] => {
+    if (!known.has(node)) known.set(node, memberAxesOf(node, results, linear));
+    return known.get(node) as Directions['members'];
+  };
+  const lengthsOf = (node: Node): number[] =>
+    node.shape.map((length, axis) => (membersOf(node).has(axis) ? 1 : length));
+  const entrances = entrancesOf(results, sources, (node) => sizeOf(lengthsOf(node)));
+  if (entrances.length === 0) return undefined;
+
   const direction = variable([], 'int32');
   let count = 0;
   const seeds = new Map<Node, Node>();
-  const all = sources.map((source): Directions => {
-    const members = memberAxesOf(source, results, linear);
+  const all = entrances.map((source): Directions => {
+    const [members, lengths] = [membersOf(source), lengthsOf(source)];
     const within = range(source.shape.length).filter((axis) => !members.has(axis));
-    const lengths = source.shape.map((length, axis) => (members.has(axis) ? 1 : length));
     const f = mapIn(source.dtype);
     const scale = f('where', f('and', f('ne', source, 0), f('isfinite', source)), f('absolute', source), 1);
     const numbers = int('add', reshape(iota(sizeOf(lengths)), lengths), count);
@@ -58,17 +70,44 @@ export function crossForwards(results: readonly Node[], sources: readonly Node[]
   const tangentsOf = new Map(moving.map((i, place) => [i, batched[results.length + place]]));
   return {
     values: results.map(({ shape }, i) => pick(batched[i], shape.length, 0)),
-    pull(position, cotangents) {
-      const [source, directions] = [sources[position], all[position]];
-      const sum = total(
-        moving.map((i) => {
-          const cotangent = cotangents[i];
-          return cotangent && contract(source, directions, results[i], cotangent, tangentsOf.get(i) as Node);
-        }),
-      );
-      return sum && map('div', sum, directions.scale);
-    },
+    pull: (cotangents) =>
+      entrances.flatMap((entrance, position): Seed[] => {
+        const sum = total(
+          moving.map((i) => {
+            const cotangent = cotangents[i];
+            return cotangent && contract(entrance, all[position], results[i], cotangent, tangentsOf.get(i) as Node);
+          }),
+        );
+        return sum ? [[entrance, map('div', sum, all[position].scale)]] : [];
+      }),
   };
+}
+
+/**
+ * Where to start the tangents so that they take few directions. A hierarchical model has many params, of which each
+ * member's loop reads a few combinations. So start from what the loops read, and move towards the sources while that pays.
+ */
+function entrancesOf(results: readonly Node[], sources: readonly Node[], directionsOf: (node: Node) => number): Node[] {
+  const active = between(sources, results, isDifferentiable);
+  const isActive = (node: Node): boolean => active.has(node) && sizeOf(node.shape) > 0;
+  const order = inOrder(results, outerInputsOf);
+  const [beyond, ends] = [new Set<Node>(), new Set(sources)];
+  for (const node of order) if (isOpen(node) || outerInputsOf(node).some((x) => beyond.has(x))) beyond.add(node);
+  const cut = new Set([...beyond].flatMap(outerInputsOf).filter((node) => isActive(node) && !beyond.has(node)));
+  const costOf = (nodes: readonly Node[]): number => nodes.reduce((sum, node) => sum + directionsOf(node), 0);
+
+  let best = [...cut];
+  for (const node of order.toReversed()) {
+    if (!cut.has(node) || ends.has(node) || node.kind === 'result') continue;
+    const added = [...new Set(node.inputs)].filter((input) => isActive(input) && !cut.has(input));
+    const saved = directionsOf(node) - costOf(added);
+    if (saved < 0) continue;
+    cut.delete(node);
+    for (const input of added) cut.add(input);
+    if (saved > 0) best = [...cut];
+  }
+  const own = [...ends].filter(isActive);
+  return costOf(own) < costOf(best) ? own : best;
 }
 
 /** One result's share of a source's gradient. `tangents` has every direction along its last axis. */

@@ -51,7 +51,8 @@ export interface Past extends Ledger {
 
 /** `degree` is that of the method's dense output. */
 export function emptyPast(system: System, t: Node, y: readonly Node[], layout: Layout, degree: number): Past {
-  const tape = (like: Node): Node => broadcast(literal(0, system.dtype), [system.delaySteps, ...like.shape]);
+  const rows = 2 ** Math.ceil(Math.log2(Math.max(2, system.delaySteps)));
+  const tape = (like: Node): Node => broadcast(literal(0, system.dtype), [rows, ...like.shape]);
   const curves = y.map((value, state) => {
     if (!system.delays.some((delay) => delay.state === state)) return undefined;
     return Array.from({ length: layout.still.includes(state) ? 1 : 1 + degree }, () => tape(value));

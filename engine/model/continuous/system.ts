@@ -54,7 +54,7 @@ export interface System {
   readonly atol: readonly Node[];
   /** The most steps between two stops, rejected ones included. */
   readonly maxSteps: number;
-  /** How many of the latest steps the delays can reach back over: a power of two. */
+  /** How many of the latest steps the delays can reach back over. It is rounded up to a power of two. */
   readonly delaySteps: number;
   /**
    * 0-d: the time of the last stop. Give it only if no rule reads anything that changes from stop to stop. Steps then pass
