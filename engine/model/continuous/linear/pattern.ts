@@ -31,6 +31,16 @@ export function tooCoupled(size: number): LimitError {
   );
 }
 
+function includes(ascending: readonly number[], value: number): boolean {
+  let [low, high] = [0, ascending.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (ascending[middle] < value) low = middle + 1;
+    else high = middle;
+  }
+  return ascending[low] === value;
+}
+
 /** Sets of columns, each known by a number. 0 is the empty set, and `j + 1` holds the column `j` alone. */
 class ColumnSets {
   readonly members: (readonly number[])[];
@@ -46,13 +56,18 @@ class ColumnSets {
   union(sets: Iterable<number>): number {
     const distinct = [...new Set(sets)].filter((set) => set > 0);
     if (distinct.length <= 1) return distinct[0] ?? 0;
+    const largest = distinct.reduce((a, b) => (this.members[b].length > this.members[a].length ? b : a));
     const key = distinct.join();
     if (!this.#unions.has(key)) {
-      const columns = [...new Set(distinct.flatMap((set) => this.members[set]))].sort((a, b) => a - b);
-      this.#stored += columns.length;
-      if (this.#stored > 8 * MOST_ENTRIES) throw tooCoupled(this.#size);
-      const same = distinct.find((set) => this.members[set].length === columns.length);
-      this.#unions.set(key, same ?? this.members.push(columns) - 1);
+      const base = this.members[largest];
+      const others = distinct.flatMap((set) => (set === largest ? [] : this.members[set]));
+      const added = [...new Set(others)].filter((column) => !includes(base, column));
+      this.#stored += added.length > 0 ? base.length + added.length : 0;
+      if (this.#stored > 2 * MOST_ENTRIES) throw tooCoupled(this.#size);
+      this.#unions.set(
+        key,
+        added.length > 0 ? this.members.push([...base, ...added].sort((a, b) => a - b)) - 1 : largest,
+      );
     }
     return this.#unions.get(key) as number;
   }
