@@ -1,6 +1,6 @@
 import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { gzipSync } from 'node:zlib';
+import { deflateSync, gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { configure, slice } from 'ordinate';
 import { loadSession, readCsv, readHdf, readNetcdf, readZarr } from 'ordinate/io';
@@ -202,6 +202,17 @@ describe('Zarr', () => {
     expect(await failure(readZarr(store, 'thick'))).toMatch(/LimitError.*maxBytes/);
     expect(await failure(readZarr(store, 'short'))).toMatch(/truncated/);
     expect((await readZarr(store, 'long', { sel: { x: 0 } })).item()).toBe(0);
+  });
+
+  test.each([
+    ['gzip', gzipSync],
+    ['zlib', deflateSync],
+  ])('%s is read, but not past the size of a chunk', async (id, pack) => {
+    const store = storeOf({ a: { json: { compressor: { id } } } });
+    const read = (chunk: Uint8Array) => readZarr([...store, new File([chunk], 'a/0')], 'a');
+    expect((await read(pack(Float64Array.of(7)))).toNested()).toEqual([7]);
+    expect(await failure(read(pack(Float64Array.of(7)).subarray(0, 6)))).toMatch(/truncated/);
+    expect(await failure(read(pack(new Uint8Array(1e6))))).toMatch(/unpacks to more than/);
   });
 
   test('a name does not lead out of the store', async () => {

@@ -53,6 +53,12 @@ test('columns that go together are refused, with options that give a full array'
   expect((await csv(text, { axes: ['name'] })).shape).toEqual([50]);
 });
 
+test('axes that a file declares may be sparse, and a table may have no rows', async () => {
+  const rows = Array.from({ length: 50 }, (_, i) => `n${i},c${i},${i}\n`).join('');
+  expect((await csv(`a,b\\c,x\n${rows}`)).shape).toEqual([50, 50, 1]);
+  expect((await csv('a,b,value\n', { wide: false })).shape).toEqual([0, 0]);
+});
+
 test('percentages, money, dates, and numbers that stand for a missing value', async () => {
   expect(flat(await csv('g\\y;1;2\nA;3,1%;-4 %\n'))).toEqual([0.031, -0.04]);
   expect(flat(await csv('g\\y,1,2\nA,"$1,234.50",($7)\n'))).toEqual([1234.5, -7]);

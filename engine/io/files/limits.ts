@@ -8,7 +8,7 @@ export interface Limits {
   maxCells?: number;
 }
 
-const DEFAULT_MAX_BYTES = 500_000_000;
+export const DEFAULT_MAX_BYTES = 500_000_000;
 /** Positions in a file are held as int32. */
 const HIGHEST_MAX_BYTES = 2 ** 31 - 1;
 

@@ -38,7 +38,7 @@ export function assemble(table: Table, options: TableOptions, traits: Traits): L
   const { rows, header, body, factors } = table;
   const { stamp = {} } = traits;
   const { lines } = body;
-  if (options.fillValue === undefined && !traits.stamp) refuseEntangled(table);
+  if (options.fillValue === undefined && !traits.stamp && !header.isDeclared) refuseEntangled(table);
   const axes = axesOf(table, options, traits);
   const read = { content: contentOf(rows, header, body, options.dtype ?? stamp.dtype), factors, count: lines.length };
   const joined = options.duplicates ? joinDuplicates(read, options.duplicates) : read;

@@ -23,6 +23,8 @@ export interface Header {
   merged?: number[];
   /** Whether the first column is taken for the only one of labels, for want of a mark or an option. */
   isAssumed?: boolean;
+  /** Whether the file itself says which columns are axes, as a `\` does. */
+  isDeclared?: boolean;
 }
 
 export function checkLayout({ wide = true, nbAxes, indexCol, dialect, axes, values }: TableOptions): void {
@@ -66,7 +68,7 @@ export function headerByPosition(rows: Rows, heading: Heading, options: TableOpt
   }
   const labelColumns = indexCol ? [...indexCol] : kept.slice(0, count);
   const values = valuesIn(texts, named(kept.filter((column) => !labelColumns.includes(column))));
-  return { ...base, ...values, labelColumns, isAssumed: !isGiven && corner < 0 };
+  return { ...base, ...values, labelColumns, isAssumed: !isGiven && corner < 0, isDeclared: last === corner };
 }
 
 const valuesIn = (texts: readonly string[], valueColumns: number[]): Pick<Header, 'valueColumns' | 'across'> => ({
@@ -91,5 +93,13 @@ export function liam2Header(rows: Rows, { skipRows = 0 }: LayoutOptions): Header
   const texts = [...names.texts.slice(0, -1), ...labels.texts.slice(labelColumns.length)];
   const valueColumns = range(texts.length).filter((column) => column >= labelColumns.length && texts[column]);
   const columnNames = names.texts.slice(-1);
-  return { ...valuesIn(texts, valueColumns), line: labels.line, texts, labelColumns, columnNames, ignored: [] };
+  return {
+    ...valuesIn(texts, valueColumns),
+    line: labels.line,
+    texts,
+    labelColumns,
+    columnNames,
+    ignored: [],
+    isDeclared: true,
+  };
 }

@@ -83,7 +83,7 @@ export function independent(factors: readonly Factor[], extras: readonly Factor[
 
 /** Two columns that go together, so that an array with an axis for each is nearly all missing. The second is the one to spare. */
 export function entangled(factors: readonly Factor[], rows: number): [Factor, Factor] | undefined {
-  if (rows > SPARSE * placesOf(factors)) return undefined;
+  if (rows === 0 || rows > SPARSE * placesOf(factors)) return undefined;
   for (const [i, a] of factors.entries()) {
     for (const b of factors.slice(i + 1)) {
       const { count } = combine([a, b], rows);

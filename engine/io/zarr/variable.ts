@@ -7,6 +7,7 @@ import { checkBytes } from '../files/limits.ts';
 import type { Chunk, StoredType, Variable } from '../gridded/dataset.ts';
 import { omit } from '../gridded/decode.ts';
 import type { ReadZarrOptions } from '../gridded/read.ts';
+import { boundDeflate } from './deflate.ts';
 import { unpackedSize } from './frames.ts';
 import type { ByteRange, Store } from './store.ts';
 
@@ -86,7 +87,7 @@ export function variableOf(store: Store, given: ArrayNode, options: ReadZarrOpti
         if (cause instanceof OrdinateError) throw cause;
         const problem = zarr.isZarritaError(cause, 'UnknownCodecError')
           ? ` needs the codec ${quote(cause.codec.replace('numcodecs.', ''))}, which can't be read. Save it again with blosc, zstd, lz4, gzip or zlib.`
-          : `: the chunk at [${place.join(', ')}] is truncated or damaged (${(cause as Error).message}).`;
+          : `: the chunk at [${place.join(', ')}] is truncated or damaged (${(((cause as Error).cause ?? cause) as Error).message}).`;
         throw new FormatError(where + problem, { cause });
       }
     },
@@ -145,6 +146,7 @@ function openArray(
   { version, json }: ArrayNode,
   fetchChunk: (key: string, range?: ByteRange) => Promise<Uint8Array | undefined>,
 ): Promise<ZarrArray> {
+  boundDeflate();
   const store: zarr.AsyncReadable = {
     get: async (key) => (key === '/.zarray' || key === '/zarr.json' ? utf8(JSON.stringify(json)) : fetchChunk(key)),
     getRange: fetchChunk,
