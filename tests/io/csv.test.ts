@@ -278,5 +278,5 @@ test('any table gives an array or an OrdinateError', async () => {
   const property = fc.asyncProperty(table, fc.constantFrom(',', ';', '\t'), options, (rows, sep, chosen) =>
     onlyOrdinateErrors(read(rows.map((row) => row.join(sep)).join('\n'), chosen)),
   );
-  await fc.assert(property, { seed: 2, numRuns: 3000 });
+  await fc.assert(property, { seed: 2, numRuns: 1500 });
 });

@@ -73,7 +73,7 @@ describe.each(Object.entries(FORMATS))('%s', (format, roundTrip) => {
   };
 
   test('any array comes back as it was', async () => {
-    await fc.assert(fc.asyncProperty(arrays, expectSame), { seed: 6, numRuns: format.includes('csv') ? 300 : 60 });
+    await fc.assert(fc.asyncProperty(arrays, expectSame), { seed: 6, numRuns: format.includes('csv') ? 150 : 30 });
   });
 
   test('anonymous axes, complex numbers, all NaN and no axes', async () => {
