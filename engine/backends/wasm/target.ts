@@ -1,4 +1,12 @@
-import { type BlockPolicy, kernelsOf, LANES, type Target } from '../../compiler/index.ts';
+import {
+  type BlockPolicy,
+  type Blocks,
+  costOf,
+  kernelsOf,
+  LANES,
+  type Repeat,
+  type Target,
+} from '../../compiler/index.ts';
 
 /** A member with more state than this fills the vectors along its own axes, and several would crowd the cache. */
 const MOST_STATE_IN_LANES = 2 ** 12;
@@ -7,12 +15,20 @@ const LARGEST_IN_FEW_BLOCKS = 2 ** 16;
 /** Past this many, a block's values no longer stay in cache from one operation to the next. */
 const LARGEST_IN_A_BLOCK = 2 ** 20;
 const FEW_BLOCKS = 4;
+/** The same limit for a kernel, in instructions. */
+const COSTLIEST_IN_FEW_BLOCKS = 400_000;
+
+/** Few blocks would leave threads idle, where most of a step is in kernels that they could share. */
+function wastesThreads({ blocks, body }: Repeat): boolean {
+  const costly = body.filter((step) => step.kind === 'launch' && step.kernel.cost > COSTLIEST_IN_FEW_BLOCKS);
+  return (blocks as Blocks).count < FEW_BLOCKS && costOf(costly) > costOf(body) / 2;
+}
 
 const BLOCKS: BlockPolicy = {
   target: { isInCache: true, launchCost: 8, buffersPerKernel: Infinity, parallelItems: 1 },
   widthFor: (members, state) => (members > 2 && state <= MOST_STATE_IN_LANES ? LANES : 1),
   suits: (blocks, largest) => largest <= (blocks < FEW_BLOCKS ? LARGEST_IN_FEW_BLOCKS : LARGEST_IN_A_BLOCK),
-  accepts: (repeat) => !kernelsOf([repeat]).some((kernel) => kernel.library),
+  accepts: (repeat) => !wastesThreads(repeat) && !kernelsOf([repeat]).some((kernel) => kernel.library),
 };
 
 export const CPU_TARGET: Target = {
