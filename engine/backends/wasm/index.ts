@@ -48,6 +48,12 @@ export function createWasmBackend(options: WasmOptions): Backend {
       counters.downloadedBytes += bytesOf(buffer);
       return viewOf(buffer);
     },
+    reserve(dtype, length) {
+      if (!heap.isShared) return undefined;
+      const buffer = allocator.allocate({ dtype, length });
+      counters.uploadedBytes += bytesOf(buffer);
+      return { buffer, values: viewOf(buffer) };
+    },
     release: (buffer) => allocator.release(buffer as Block),
     close: () => machine.pool.close(),
   };
