@@ -1,24 +1,37 @@
-import { type LabelledArray, nodeOf } from '../array/index.ts';
+import { LabelledArray, nodeOf } from '../array/index.ts';
 import { type Axis, Printable, readStored } from '../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue, listOf, quote } from '../errors/index.ts';
-import type { Fit, FitOptions, Gradient, GradientOptions, Posterior, SampleOptions } from '../inference/index.ts';
+import type {
+  Filter,
+  FilterOptions,
+  Fit,
+  FitOptions,
+  Gradient,
+  GradientOptions,
+  Posterior,
+  SampleOptions,
+  Source,
+  Summaries,
+} from '../inference/index.ts';
 import { type ComputeOptions, type Explanation, explain } from '../runtime/index.ts';
 import { type SessionOf, session } from '../session/index.ts';
 import { Clock } from './definition/clock.ts';
 import { connected, withSubmodel } from './definition/compose.ts';
 import { type Definition, emptyDefinition, withEntries } from './definition/definition.ts';
+import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { definitionToJSON, type ModelJSON, readModel } from './definition/model-json.ts';
 import { entriesOf, type ParamValue } from './definition/params.ts';
-import { dependenciesOf } from './lowering/dependencies.ts';
+import { Dependencies } from './lowering/dependencies.ts';
+import { onFailureOf } from './lowering/failures.ts';
 import { recordedOf } from './lowering/record.ts';
 import { evaluateRun, graphOfRun } from './lowering/run.ts';
-import { prepare, Scheme } from './lowering/scheme.ts';
-import { isLeaf, settle } from './lowering/setting.ts';
+import { Call, loadSolver, Scheme } from './lowering/scheme.ts';
+import { settle } from './lowering/setting.ts';
 import { System } from './lowering/system.ts';
 import { COMPUTE_OPTIONS } from './simulation/history.ts';
 import { Simulation } from './simulation/simulation.ts';
-import { optionsOfSnapshot, restoreTracks } from './simulation/snapshot.ts';
-import { Stepper } from './simulation/stepper.ts';
+import { optionsOfSnapshot, restoreTracks, SNAPSHOT_VERSION } from './simulation/snapshot.ts';
+import { Stepper, type StepperOptions } from './simulation/stepper.ts';
 import { traceFunctions } from './tracing/trace.ts';
 import type {
   ModelEntries,
@@ -30,10 +43,22 @@ import type {
   Submodels,
   WholeRunOptions,
 } from './types.ts';
-import { sourceOf } from './unroll.ts';
+import { lazyRunOf, sourceOf } from './unroll.ts';
 
-const ENTRIES = ['time', 'params', 'histories', 'kernels', 'method'];
-const OPTIONS = ['params', 'init', 'record', 'dtype', 'seed', 'checkFinite', ...COMPUTE_OPTIONS];
+const ENTRIES = ['time', 'params', 'histories', 'events', 'reactions', 'kernels', 'method', ...SOLVER_OPTIONS];
+const OPTIONS = [
+  'params',
+  'init',
+  'record',
+  'dtype',
+  'seed',
+  'checkFinite',
+  'trials',
+  'independent',
+  'onFailure',
+  ...SOLVER_OPTIONS,
+  ...COMPUTE_OPTIONS,
+];
 const RUN_OPTIONS = [...OPTIONS, 'shard'];
 const START_OPTIONS = [...OPTIONS, 'resident'];
 
@@ -79,28 +104,43 @@ export class Model<Histories extends string = string, Params extends string = st
   /** Computes every stop, and gives the recorded histories: time first, then their own axes, then those of a sweep. */
   async run<Kept extends Histories = Histories>(
     options?: WholeRunOptions<Histories, Params, Kept>,
-  ): Promise<SessionOf<Record<Kept, LabelledArray>>> {
-    const given = checkOptions('run', options, RUN_OPTIONS);
-    const recorded = recordedOf(this.#system, given.record);
-    return session(await evaluateRun(prepare(settle(this.#system, given)), recorded, given)) as never;
+  ): Promise<SessionOf<Record<Kept, LabelledArray>>>;
+  /** Gives the `summaries`, and only those histories that `record` names. Where it can, it holds no history whole. */
+  async run<H extends string, P extends string, Summary extends string, Kept extends H = never>(
+    this: Model<H, P>,
+    options: WholeRunOptions<H, P, Kept> & { readonly summaries: Summaries<Summary, NoInfer<H | P>> },
+  ): Promise<SessionOf<Record<Kept | Summary, LabelledArray>>>;
+  async run(options?: WholeRunOptions<string, string, string> & { readonly summaries?: Summaries }): Promise<unknown> {
+    const given = checkOptions('run', options, [...RUN_OPTIONS, 'summaries']);
+    const recorded = recordedOf(this.#system, given.record ?? (given.summaries === undefined ? undefined : {}));
+    const onFailure = onFailureOf(given);
+    if (this.#system.solver) await loadSolver(this.#system);
+    if (given.summaries === undefined && [...recorded.values()].some(({ byEvents }) => byEvents)) {
+      return runInSegments(this.#system, given);
+    }
+    const call = new Call(settle(this.#system, given));
+    if (given.summaries === undefined) return session(await evaluateRun(call, recorded, onFailure, given));
+    const { judge, ...run } = lazyRunOf(call, recorded, onFailure);
+    const { arrays, alongside } = await (await inference()).summarise(run, given.summaries, given);
+    judge(alongside);
+    return session(arrays);
   }
 
   /** The backend that `run` would use with these options, why, and the kernels that it would run. */
   async explain(options?: WholeRunOptions<Histories, Params, Histories>): Promise<Explanation> {
     const given = checkOptions('explain', options, RUN_OPTIONS);
-    const { arrays } = graphOfRun(prepare(settle(this.#system, given)), recordedOf(this.#system, given.record));
-    return explain(
-      arrays.map((array) => nodeOf(array)),
-      given,
-    );
+    await loadSolver(this.#system);
+    const call = new Call(settle(this.#system, given));
+    const { arrays, checks } = graphOfRun(call, recordedOf(this.#system, given.record), onFailureOf(given));
+    return explain([...arrays.map((array) => nodeOf(array)), ...checks], given);
   }
 
   /** A simulation at index 0, to be advanced step by step. Its `backend` serves every later advance. */
   async start(options?: StartOptions<Histories, Params>): Promise<Simulation<Histories, Params>> {
     const { signal, onProgress, ...given } = checkOptions('start', options, START_OPTIONS);
+    if (this.#system.solver) await loadSolver(this.#system);
     const stepper = new Stepper(this.#system, given);
-    const computable = this.histories.filter((name) => this.#system.equation(name).update);
-    await stepper.reach(new Map(computable.map((name) => [name, 0])), { signal, onProgress });
+    await stepper.reach(everyHistoryTo(this.#system, 0), { signal, onProgress });
     return new Simulation(stepper);
   }
 
@@ -113,6 +153,7 @@ export class Model<Histories extends string = string, Params extends string = st
   ): Promise<SessionOf<Record<Names, LabelledArray>>> {
     const given = checkOptions('stationary', options, ['params', 'init', 'seed', 'dtype', ...COMPUTE_OPTIONS]);
     const { findStationary } = await import('./stationary/stationary.ts');
+    await loadSolver(this.#system);
     return session(await findStationary(this.#system, given)) as never;
   }
 
@@ -121,7 +162,7 @@ export class Model<Histories extends string = string, Params extends string = st
     this: Model<H, P>,
     options: GradientOptions<Name, NoInfer<H | P>>,
   ): Promise<Gradient<Name>> {
-    return (await inference()).gradient(sourceOf(this.#system), options);
+    return (await inference()).gradient(await this.#source(), options);
   }
 
   /**
@@ -132,15 +173,28 @@ export class Model<Histories extends string = string, Params extends string = st
     this: Model<H, P>,
     options: FitOptions<Name, NoInfer<H | P>>,
   ): Promise<Fit<Name>> {
-    return (await inference()).fit(sourceOf(this.#system), options);
+    return (await inference()).fit(await this.#source(), options);
   }
 
   /** Draws the params named in `priors` from their posterior. */
-  async sample<H extends string, P extends string, Name extends P>(
+  async sample<H extends string, P extends string, Name extends P, Observed extends string = never>(
     this: Model<H, P>,
-    options: SampleOptions<Name, NoInfer<H | P>>,
+    options: SampleOptions<Name, NoInfer<H | P>, Observed>,
   ): Promise<Posterior<Name>> {
-    return (await inference()).sample(sourceOf(this.#system), options);
+    return (await inference()).sample(await this.#source(), options);
+  }
+
+  /** Follows a stochastic model through some observations with a particle filter, which estimates their likelihood. */
+  async filter<H extends string, P extends string, Observed extends string>(
+    this: Model<H, P>,
+    options: FilterOptions<Observed, NoInfer<H | P>>,
+  ): Promise<Filter<H>> {
+    return (await inference()).filter(await this.#source(), options);
+  }
+
+  async #source(): Promise<Source> {
+    await loadSolver(this.#system);
+    return sourceOf(this.#system);
   }
 
   /** A new model with these entries added or replaced. */
@@ -162,6 +216,21 @@ export class Model<Histories extends string = string, Params extends string = st
   toString(): string {
     return `model of ${listOf(this.histories)} with the params ${listOf(Object.keys(this.params))} over ${this.time}`;
   }
+}
+
+const everyHistoryTo = (system: System, index: number): Map<string, number> =>
+  new Map(system.names.filter((name) => system.isComputed(name)).map((name) => [name, index]));
+
+/** A run as a simulation takes it, so that a history kept by its events is dense for one segment at a time. */
+async function runInSegments(
+  system: System,
+  { signal, onProgress, ...options }: StepperOptions & ComputeOptions,
+): Promise<unknown> {
+  const stepper = new Stepper(system, options);
+  await stepper.reach(everyHistoryTo(system, system.clock.last), { signal, onProgress });
+  const simulation = new Simulation(stepper);
+  const names = [...stepper.recorded.keys()];
+  return session(await Promise.all(names.map(async (name) => [name, await simulation.read(name)] as const)));
 }
 
 /**
@@ -194,9 +263,11 @@ export function model<
 /** Lowers a definition, and lays it out once so that its faults are thrown at the user's line. */
 export function systemFrom(definition: Definition, lone?: string): System {
   const system = new System(traceFunctions(definition, lone));
-  const setting = settle(system, {});
-  const seen = new Set([...setting.params.values()].flatMap((param) => (isLeaf(param) ? param.axes.names : [])));
-  new Scheme(setting, dependenciesOf(setting), false, seen);
+  const setting = settle(system, { dtype: 'float64' });
+  const seen = new Set(
+    [...setting.params.values()].flatMap((param) => (param instanceof LabelledArray ? param.axes.names : [])),
+  );
+  new Scheme(setting, new Dependencies(setting), false, seen);
   system.ownAxes = seen;
   return system;
 }
@@ -212,8 +283,12 @@ export async function resume(
   options?: Pick<StartOptions, 'backend' | 'resident'>,
 ): Promise<Simulation> {
   const given = checkOptions('resume', options, ['backend', 'resident']);
-  return readStored(snapshot, 'ordinate-snapshot', (stored) => {
-    const stepper = new Stepper(readModel(stored.model, systemFrom), { ...optionsOfSnapshot(stored), ...given });
+  const read = <T>(json: unknown, work: (stored: Record<string, unknown>) => T): T =>
+    readStored(json, 'ordinate-snapshot', work, SNAPSHOT_VERSION);
+  const [stored, system] = read(snapshot, (parsed) => [parsed, readModel(parsed.model, systemFrom)] as const);
+  await loadSolver(system);
+  return read(stored, () => {
+    const stepper = new Stepper(system, { ...optionsOfSnapshot(stored), ...given });
     restoreTracks(stepper, stored);
     return new Simulation(stepper);
   });

@@ -1,6 +1,6 @@
 import { LabelledArray } from '../array/index.ts';
 import { type Axis, DiscreteAxis, slice, toAxes } from '../axes/index.ts';
-import { checkChoice, checkOptions } from '../errors/index.ts';
+import { checkChoice, checkOptions, ModelError } from '../errors/index.ts';
 import { childrenOf, dottedName, type Expression, parseFormula } from '../formula/index.ts';
 import { REAL_DTYPES } from '../graph/index.ts';
 import { Clock } from './definition/clock.ts';
@@ -50,21 +50,23 @@ function loneHistory(kind: 'series' | 'spiketrain', spec: SeriesSpec): History {
     kernels,
     histories: { [name]: { ...fields, kind } },
   });
-  const dtype = fields.dtype === 'float32' ? 'float32' : 'float64';
+  const dtype = fields.dtype === undefined ? undefined : fields.dtype === 'float32' ? 'float32' : 'float64';
   const system = systemFrom(definition, given === undefined ? name : undefined);
+  if (system.solver)
+    throw new ModelError(`A ${kind} has fixed steps and no delay(). For those, make it a history of a model.`);
   return historyOf(new Stepper(system, { seed, backend, dtype }), name);
 }
 
 /** Stops that aren't evenly spaced can't be stepped through, but they can hold data, or be written to. */
 function unevenHistory(
-  kind: string,
+  kind: 'series' | 'spiketrain',
   name: string,
   time: DiscreteAxis,
   { data, axes = [], dtype }: HistorySpec,
 ): History {
   const own = data instanceof LabelledArray ? data.axes.without(time) : toAxes(axes);
   const stored = checkChoice('dtype', dtype ?? 'float64', REAL_DTYPES);
-  const track = new Track({ name, axes: own, dtype: stored, every: 1, isSparse: kind === 'spiketrain' }, -1);
+  const track = new Track({ name, kind, axes: own, dtype: stored, every: 1, byEvents: kind === 'spiketrain' }, -1);
   const history = detached(track, time, time);
   if (data === undefined) return history;
   history.set({ index: slice() }, data);

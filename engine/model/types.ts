@@ -4,48 +4,58 @@ import type { RealDType } from '../graph/index.ts';
 import type { ComputeOptions } from '../runtime/index.ts';
 import type { Session } from '../session/index.ts';
 import type { MemoryKernel } from './definition/kernels.ts';
-import type { Method } from './definition/methods.ts';
+import type { Method, SolverOptions } from './definition/methods.ts';
 import type { Overrides, ParamValue } from './definition/params.ts';
 import type { Precision } from './definition/precision.ts';
+import type { OnFailure } from './lowering/failures.ts';
 import type { Keep } from './lowering/record.ts';
-import type { Shard } from './lowering/setting.ts';
+import type { SweepOptions } from './lowering/sweep.ts';
 import type { Model } from './model.ts';
 import type { HistoryReader, StepIndex } from './tracing/scope.ts';
 
-/** What a function update is given. Params, `t` and `dt` are arrays with no time axis. */
+/** What a function update is given. Params, `t` and `dt` are arrays with no time axis. The model's names hide `k`, `t` and `dt`. */
 export type Scope<
   Histories extends string,
   Params extends string,
   Kernels extends string = never,
   Reader = HistoryReader,
-> = {
-  readonly k: StepIndex;
-  readonly t: LabelledArray;
-  readonly dt: LabelledArray;
-} & (string extends Histories | Params
-  ? Readonly<Record<string, LabelledArray & Reader & MemoryKernel>>
-  : Readonly<Record<Histories, Reader> & Record<Params, LabelledArray> & Record<Kernels, MemoryKernel>>);
+> = Omit<
+  { readonly k: StepIndex; readonly t: LabelledArray; readonly dt: LabelledArray },
+  string extends Histories | Params ? never : Histories | Params
+> &
+  (string extends Histories | Params
+    ? Readonly<Record<string, LabelledArray & Reader & MemoryKernel>>
+    : Readonly<Record<Histories, Reader> & Record<Params, LabelledArray> & Record<Kernels, MemoryKernel>>);
 
 /** A number, an array, a formula, or a function that is traced once. */
 export type Rule<Given> = ParamValue | string | ((scope: Given) => ParamValue | StepIndex);
+
+/** A rule in which a history's name is its value at the moment. */
+type PresentRule<Histories extends string, Params extends string, Kernels extends string> = Rule<
+  Scope<Histories, Params, Kernels, LabelledArray & HistoryReader>
+>;
 
 export interface HistorySpec<
   Histories extends string = string,
   Params extends string = string,
   Kernels extends string = never,
 > {
-  /** The value at index 0. Without it, `update` computes index 0 too. */
-  init?: Rule<Scope<never, Params>>;
+  /** The value at index 0. It may read other histories there. Without it, `update` computes index 0 too. */
+  init?: PresentRule<Histories, Params, never>;
   /** The values left of index 0: a constant, a rule in `t`, or an array with a time axis. It defaults to `init`. */
   past?: Rule<Scope<never, Params>>;
   /** The value at index `k`. */
   update?: Rule<Scope<Histories, Params, Kernels>>;
   /** In place of `update`, the rate of change. In it a history's name is its value now, and `x[k-lag]` an earlier one. */
-  derivative?: Rule<Scope<Histories, Params, Kernels, LabelledArray & HistoryReader>>;
+  derivative?: PresentRule<Histories, Params, Kernels>;
   /** With `derivative`, the factor of white noise: each step adds `noise * sqrt(dt) * normal()`. */
-  noise?: Rule<Scope<Histories, Params, Kernels, LabelledArray & HistoryReader>>;
+  noise?: PresentRule<Histories, Params, Kernels>;
   /** Overrides the model's `method` for this history. */
   method?: Method;
+  /** Overrides the `atol` of the model and of the call for this history. */
+  atol?: number;
+  /** How a derivative sees an input between two stops: `'linear'` by default, and `'hold'` for a spike train. */
+  between?: 'linear' | 'hold';
   /** An array with a time axis, which makes the history a locked input. */
   data?: LabelledArray;
   /** Axes that can't be inferred from the rules. */
@@ -54,6 +64,38 @@ export interface HistorySpec<
   dtype?: RealDType;
   /** A spike train holds counts of events. `'series'` by default. */
   kind?: 'series' | 'spiketrain';
+}
+
+/** A sudden change. It has one of `at`, `every` and `when`, and may fire between stops. */
+export interface EventSpec<
+  Histories extends string = string,
+  Params extends string = string,
+  Kernels extends string = never,
+> {
+  /** A time, a rule of the params, or a list of those. */
+  at?: Rule<Scope<never, Params>> | readonly Rule<Scope<never, Params>>[];
+  /** A period. */
+  every?: Rule<Scope<never, Params>>;
+  /** With `every`, the first time: by default the first stop. */
+  start?: Rule<Scope<never, Params>>;
+  /** A condition. The event fires where it turns from false to true, for each element by itself. */
+  when?: PresentRule<Histories, Params, Kernels>;
+  /** Whether a condition that holds at the start fires there. It is false by default. */
+  initial?: boolean;
+  /** The new values of some histories, all worked out from the state just before. */
+  set: { readonly [Name in Histories]?: PresentRule<Histories, Params, Kernels> };
+}
+
+/** Something that happens at a rate: a flow under a method for derivatives, and single firings under `'gillespie'`. */
+export interface ReactionSpec<
+  Histories extends string = string,
+  Params extends string = string,
+  Kernels extends string = never,
+> {
+  /** Firings in a unit of time. It may have axes. */
+  rate: PresentRule<Histories, Params, Kernels>;
+  /** What one firing adds to each of some histories. */
+  change: { readonly [Name in Histories]?: PresentRule<Histories, Params, Kernels> };
 }
 
 /** The names in an object of params, or in `checkedParameters`. */
@@ -70,8 +112,8 @@ export interface ModelEntries<
   Kernels extends string,
   KnownHistories extends string = never,
   KnownParams extends string = never,
-> {
-  /** A range axis, or any axis of evenly spaced numbers. */
+> extends SolverOptions {
+  /** The stops: evenly spaced numbers, or any increasing ones under `'adaptive'`, `'stiff'` and `'gillespie'`. */
   time?: Axis | string;
   /** Numbers or arrays, or a `checkedParameters` value. */
   params?: Params;
@@ -82,8 +124,21 @@ export interface ModelEntries<
       NoInfer<Kernels>
     >;
   };
+  /** Those at one time fire in this order. */
+  events?: Readonly<
+    Record<
+      string,
+      EventSpec<NoInfer<Histories | KnownHistories>, NoInfer<NamesIn<Params> | KnownParams>, NoInfer<Kernels>>
+    >
+  >;
+  reactions?: Readonly<
+    Record<
+      string,
+      ReactionSpec<NoInfer<Histories | KnownHistories>, NoInfer<NamesIn<Params> | KnownParams>, NoInfer<Kernels>>
+    >
+  >;
   kernels?: Readonly<Record<Kernels, MemoryKernel>>;
-  /** How derivatives are integrated. `'euler'` by default. */
+  /** How derivatives and reactions are integrated. `'euler'` by default. */
   method?: Method;
 }
 
@@ -112,7 +167,9 @@ export interface RunOptions<
   Histories extends string = string,
   Params extends string = string,
   Kept extends Histories = Histories,
-> extends ComputeOptions {
+> extends ComputeOptions,
+    SolverOptions,
+    Omit<SweepOptions, 'shard'> {
   /** Overrides the model's params. An axis that they add is swept. */
   params?: Overrides<Params>;
   /** Replaces `init`, and `past` where that was left to default. */
@@ -125,13 +182,13 @@ export interface RunOptions<
   seed?: number;
   /** Throws a `ModelError` with the first `history` and `index` at which a value is NaN or infinite. */
   checkFinite?: boolean;
+  /** With `'nan'`, a member for which the solver fails is NaN from there on, and the others finish. `'throw'` by default. */
+  onFailure?: OnFailure;
 }
 
 export interface WholeRunOptions<Histories extends string, Params extends string, Kept extends Histories>
-  extends RunOptions<Histories, Params, Kept> {
-  /** Runs one part of a sweep. */
-  shard?: Shard;
-}
+  extends RunOptions<Histories, Params, Kept>,
+    Pick<SweepOptions, 'shard'> {}
 
 export interface StartOptions<Histories extends string = string, Params extends string = string>
   extends RunOptions<Histories, Params> {

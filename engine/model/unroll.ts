@@ -1,37 +1,60 @@
 /** A model as inference sees it: a run that is not evaluated. */
 import { toArray } from '../array/index.ts';
-import type { Arrays, Source, Subject } from '../inference/index.ts';
+import { slice } from '../axes/index.ts';
+import type { Arrays, LazyRun, Source, Subject } from '../inference/index.ts';
+import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { isNumeric, overridden } from './definition/params.ts';
 import { objectOf } from './definition/terms.ts';
+import type { OnFailure } from './lowering/failures.ts';
 import { callWithRules } from './lowering/operate.ts';
-import { recordedOf } from './lowering/record.ts';
-import { graphOfRun } from './lowering/run.ts';
-import { prepare } from './lowering/scheme.ts';
+import { type Recorded, recordedOf } from './lowering/record.ts';
+import { graphOfRun, type RunGraph } from './lowering/run.ts';
+import { Call } from './lowering/scheme.ts';
 import { settle } from './lowering/setting.ts';
 import type { System } from './lowering/system.ts';
 
+/** The model's solver must be loaded. */
 export const sourceOf = (system: System): Source => ({
-  keys: ['init'],
+  keys: ['init', ...SOLVER_OPTIONS],
   subjectOf: (options) => subjectOf(system, options),
 });
 
-function subjectOf(system: System, { params, init, seed, dtype }: Parameters<Source['subjectOf']>[0]): Subject {
-  const options = { params, init, seed, dtype };
+function subjectOf(system: System, options: Parameters<Source['subjectOf']>[0]): Subject {
+  const { params, init, seed, dtype } = options;
   const numeric = [...overridden(system.definition.params, params)].filter(([, value]) => isNumeric(value));
   return {
     params: Object.fromEntries(numeric.map(([name, value]) => [name, toArray(value)])),
     dtype,
     seed,
-    addedAxes: () => (params || init ? settle(system, options).addedAxes : []),
+    addedAxes: () => (params || init ? settle(system, options).sweep.axes : []),
     unroll(free, seedOffset) {
-      const setting = settle(system, options, { free, seedOffset });
+      const setting = settle(system, { ...options, independent: false }, { free, seedOffset });
       const recorded = recordedOf(system, undefined);
-      const { arrays } = graphOfRun(prepare(setting), recorded);
+      const { arrays } = graphOfRun(new Call(setting), recorded);
       return {
         histories: objectOf([...recorded.keys()], arrays),
         params: Object.fromEntries(setting.params) as Arrays,
       };
     },
     call: (work, scope, added) => callWithRules(work, scope, { dtype, added }),
+  };
+}
+
+/** A run with every history whole, for summaries to be taken from. `judge` takes the values of `alongside`. */
+export function lazyRunOf(call: Call, recorded: Recorded, onFailure: OnFailure): LazyRun & Pick<RunGraph, 'judge'> {
+  const { system, params, dtype } = call.setting;
+  const all = recordedOf(system, undefined);
+  const { arrays, checks, judge } = graphOfRun(call, all, onFailure);
+  const histories: Arrays = objectOf([...all.keys()], arrays);
+  const kept = [...recorded].map(([name, { history, every }]) => {
+    const stops = every ? slice(undefined, undefined, every) : -1;
+    return [name, histories[history].isel(stops)];
+  });
+  return {
+    scope: { ...histories, ...(Object.fromEntries(params) as Arrays) },
+    recorded: Object.fromEntries(kept),
+    alongside: checks,
+    judge,
+    call: (work, scope) => callWithRules(work, scope, { dtype, added: [] }),
   };
 }

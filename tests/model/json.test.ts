@@ -61,7 +61,7 @@ describe('models', () => {
   });
 
   test.each([
-    [{ version: 2 }, /version 2/],
+    [{ version: 3 }, /version 3/],
     [{ format: 'ordinate-array' }, /ordinate-model/],
     [{ params: null }, /'params'/],
     [

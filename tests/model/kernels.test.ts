@@ -193,4 +193,18 @@ describe.each([
     expectClose(await run(factorizedKernel(shaped(1), { out: full })), expected);
     expectClose(await run(compressedKernel(shaped(1), { into, out })), expected);
   });
+
+  test('a history that feeds back through a compressed kernel gains none of its inner axes', async () => {
+    const modes = array(
+      [
+        [1, 2],
+        [0.5, -1],
+      ],
+      ['pop=a,b', 'mode=u,v'],
+    );
+    const K = compressedKernel(boxKernel({ stop: 1.5 }), { into: modes, out: modes });
+    const x = { init: array([1, 2], ['pop=a,b']), update: 'x[k-1] + convolve(x, K)' };
+    const run = await model({ time: steps(1), kernels: { K }, histories: { x } }).run({ record: { x: 'last' } });
+    expect(run.x.toNested()).toEqual([3, 3]);
+  });
 });

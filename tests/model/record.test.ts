@@ -4,7 +4,7 @@ import { nodeOf } from '../../engine/array/index.ts';
 import { inOrder, sizeOf } from '../../engine/graph/index.ts';
 import { recordedOf } from '../../engine/model/lowering/record.ts';
 import { graphOfRun } from '../../engine/model/lowering/run.ts';
-import { prepare } from '../../engine/model/lowering/scheme.ts';
+import { Call } from '../../engine/model/lowering/scheme.ts';
 import { settle } from '../../engine/model/lowering/setting.ts';
 import { systemOf } from '../../engine/model/model.ts';
 import { counter, modelOf, sir, steps } from './helpers.ts';
@@ -34,7 +34,7 @@ describe('record', () => {
     const measured = async (count) => {
       const m = modelOf({ n: { init: 0, update: 'n[k-10] + 10' } }, { count });
       const record = { n: 'last' };
-      const { arrays } = graphOfRun(prepare(settle(systemOf(m), {})), recordedOf(systemOf(m), record));
+      const { arrays } = graphOfRun(new Call(settle(systemOf(m), {})), recordedOf(systemOf(m), record));
       const held = inOrder([nodeOf(arrays[0])]).reduce((sum, node) => sum + sizeOf(node.shape), 0);
       const before = await stats();
       expect((await m.run({ record, backend: 'wasm' })).n.item()).toBe(count);

@@ -1,4 +1,4 @@
-import { AxisIndex, array, axis, calc, model, sequence, timeAxis, where, X } from 'ordinate';
+import { AxisIndex, array, axis, calc, model, modelFromJSON, sequence, timeAxis, where, X } from 'ordinate';
 import { describe, expect, test } from 'vitest';
 import { nodeOf } from '../../engine/array/index.ts';
 import { inOrder, isWide } from '../../engine/graph/index.ts';
@@ -9,12 +9,14 @@ describe('rules', () => {
   test("a model's names hide functions and constants", async () => {
     const params = { exp: 2, pi: 3, neg: 1 };
     expect((await modelOf({ x: { update: '-exp * pi + neg' } }, { params, count: 0 }).run()).x.item()).toBe(-5);
-    expect(() => modelOf({ x: { update: 'exp(1)' } }, { params })).toThrow(/'exp' is one of the model's names/);
+    expect((await modelOf({ x: { update: 'exp(exp)' } }, { params, count: 0 }).run()).x.item()).toBe(Math.exp(2));
   });
 
-  test.each(['k', 't', 'dt'])('%s is reserved', (name) => {
-    expect(() => modelOf({ n: counter }, { params: { [name]: 1 } })).toThrow(/reserved/);
-    expect(() => modelOf({ [name]: { update: 1 } })).toThrow(/reserved/);
+  test('they hide k, t, dt and the keywords too, but k is the step in brackets and time() the time', async () => {
+    const histories = { t: { init: 'dt', update: 't[k-1] + k * time() + true' } };
+    const m = modelOf(histories, { params: { k: 10, dt: 7, true: 100 }, count: 2 });
+    for (const each of [m, modelFromJSON(JSON.stringify(m))])
+      expect(valuesOf((await each.run()).t)).toEqual([7, 117, 237]);
   });
 
   test('a function is traced once, on arrays with no time axis', async () => {
@@ -74,7 +76,20 @@ describe('rules', () => {
   test('init is a formula of the params, and past one of t too', async () => {
     const m = modelOf({ x: { init: '1 - a', past: 'a * t', update: 'x[k-3]' } }, { params: { a: 10 }, count: 3 });
     expect(valuesOf((await m.run()).x)).toEqual([-9, -20, -10, -9]);
-    expect(() => modelOf({ x: { init: 'y[k]' }, y: { update: 1 } })).toThrow(/init of 'x'.*params alone/s);
+  });
+
+  test('init reads other histories at index 0, as the call leaves them', async () => {
+    const m = modelOf({
+      x: { init: '2 * y + z[k]', update: 'x[k-2]' },
+      y: { update: 'z[k] + 1' },
+      z: { init: ({ w }) => w.add(3), update: 'z[k-1]' },
+      w: { data: sequence(steps(5)) },
+    });
+    expect(valuesOf((await m.run()).x)).toEqual([11, 11, 11, 11, 11, 11]);
+    const { x } = await m.run({ init: { z: array([0, 1], ['run=a,b']) }, record: { x: 'last' } });
+    expect(valuesOf(x)).toEqual([2, 5]);
+    expect(() => modelOf({ x: { init: 'y[k-1]' }, y: { init: 1 } })).toThrow(/init of 'x'.*index 0/s);
+    expect(() => modelOf({ x: { init: 'y' }, y: { update: 'x[k]' } })).toThrow(/cycle: 'x' needs 'y' needs 'x'/);
   });
 
   test('an array past is matched by time label, in its own unit', async () => {

@@ -1,40 +1,49 @@
 import { ModelError, quote } from '../../errors/index.ts';
 import { unknownName } from './blame.ts';
-import { type Definition, mapRules } from './definition.ts';
-import { RESERVED_NAMES } from './formulas.ts';
+import { type Definition, mapRules, mapValues } from './definition.ts';
+import { isFixed } from './methods.ts';
 import { entriesOf } from './params.ts';
 import { expandRule, isNamed } from './resolve.ts';
-import { read, rewriteTerms, type Term } from './terms.ts';
+import { changed, read, rewriteTerms, type Term } from './terms.ts';
 
 /** A definition with a submodel's entries added, each under the name `prefix.name`. */
 export function withSubmodel(base: Definition, name: string, part: Definition): Definition {
-  if (!base.clock.range.hasStepOf(part.clock.range) || base.clock.range.valueFrom(part.clock.range, 1) !== 1) {
-    const [own, whole] = [part, base].map(({ clock }) => `${clock.step} ${clock.range.unit ?? ''}`.trim());
+  if (!base.clock.hasStepsOf(part.clock)) {
+    const [own, whole] = [part, base].map(({ clock }) => clock.stepText);
     throw new ModelError(`The submodel ${quote(name)} has the step ${own}, but the model has ${whole}.`);
   }
   const prefix = `${name}.`;
   const renamed = (rule: Term): Term =>
     rewriteTerms(expandRule(rule, part), (term) =>
-      isNamed(term) && !RESERVED_NAMES.includes(term.name) ? term.with({ name: prefix + term.name }) : undefined,
+      isNamed(term) ? changed(term, { name: prefix + term.name }) : undefined,
     );
+  const prefixed = <T>(entries: ReadonlyMap<string, T>): Map<string, T> =>
+    new Map([...entries].map(([key, value]) => [prefix + key, value]));
   const joined = <T>(
     own: ReadonlyMap<string, T>,
     added: ReadonlyMap<string, T>,
-    change: (value: T, key: string) => T,
-  ) => new Map([...own, ...[...added].map(([key, value]): [string, T] => [prefix + key, change(value, key)])]);
+    change = (value: T, _: string) => value,
+  ) => new Map([...own, ...prefixed(mapValues(added, change))]);
+  const { histories, events, reactions } = mapRules(part, renamed);
+  const reacting = new Set([...reactions.values()].flatMap(({ change }) => [...change.keys()]));
   return {
     ...base,
+    // So the whole has the tolerances of its parts, and the stops that their solver allows.
+    method: isFixed(part.method) || !isFixed(base.method) ? base.method : part.method,
+    solver: { ...part.solver, ...base.solver },
     params: {
-      values: joined(base.params.values, part.params.values, (value) => value),
+      values: joined(base.params.values, part.params.values),
       checks: [
         ...base.params.checks,
         ...part.params.checks.map((check) => ({ ...check, prefix: prefix + check.prefix })),
       ],
     },
-    histories: joined(base.histories, part.histories, (history, key) => ({
-      ...mapRules(key, history, renamed),
-      method: history.derivative && (history.method ?? part.method),
+    histories: joined(base.histories, histories, (history, key) => ({
+      ...history,
+      method: history.derivative || reacting.has(key) ? (history.method ?? part.method) : undefined,
     })),
+    events: joined(base.events, events, (event) => ({ ...event, set: prefixed(event.set) })),
+    reactions: joined(base.reactions, reactions, (reaction) => ({ ...reaction, change: prefixed(reaction.change) })),
     kernels: joined(base.kernels, part.kernels, renamed),
     aliases: joined(base.aliases, part.aliases, (target) => prefix + target),
   };
@@ -45,18 +54,12 @@ export function connected(definition: Definition, connect: unknown): Definition 
   const histories = new Map(definition.histories);
   const values = new Map(definition.params.values);
   const aliases = new Map(definition.aliases);
+  const params = new Map<string, string>();
   for (const [input, source] of entriesOf('connect', connect) as [string, string][]) {
     const target = aliases.get(source) ?? source;
     if (!histories.has(target) || target === input) throw unknownName('other history', source, histories.keys());
     if (values.delete(input)) {
-      const reading = (term: Term): Term | undefined =>
-        term.kind === 'name' && term.name === input ? read(target, 0) : undefined;
-      for (const [name, history] of histories) {
-        histories.set(
-          name,
-          mapRules(name, history, (rule) => rewriteTerms(expandRule(rule, definition), reading)),
-        );
-      }
+      params.set(input, target);
       continue;
     }
     const history = histories.get(input);
@@ -70,5 +73,9 @@ export function connected(definition: Definition, connect: unknown): Definition 
     for (const [alias, other] of aliases) if (other === input) aliases.set(alias, target);
     aliases.set(input, target);
   }
-  return { ...definition, histories, aliases, params: { ...definition.params, values } };
+  const whole = { ...definition, histories, aliases, params: { ...definition.params, values } };
+  if (params.size === 0) return whole;
+  const reading = (term: Term): Term | undefined =>
+    term.kind === 'name' && params.has(term.name) ? read(params.get(term.name) as string, 0) : undefined;
+  return mapRules(whole, (rule) => rewriteTerms(expandRule(rule, definition), reading));
 }

@@ -3,7 +3,7 @@ import { readStored } from '../../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue } from '../../errors/index.ts';
 import { parseFormula } from '../../formula/index.ts';
 import { ruleFromJSON, ruleToJSON } from './rule-json.ts';
-import { constant, Term } from './terms.ts';
+import { constant, isConstant, numberIn, type Term, term, valueIn } from './terms.ts';
 
 /** A number, an array, or a formula of the params such as `'2 * tau'`. */
 export type Coefficient = number | LabelledArray | string;
@@ -14,8 +14,8 @@ export class MemoryKernel {
   readonly term: Term;
 
   /** @internal */
-  constructor(term: Term) {
-    this.term = term;
+  constructor(rule: Term) {
+    this.term = rule;
   }
 
   /** The sum of two kernels. */
@@ -56,7 +56,7 @@ export function boxKernel(options: { height?: Coefficient; start?: number; stop:
 
 /** A formula of the delay `s` and the params, cut off after `s = memory`. */
 export function kernel(formula: string, options: { memory: number }): MemoryKernel {
-  return make('general', coefficient(formula, 's'), constant(checkOptions('kernel', options, ['memory']).memory));
+  return make('general', coefficient(formula, true), constant(checkOptions('kernel', options, ['memory']).memory));
 }
 
 /** Convolves with `inner`, multiplies by `out`, and sums over the axes that those two share. */
@@ -72,10 +72,12 @@ export function compressedKernel(inner: MemoryKernel, options: { into: Coefficie
 }
 
 const make = (family: string, ...args: Term[]): MemoryKernel =>
-  new MemoryKernel(checkKernel(new Term('kernel', family, args)));
+  new MemoryKernel(checkKernel(term({ kind: 'kernel', family }, args)));
 
-function coefficient(value: unknown, delayName = ''): Term {
-  return typeof value === 'string' ? new Term('formula', delayName, [], parseFormula(value).source) : constant(value);
+function coefficient(value: unknown, hasDelay = false): Term {
+  return typeof value === 'string'
+    ? term({ kind: 'formula', text: parseFormula(value).source, hasDelay })
+    : constant(value);
 }
 
 export function termOfKernel(owner: string, value: unknown): Term {
@@ -87,23 +89,23 @@ export function termOfKernel(owner: string, value: unknown): Term {
 
 interface Part {
   readonly expected: string;
-  readonly fits: (term: Term) => boolean;
+  readonly fits: (part: Term) => boolean;
 }
 
-const INNER: Part = { expected: 'a kernel', fits: (term) => term.kind === 'kernel' };
+const INNER: Part = { expected: 'a kernel', fits: (part) => part.kind === 'kernel' };
 const COEFFICIENT: Part = {
   expected: 'a number, an array or a formula',
-  fits: ({ kind, value }) => kind !== 'constant' || Number.isFinite(value) || value instanceof LabelledArray,
+  fits: (part) => !isConstant(part) || Number.isFinite(part.value) || part.value instanceof LabelledArray,
 };
 const DECAY: Part = {
   expected: 'a positive number, an array or a formula',
-  fits: (term) => COEFFICIENT.fits(term) && !(typeof term.value === 'number' && term.value <= 0),
+  fits: (part) => COEFFICIENT.fits(part) && (numberIn(part) ?? 1) > 0,
 };
 const REACH: Part = {
   expected: 'a number that is not negative',
-  fits: ({ kind, value }) => kind === 'constant' && typeof value === 'number' && value >= 0,
+  fits: (part) => (numberIn(part) ?? NaN) >= 0,
 };
-const DURATION: Part = { ...REACH, fits: (term) => REACH.fits(term) && term.value !== Infinity };
+const DURATION: Part = { ...REACH, fits: (part) => REACH.fits(part) && numberIn(part) !== Infinity };
 
 /** The arguments of each family's term, in order. */
 const FAMILIES: Record<string, Record<string, Part>> = {
@@ -116,13 +118,14 @@ const FAMILIES: Record<string, Record<string, Part>> = {
 };
 
 /** Gives a term back if it is a kernel whose own arguments are sound. */
-export function checkKernel(term: Term): Term {
-  if (term.kind !== 'kernel' || !Object.hasOwn(FAMILIES, term.name)) {
+export function checkKernel(rule: Term): Term {
+  if (rule.kind !== 'kernel' || !Object.hasOwn(FAMILIES, rule.family)) {
     throw new ArgumentError('convolve takes a history and a kernel, as in convolve(x, K).');
   }
-  for (const [position, [name, { expected, fits }]] of Object.entries(FAMILIES[term.name]).entries()) {
-    const arg = term.args[position] ?? constant(undefined);
-    if (!fits(arg)) throw new ArgumentError(`The ${name} of a kernel is ${expected}, not ${describeValue(arg.value)}.`);
+  for (const [position, [name, { expected, fits }]] of Object.entries(FAMILIES[rule.family]).entries()) {
+    const arg = rule.args[position] ?? constant(undefined);
+    if (!fits(arg))
+      throw new ArgumentError(`The ${name} of a kernel is ${expected}, not ${describeValue(valueIn(arg))}.`);
   }
-  return term;
+  return rule;
 }

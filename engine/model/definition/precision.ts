@@ -1,5 +1,5 @@
 import { contentOf, type DType, isComplex, type LabelledArray, nodesOf, wrap } from '../../array/index.ts';
-import { allocate, cast, data, inOrder, isWide, map, type Node, rowOf } from '../../graph/index.ts';
+import { allocate, cast, data, inOrder, isWide, map, type Node, rowOf, sparsityOf } from '../../graph/index.ts';
 
 /** The precision of a run. */
 export type Precision = 'float32' | 'float64';
@@ -21,6 +21,10 @@ function dtypeLike(dtype: DType, precision: Precision): DType {
 /** Values on the host are converted once, so that they also reach a device once however many runs read them. */
 function convertNode(node: Node, precision: Precision): Node {
   if (node.dtype === precision) return node;
+  if (sparsityOf(node)) {
+    if (!conversions[precision].has(node)) conversions[precision].set(node, cast(node, precision));
+    return conversions[precision].get(node) as Node;
+  }
   if (node.kind === 'view' || node.kind === 'reshape') {
     return { ...node, dtype: precision, inputs: [convertNode(node.inputs[0], precision)] };
   }
@@ -34,6 +38,8 @@ function convertNode(node: Node, precision: Precision): Node {
   }
   return converted;
 }
+
+export const isSparse = (array: LabelledArray): boolean => sparsityOf(nodesOf(array)[0]) !== undefined;
 
 export const isWideArray = (array: LabelledArray): boolean => isWide(nodesOf(array)[0].dtype);
 

@@ -17,13 +17,13 @@ import {
   Slice,
 } from '../../axes/index.ts';
 import { ArgumentError, describeValue, FormatError, isPlainObject } from '../../errors/index.ts';
-import { isLaw, LAWS } from './draws.ts';
-import { constant, objectOf, Term, type TermKind, termsOf } from './terms.ts';
+import { isLaw, takesArguments } from './laws.ts';
+import { constant, isClockName, objectOf, type Term, type TermFields, term, termsOf } from './terms.ts';
 
 const DEEPEST_VALUE = 200;
 
 /** These kinds are walked as trees, so a few steps that each use the one before twice could stand for billions. */
-const NESTING: readonly TermKind[] = ['list', 'object', 'kernel'];
+const NESTING: readonly Term['kind'][] = ['list', 'object', 'kernel'];
 const LARGEST_NESTED = 10_000;
 
 interface Codec {
@@ -108,38 +108,85 @@ export function valueFromJSON(json: unknown, depth = 0): unknown {
   }
 }
 
-/** Whether a term of each storable kind is well formed. Names are checked with the rest of the model. */
-const SHAPES: Partial<Record<TermKind, (term: Term) => boolean>> = {
-  constant: ({ args }) => args.length === 0,
-  formula: ({ args, value }) => args.length === 0 && typeof value === 'string',
-  name: ({ args, value }) => args.length === 0 && value === undefined,
-  delays: ({ args }) => args.length === 0,
-  read: ({ args, value }) => args.length === 1 && value === undefined,
-  convolve: ({ args }) => args.length === 1,
-  item: ({ args, value }) => args.length === 1 && Number.isInteger(value),
-  object: ({ args, value }) => Array.isArray(value) && value.length === args.length,
-  draw: ({ name, args }) => isLaw(name) && args.length === LAWS[name].parameters.length,
-  list: () => true,
-  call: () => true,
-  kernel: () => true,
-};
+/** One term as it is stored, without its arguments. */
+interface Step {
+  readonly name?: string;
+  readonly value?: unknown;
+}
+
+function stepOf(rule: Term): Step {
+  switch (rule.kind) {
+    case 'constant':
+      return { value: rule.value };
+    case 'formula':
+      return { name: rule.hasDelay ? 's' : undefined, value: rule.text };
+    case 'object':
+      return { value: rule.keys };
+    case 'item':
+      return { value: rule.position };
+    case 'draw':
+      return { name: rule.law };
+    case 'kernel':
+      return { name: rule.family };
+    default:
+      return 'name' in rule ? { name: rule.name } : {};
+  }
+}
+
+/** The term that a step with `count` arguments stands for, if it is well formed. Names are checked with the model. */
+function fieldsOf(kind: unknown, { name = '', value }: Step, count: number): TermFields | false {
+  switch (kind) {
+    case 'constant':
+      return count === 0 && { kind, value };
+    case 'formula':
+      return count === 0 && typeof value === 'string' && { kind, text: value, hasDelay: name === 's' };
+    case 'name':
+      return count === 0 && { kind, name };
+    case 'clock':
+      return count === 0 && isClockName(name) && { kind, name };
+    case 'delays':
+      return count === 0 && { kind };
+    case 'read':
+    case 'convolve':
+      return count === 1 && { kind, name };
+    case 'delay':
+      return count === 2 && { kind };
+    case 'item':
+      return count === 1 && Number.isInteger(value) && { kind, position: value as number };
+    case 'object':
+      return Array.isArray(value) && value.length === count && { kind, keys: value };
+    case 'draw':
+      return isLaw(name) && takesArguments(name, count) && { kind, law: name };
+    case 'list':
+      return { kind };
+    case 'call':
+      return { kind, name };
+    case 'kernel':
+      return { kind, family: name };
+    default:
+      return false;
+  }
+}
 
 /** A formula is its text and a constant its value. Any other rule is a list of steps that refer to earlier ones. */
 export function ruleToJSON(rule: Term): unknown {
-  if (rule.kind === 'formula') return rule.value;
+  if (rule.kind === 'formula') return rule.text;
   if (rule.kind === 'constant') return valueToJSON(rule.value);
   const terms = termsOf([rule]);
-  const positions = new Map(terms.map((term, position) => [term, position]));
-  return terms.map(({ kind, name, args, value }) => ({
-    kind,
-    ...(name && { name }),
-    ...(args.length > 0 && { args: args.map((arg) => positions.get(arg)) }),
-    ...(value !== undefined && { value: valueToJSON(value) }),
-  }));
+  const positions = new Map(terms.map((each, position) => [each, position]));
+  return terms.map((each) => {
+    const { name, value } = stepOf(each);
+    return {
+      kind: each.kind,
+      ...(name && { name }),
+      ...(each.args.length > 0 && { args: each.args.map((arg) => positions.get(arg)) }),
+      ...(value !== undefined && { value: valueToJSON(value) }),
+    };
+  });
 }
 
 export function ruleFromJSON(json: unknown): Term {
-  if (typeof json === 'string') return new Term('formula', '', [], json);
+  if (typeof json === 'string') return term({ kind: 'formula', text: json });
   if (!Array.isArray(json)) return constant(valueFromJSON(json));
   const terms: Term[] = [];
   const sizes: number[] = [];
@@ -147,11 +194,11 @@ export function ruleFromJSON(json: unknown): Term {
     const { kind, name = '', args = [], value } = isPlainObject(step) ? step : ({} as Record<string, unknown>);
     const isEarlier = (at: unknown): boolean => Number.isInteger(at) && terms[at as number] !== undefined;
     if (typeof name !== 'string' || !Array.isArray(args) || !args.every(isEarlier)) throw damaged();
+    const fields = fieldsOf(kind, { name, value: value === undefined ? undefined : valueFromJSON(value) }, args.length);
+    if (!fields) throw damaged();
     const inputs = args.map((at) => terms[at]);
-    const term = new Term(kind as TermKind, name, inputs, value === undefined ? undefined : valueFromJSON(value));
-    if (typeof kind !== 'string' || !Object.hasOwn(SHAPES, kind) || !SHAPES[term.kind]?.(term)) throw damaged();
-    terms.push(term);
-    sizes.push(NESTING.includes(term.kind) ? args.reduce((size, at) => size + sizes[at], 1) : 1);
+    terms.push(term(fields, inputs));
+    sizes.push(NESTING.includes(fields.kind) ? args.reduce((size, at) => size + sizes[at], 1) : 1);
     if (sizes[sizes.length - 1] > LARGEST_NESTED) throw damaged();
   }
   if (terms.length === 0) throw damaged();

@@ -1,25 +1,23 @@
-/**
- * Lowers `convolve` to ordinary terms and hidden histories. It adds these kinds of term:
- *
- * - `window`: the history `name` at the lags `value.first` and on, along the delay axis.
- * - `delays`: the `s` of those lags.
- * - `past`: in a past, the past of the history `name`.
- * - `tail`: the past of the history `name` from the lag `value` back, summed with weights that decay in `args[0]`.
- * - `contract`: the product of two terms, summed over the axes that they share.
- */
+/** Lowers `convolve` to sums over windows of lags, and to hidden histories. */
 import { snap } from '../../axes/index.ts';
-import { call, constant, named, read, rewriteTerms, Term } from '../definition/terms.ts';
+import {
+  call,
+  changed,
+  clock,
+  constant,
+  type LagRange,
+  numberIn,
+  read,
+  rewriteTerms,
+  type Term,
+  type TermOf,
+  term,
+} from '../definition/terms.ts';
 
 export const DELAY_AXIS = '(delay)';
 
-/** Lags that follow each other. */
-export interface LagRange {
-  readonly first: number;
-  readonly count: number;
-}
-
 /** Adds a hidden history, whose rules may read it by the name that they are given, and gives that name. */
-export type Hide = (rules: (name: string) => { init?: Term; past?: Term; update: Term }) => string;
+export type Hide = (rules: (name: string) => { init?: Term; past?: Term; update: Term; between?: 'linear' }) => string;
 
 export interface ConvolutionContext {
   readonly dt: number;
@@ -28,15 +26,16 @@ export interface ConvolutionContext {
   readonly isImpulses: boolean;
 }
 
-const DT = named('dt');
+const DT = clock('dt');
 
-export function lowerConvolution({ name, args }: Term, context: ConvolutionContext): Term {
+export function lowerConvolution({ name, args }: TermOf<'convolve'>, context: ConvolutionContext): Term {
   return weightedSum(name, args[0], context);
 }
 
-function weightedSum(history: string, { name: family, args }: Term, context: ConvolutionContext): Term {
-  const firstFrom = (time: Term): number => Math.max(1, Math.ceil(snap((time.value as number) / context.dt)));
-  const lastUpTo = (time: Term): number => Math.floor(snap((time.value as number) / context.dt));
+function weightedSum(history: string, kernel: Term, context: ConvolutionContext): Term {
+  const { family, args } = kernel as TermOf<'kernel'>;
+  const firstFrom = (time: Term): number => Math.max(1, Math.ceil(snap((numberIn(time) as number) / context.dt)));
+  const lastUpTo = (time: Term): number => Math.floor(snap((numberIn(time) as number) / context.dt));
   const scaled = (height: Term): Term => (context.isImpulses ? height : call('mul', height, DT));
   switch (family) {
     case 'sum':
@@ -45,7 +44,10 @@ function weightedSum(history: string, { name: family, args }: Term, context: Con
       return contract(weightedSum(history, args[0], context), args[1]);
     case 'projected': {
       const update = contract(read(history, 0), args[1]);
-      const projection = context.hide(() => ({ update, past: contract(new Term('past', history), args[1]) }));
+      const projection = context.hide(() => ({
+        update,
+        past: contract(term({ kind: 'past', name: history }), args[1]),
+      }));
       return weightedSum(projection, args[0], context);
     }
     case 'box':
@@ -57,31 +59,31 @@ function weightedSum(history: string, { name: family, args }: Term, context: Con
       const first = firstFrom(delay);
       const weightAt = (s: Term | number): Term =>
         call('mul', scaled(height), call('exp', call('div', call('sub', delay, s), decay)));
-      if (memory.value !== Infinity)
-        return overWindow(history, weightAt(new Term('delays', '')), first, lastUpTo(memory));
+      if (numberIn(memory) !== Infinity)
+        return overWindow(history, weightAt(term({ kind: 'delays' })), first, lastUpTo(memory));
       return call('mul', read(accumulator(history, first, decay, context.hide), 0), weightAt(first * context.dt));
     }
   }
 }
 
-const contract = (a: Term, b: Term): Term => new Term('contract', '', [a, b]);
+const contract = (a: Term, b: Term): Term => term({ kind: 'contract' }, [a, b]);
 
 function overWindow(history: string, weights: Term, first: number, last: number): Term {
-  const range: LagRange = { first: last < first ? 1 : first, count: Math.max(1, last - first + 1) };
-  const sampled = rewriteTerms(weights, (term) => (term.kind === 'delays' ? term.with({ value: range }) : undefined));
-  const terms = call('mul', new Term('window', history, [], range), sampled);
+  const lags: LagRange = { first: last < first ? 1 : first, count: Math.max(1, last - first + 1) };
+  const sampled = rewriteTerms(weights, (each) => (each.kind === 'delays' ? changed(each, { lags }) : undefined));
+  const terms = call('mul', term({ kind: 'window', name: history, lags }), sampled);
   const sum = call('sum', terms, DELAY_AXIS, { skipna: false });
   return last < first ? call('zerosLike', sum) : sum;
 }
 
 /** A history that holds the sum over i >= 0 of `exp(-i * dt / decay) * x[k - first - i]`, at one step's cost. */
 function accumulator(history: string, first: number, decay: Term, hide: Hide): string {
-  const entering = new Term('read', history, [constant(first)], true);
+  const entering = term({ kind: 'read', name: history, orZero: true }, [constant(first)]);
   // The share that is lost, since float32 can't hold the share that is kept when the decay is long.
   const loss = call('expm1', call('neg', call('div', DT, decay)));
   return hide((name) => {
     const before = read(name, 1);
     const update = call('add', before, call('add', entering, call('mul', before, loss)));
-    return { init: new Term('tail', history, [decay], first), update };
+    return { init: term({ kind: 'tail', name: history, first }, [decay]), update };
   });
 }

@@ -1,25 +1,13 @@
 import { type LabelledArray, NO_AXES } from '../../array/index.ts';
 import { AxisCollection, broadcastAxes } from '../../axes/index.ts';
 import { OrdinateError } from '../../errors/index.ts';
-import { broadcast, filled, type Node, variable } from '../../graph/index.ts';
-import { termsOf } from '../definition/terms.ts';
-import { addedLast } from './operate.ts';
-import { dtypeOf, initOf, pastAxis, pastOf } from './past.ts';
-import { axesOf, type Context, type Frame, replayIn } from './replay.ts';
+import { append, type Node, variable } from '../../graph/index.ts';
+import { atSite, inField } from '../definition/blame.ts';
+import { termsOf, valueIn } from '../definition/terms.ts';
+import { steadyFrame } from './frames.ts';
+import { axesOf, type Context, dtypeOf, type Replay, replayIn } from './replay.ts';
 import type { Bindings } from './setting.ts';
-
-/** A frame in which each history has had one value for ever. */
-export function steadyFrame(index: Node, valueAt: Frame['valueAt']): Frame {
-  return {
-    index,
-    valueAt,
-    rowsAt(history, lags) {
-      const value = valueAt(history, 1);
-      const targets = value.shape.map((_, axis) => axis + 1);
-      return [broadcast(value, [1, ...value.shape], targets), filled(lags.shape, 0, 'int32')];
-    },
-  };
-}
+import type { LoweredEvent, Rule } from './units.ts';
 
 export interface Inference {
   readonly context: Context;
@@ -27,71 +15,116 @@ export interface Inference {
   readonly failure?: OrdinateError;
 }
 
-/**
- * Finds each history's axes: those declared, then those of its data, `init`, `past` and `update`, then a sweep's.
- * Updates read each other, so they are tried in turns until none brings anything new.
- */
-export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Inference {
-  const { equations } = bindings.system;
-  const axes = new Map([...equations.keys()].map((name) => [name, NO_AXES]));
-  const context = { ...bindings, axes, seen };
-  const tentative = { ...context, isTentative: true };
-  const frame = steadyFrame(variable([], 'int32'), (name) =>
-    variable(axesOf(name, context).shape, dtypeOf(name, context)),
-  );
-  const contracts = termsOf([...equations.values()].map(({ update }) => update)).some(
-    ({ kind }) => kind === 'contract',
-  );
-
-  learn(axes, (name) => axesFrom(name, tentative, undefined), 1);
-  const turns = 2 * axes.size + 2;
-  if (contracts) learn(axes, (name) => axesFrom(name, tentative, frame), turns);
-  return { context, failure: learn(axes, (name) => axesFrom(name, context, frame), turns) };
+/** Evaluates rules for their axes alone. */
+export function replayForAxes(context: Context): Replay {
+  const anyValueOf = (name: string): Node => variable(axesOf(name, context).shape, dtypeOf(name, context));
+  return replayIn(context, steadyFrame(context, variable([], 'int32'), anyValueOf));
 }
 
-/** Updates `axes` until they stay the same, and gives the first failure of the last turn. */
-function learn(
-  axes: Map<string, AxisCollection>,
-  find: (history: string) => AxisCollection,
-  turns: number,
-): OrdinateError | undefined {
-  let failure: OrdinateError | undefined;
-  for (let turn = 0, changed = true; changed && turn < turns; turn++) {
-    [failure, changed] = [undefined, false];
-    for (const [name, known] of axes) {
-      try {
-        const found = find(name);
-        axes.set(name, found);
-        changed ||= !areSameAxes(found, known);
-      } catch (error) {
-        if (!(error instanceof OrdinateError)) throw error;
-        failure ??= error;
-      }
-    }
-  }
-  return failure;
+/** The axes along which an event fires element by element. An anonymous axis of its `at` lists times instead. */
+export function triggerAxesOf({ kind, trigger }: LoweredEvent, replay: Replay): AxisCollection {
+  return trigger.reduce((axes, rule) => {
+    const own = new AxisCollection(replay(rule).axes.list.filter(({ name }) => kind !== 'at' || name !== null));
+    return atSite(rule.site, () => broadcastAxes([axes, own]).axes);
+  }, NO_AXES);
 }
 
 export const areSameAxes = (a: AxisCollection, b: AxisCollection): boolean =>
   a.length === b.length && a.list.every((axis, i) => axis.equals(b.list[i]));
 
-function axesFrom(name: string, context: Context, frame: Frame | undefined): AxisCollection {
-  const { system } = context;
-  const { axes: declared, data, update } = system.equation(name);
-  let axes = new AxisCollection(declared);
-  const join = (field: 'init' | 'past' | 'update', find: () => AxisCollection | undefined): void => {
-    system.inRule(name, field, () => {
-      axes = broadcastAxes([axes, find() ?? NO_AXES]).axes;
-    });
-  };
-  const stops = pastAxis(1);
-  const without = ({ axes: { list } }: LabelledArray, dropped: string | null): AxisCollection =>
-    new AxisCollection(list.filter((axis) => axis.name !== dropped));
+/**
+ * Finds each history's axes: those declared, then those of its data, `init` and `past`, then those of the rules that
+ * change it. Rules read each other, so they are tried in turns until none brings anything new.
+ */
+export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Inference {
+  const { equations, solver } = bindings.system;
+  const names = [...equations.keys()];
+  const axes = new Map(names.map((name) => [name, NO_AXES]));
+  const context: Context = { ...bindings, axes, seen };
+  const tentative = { ...context, isTentative: true };
+  const events = new Map<string, LoweredEvent[]>();
+  for (const event of solver?.events ?? []) for (const name of event.set.keys()) append(events, name, event);
+  const whole = (name: string, within: Context, replay: Replay): AxisCollection =>
+    axesFrom(name, within, replay, events.get(name) ?? []);
 
-  if (data) join('update', () => without(data, system.clock.name));
-  join('init', () => initOf(context, name)?.axes);
-  join('past', () => without(pastOf(context, name, stops), stops.name));
-  if (update && frame) join('update', () => system.clock.refuseIn(replayIn(context, frame)(update)).axes);
+  learn(names, tentative, axesFrom, 1);
+  const updates = [...equations.values()].map(({ update }) => update?.term);
+  if (termsOf(updates).some(({ kind }) => kind === 'contract')) {
+    learn(names, tentative, whole);
+    // Before its projection has the kernel's inner axes, a history would take those for its own, and keep them.
+    const hidden = names.filter((name) => equations.get(name)?.owner);
+    learn(hidden, context, whole);
+  }
+  return { context, failure: learn(names, context, whole) };
+}
+
+/** Updates the axes of some histories until they stay the same, and gives the first failure that is left. */
+function learn(
+  names: readonly string[],
+  context: Context,
+  find: (name: string, context: Context, replay: Replay) => AxisCollection,
+  turns = 2 * names.length + 2,
+): OrdinateError | undefined {
+  const axes = context.axes as Map<string, AxisCollection>;
+  const failures = new Map<string, OrdinateError | undefined>();
+  const stale = new Set(names);
+  let replay = replayForAxes(context);
+  for (let turn = 0; turn < turns && names.some((name) => stale.has(name)); turn++) {
+    for (const name of names) {
+      if (!stale.delete(name)) continue;
+      try {
+        const [known, found] = [axesOf(name, context), find(name, context, replay)];
+        failures.set(name, undefined);
+        axes.set(name, found);
+        if (areSameAxes(found, known)) continue;
+        replay = replayForAxes(context);
+        markReaders(name, stale, context);
+      } catch (error) {
+        if (!(error instanceof OrdinateError)) throw error;
+        failures.set(name, error);
+      }
+    }
+  }
+  return [...failures.values()].find((error) => error);
+}
+
+/** Marks the histories whose axes may follow from those of one that has `changed`. */
+function markReaders(changed: string, stale: Set<string>, { system }: Context): void {
+  // No rule names a hidden history as it was written, so any may read one.
+  const reached = new Set(system.equation(changed).owner ? system.equations.keys() : [changed]);
+  for (const name of reached) {
+    stale.add(name);
+    // A derivative holds the formulas that it reads, so it is stale when they are, even if their own axes stay.
+    if (name !== changed && !system.equation(name).update) continue;
+    for (const reader of system.influence.readersOf(name)) if (!stale.has(reader)) reached.add(reader);
+  }
+}
+
+/** Without `events`, it looks at how the history starts, and not at how it changes. */
+function axesFrom(name: string, context: Context, replay: Replay, events?: readonly LoweredEvent[]): AxisCollection {
+  const { clock } = context.system;
+  const { axes: declared, data, init, past, update, slopes, noise } = context.system.equation(name);
+  let axes = new AxisCollection(declared);
+  const join = (more: AxisCollection): void => {
+    axes = broadcastAxes([axes, more]).axes;
+  };
+  const joinRule = (rule: Rule | undefined): void =>
+    rule && atSite(rule.site, () => join(clock.refuseIn(replay(rule)).axes));
+  const ofOneStop = ({ axes: { list } }: LabelledArray): AxisCollection =>
+    new AxisCollection(list.filter((axis) => axis.name !== clock.name));
+
+  const [start, listed] = [context.init.get(name), valueIn(past?.term)];
+  if (data) inField(name, 'data', () => join(ofOneStop(data)));
+  if (start) inField(name, 'init', () => join(start.axes));
+  else joinRule(init);
+  if (clock.isIn(listed)) inField(name, 'past', () => join(ofOneStop(listed)));
+  else joinRule(past);
+  if (events) for (const rule of [update, ...slopes, noise]) joinRule(rule);
+  for (const event of events ?? []) {
+    const rule = event.set.get(name) as Rule;
+    joinRule(rule);
+    atSite(rule.site, () => join(triggerAxesOf(event, replay)));
+  }
   for (const axis of axes) context.seen?.add(axis.name);
-  return new AxisCollection(addedLast(axes.list, context));
+  return axes;
 }

@@ -1,16 +1,20 @@
 /** The few values of a call that decide the shape of its loop, and so are worked out on the host. */
-import { type LabelledArray, NO_AXES, valuesNow, wrap } from '../../array/index.ts';
+import { LabelledArray, NO_AXES, valuesNow, wrap } from '../../array/index.ts';
 import { type AxisCollection, snap } from '../../axes/index.ts';
 import { LimitError, ModelError, quote } from '../../errors/index.ts';
 import { data, scalar } from '../../graph/index.ts';
-import { atTerm } from '../definition/blame.ts';
-import { numberIn } from '../definition/formulas.ts';
+import { atSite, atTerm } from '../definition/blame.ts';
+import { mapValues } from '../definition/definition.ts';
+import { isFixed } from '../definition/methods.ts';
 import { futureRead } from '../definition/resolve.ts';
-import { type Term, termsOf } from '../definition/terms.ts';
-import { variedReachOf } from './past.ts';
-import { constantReplay } from './replay.ts';
+import { isClock, numberIn, type Term, type TermOf, termsOf, valueIn } from '../definition/terms.ts';
+import { mapMembers } from './batching.ts';
+import { variedReachOf } from './origin.ts';
+import { type Context, frameAt, ORIGIN, replayIn } from './replay.ts';
 import type { Bindings } from './setting.ts';
+import type { Sweep } from './sweep.ts';
 import type { System } from './system.ts';
+import type { Rule } from './units.ts';
 
 export interface Lag {
   readonly least: number;
@@ -26,54 +30,99 @@ const DECAYS_SUMMED = 74;
 
 export const powerOfTwoAbove = (count: number): number => 2 ** (32 - Math.clz32(count));
 
-export function measure(
-  system: System,
-  given: ReadonlyMap<string, unknown>,
-  exact: () => Bindings,
-  free: readonly string[],
-): Pick<Bindings, 'lags' | 'horizons'> {
-  let replay: ((term: Term) => LabelledArray) | undefined;
-  const valuesOf = (term: Term): [values: ArrayLike<number>, axes: AxisCollection] => {
-    const plain = term.kind === 'name' ? given.get(term.name) : term.value;
-    if (typeof plain === 'number' && term.args.length === 0) return [[plain], NO_AXES];
-    replay ??= constantReplay(exact());
-    const array = replay(term);
-    return [valuesNow(array)[0], array.axes];
-  };
+const DELAY_STEPS = 1024;
+/** How much longer than at its start a fit may make a delay. */
+const ROOM_TO_FIT = 4;
 
+export interface Measured {
+  readonly given: ReadonlyMap<string, unknown>;
+  /** A param in float64, whatever the run's precision. */
+  exact(name: string): unknown;
+  readonly sweep: Sweep;
+  readonly free: readonly string[];
+  readonly delaySteps?: number;
+}
+
+const isPlain = (lag: Term): boolean => Number.isInteger(numberIn(lag)) && (numberIn(lag) as number) <= LONGEST_LAG;
+
+/** The lag at which a term reads its history in this call. */
+export function lagIn({ lags }: Bindings, { args: [lag] }: TermOf<'read'>): Lag {
+  const fixed = numberIn(lag) as number;
+  return lags.get(lag) ?? { least: fixed, most: fixed };
+}
+
+export function measure(system: System, call: Measured): Pick<Bindings, 'lags' | 'horizons'> & { delaySteps: number } {
   const lags = new Map<Term, Lag>();
+  for (const { term: read, site } of system.units.flatMap(({ reads }) => reads)) {
+    const [lag] = read.args;
+    if (read.kind !== 'read' || isPlain(lag)) continue;
+    const measured = (): Lag => {
+      refuseVarying(lag, system, call);
+      return lagOf(read, ...valuesOf({ term: lag, site }, system, call));
+    };
+    lags.set(
+      lag,
+      atSite(site, () => atTerm(read, measured)),
+    );
+  }
   const horizons = new Map<Term, number>();
-  for (const [name, reads] of system.reads) {
-    system.inRule(name, 'update', () => {
-      for (const read of reads) {
-        if (read.kind !== 'read') continue;
-        const fixed = numberIn(read.args[0]) ?? NaN;
-        if (Number.isInteger(fixed) && fixed <= LONGEST_LAG) lags.set(read.args[0], { least: fixed, most: fixed });
-        else
-          atTerm(read, () => {
-            refuseVarying(read.args[0], system, given, free);
-            lags.set(read.args[0], lagOf(read, ...valuesOf(read.args[0])));
-          });
-      }
-      const { init } = system.equation(name);
-      if (init?.kind !== 'tail') return;
-      const reach = variedReachOf(system, init.name);
-      const decay = (): number => extremesOf(valuesOf(init.args[0])[0])[1];
-      horizons.set(init, reach < Infinity ? reach : horizonOf(decay() / system.clock.step, init.name));
-    });
+  for (const { init } of system.equations.values()) {
+    if (init?.term.kind !== 'tail') continue;
+    const { term: tail, site } = init;
+    const reach = variedReachOf(system, tail.name);
+    const decay = (): number => extremesOf(valuesOf({ term: tail.args[0], site }, system, call)[0])[1];
+    const horizon = (): number => horizonOf(decay() / system.clock.stepFor('convolve'), tail.name);
+    horizons.set(tail, reach < Infinity ? reach : atSite(site, horizon));
   }
-  return { lags, horizons };
+  return {
+    lags,
+    horizons,
+    delaySteps: powerOfTwoAbove(Math.min(call.delaySteps ?? delayStepsOf(system, call), LONGEST_LAG) - 1),
+  };
 }
 
-function refuseVarying(lag: Term, system: System, given: ReadonlyMap<string, unknown>, free: readonly string[]): void {
-  for (const { kind, name } of termsOf([lag])) {
-    if (kind !== 'name') continue;
-    if (free.includes(name)) throw new ModelError(`The param ${quote(name)} sets a lag, which has no derivative.`);
-    if (system.clock.isIn(given.get(name))) throw new ModelError(`The lag ${quote(name)} can't vary in time.`);
-  }
+/** The values of a rule of the params, for every member of the sweep. */
+function valuesOf(rule: Rule, system: System, { given, exact, sweep }: Measured): [ArrayLike<number>, AxisCollection] {
+  const plain = rule.term.kind === 'name' ? given.get(rule.term.name) : valueIn(rule.term);
+  if (typeof plain === 'number') return [[plain], NO_AXES];
+  const params = new Map(paramsIn(rule.term).map((name) => [name, exact(name)]));
+  const arrays = [...params.values()].filter((param) => param instanceof LabelledArray);
+  const swept = sweep.axes.map(({ name }) => name);
+  const [values] = mapMembers(swept, arrays, (members) => {
+    const own = mapValues(params, (param) => members[arrays.indexOf(param as LabelledArray)] ?? param);
+    const context = { system, dtype: 'float64', params: own } as unknown as Context;
+    return [replayIn(context, frameAt(context, ORIGIN))(rule)];
+  });
+  return [valuesNow(values)[0], values.axes];
 }
 
-function lagOf({ name, args }: Term, values: ArrayLike<number>, axes: AxisCollection): Lag {
+const paramsIn = (rule: Term): string[] => termsOf([rule]).flatMap((term) => (term.kind === 'name' ? [term.name] : []));
+
+function refuseVarying(lag: Term, { clock }: System, { given, free }: Measured): void {
+  for (const name of paramsIn(lag)) {
+    if (free.includes(name))
+      throw new ModelError(`The param ${quote(name)} sets a lag, which has no derivative. In a derivative, use delay.`);
+    if (clock.isIn(given.get(name))) throw new ModelError(`The lag ${quote(name)} can't vary in time.`);
+  }
+  if (termsOf([lag]).some((term) => isClock(term, 'dt'))) clock.stepFor('A lag that uses dt');
+}
+
+/** With fixed steps, the longest delay tells how many steps to keep. Half as many again allow for those that events cut. */
+function delayStepsOf(system: System, call: Measured): number {
+  const { solver, clock } = system;
+  if (!solver || solver.delays.length === 0 || !isFixed(solver.method)) return DELAY_STEPS;
+  const steps = solver.delays.map(({ term: { args }, site }) => {
+    const names = paramsIn(args[1]);
+    const varies = termsOf([args[1]]).some((term) => term.kind === 'read' || isClock(term, 't') || isClock(term, 'k'));
+    if (varies || names.some((name) => clock.isIn(call.given.get(name)))) return DELAY_STEPS;
+    const longest = extremesOf(valuesOf({ term: args[1], site }, system, call)[0])[1] / clock.stepFor('delay');
+    const isFitted = names.some((name) => call.free.includes(name));
+    return isFitted ? Math.max(DELAY_STEPS, ROOM_TO_FIT * longest || 0) : Math.max(0, longest || 0);
+  });
+  return Math.ceil(1.5 * Math.min(clock.last, Math.max(...steps))) + 16;
+}
+
+function lagOf({ name, args }: TermOf<'read'>, values: ArrayLike<number>, axes: AxisCollection): Lag {
   const whole = Float64Array.from(values, (value) => {
     if (Number.isInteger(snap(value))) return snap(value);
     throw new ModelError(`A lag of ${quote(name)} is a whole number of steps, not ${value}. Use round().`);

@@ -1,15 +1,11 @@
-import { contentOf, findOperation, intercepting, LabelledArray, move, sparingAxes, wrap } from '../../array/index.ts';
-import { Axis, AxisCollection, broadcastAxes, Labels } from '../../axes/index.ts';
-import { isPlainObject, LabelError } from '../../errors/index.ts';
-import { broadcast, transpose } from '../../graph/index.ts';
+import { DeferredOperation, findOperation, intercepting, LabelledArray } from '../../array/index.ts';
+import { Axis, AxisCollection, AxisReference, Group } from '../../axes/index.ts';
+import { isPlainObject } from '../../errors/index.ts';
+import { withDefaultFloat } from '../../runtime/index.ts';
 import { isWideArray, narrowed, type Precision, toPrecision } from '../definition/precision.ts';
+import { mapMembers } from './batching.ts';
 
-/** How array operations differ inside a model. */
-export interface Rules {
-  readonly dtype: Precision;
-  /** The names of the axes that a sweep adds. They come last, and operations that name no axis pass them by. */
-  readonly added: readonly string[];
-}
+type Operate = (name: string, ...args: unknown[]) => unknown;
 
 /** Calls an operation by name, as it is outside a model. */
 export function operate(name: string, ...args: unknown[]): LabelledArray {
@@ -24,66 +20,70 @@ export function adopt<T>(value: T): T {
   return value;
 }
 
-/** Calls an operation by name under a model's rules. */
-export function operateUnder(rules: Rules, name: string, given: readonly unknown[]): unknown {
+/** After their array these take keys, whose labels and positions are not converted. Those that write end with a value. */
+const SELECTING = new Set(['sel', 'isel', 'points', 'ipoints', 'take', 'drop']);
+const WRITING = new Set(['set', 'iset', 'setPoints', 'isetPoints']);
+
+/** Calls an operation by name in a run's precision. */
+export function operateIn(
+  dtype: Precision,
+  name: string,
+  given: readonly unknown[],
+  proceed: Operate = operate,
+): unknown {
+  const lastKey = SELECTING.has(name) ? given.length - 1 : WRITING.has(name) ? given.length - 2 : 0;
   const operands: LabelledArray[] = [];
   const args = given.map((arg, position) =>
     mapArrays(arg, (array) => {
-      const keeps = native.has(array) || isKey(name, position, given.length);
-      const operand = keeps ? array : toPrecision(array, rules.dtype);
+      const operand = native.has(array) || (position > 0 && position <= lastKey) ? array : toPrecision(array, dtype);
       operands.push(operand);
       return operand;
     }),
   );
-  if (WRITES.test(name)) args[0] = sweptLike(args[0] as LabelledArray, operands, rules);
-  const isSwept = operands.some(({ axes }) => rules.added.some((added) => axes.has(added)));
-  const result = isSwept
-    ? sparingAxes(rules.added, () => operateSwept(name, args, operands, rules))
-    : operate(name, ...args);
-  const narrows =
-    rules.dtype === 'float32' && name !== 'astype' && !operands.some((x) => native.has(x) && isWideArray(x));
-  return mapArrays(result, (array) => adopt(withAddedLast(narrows ? narrowed(array, operands) : array, rules)));
+  const result = withDefaultFloat('float64', () => proceed(name, ...args));
+  const narrows = dtype === 'float32' && name !== 'astype' && !operands.some((x) => native.has(x) && isWideArray(x));
+  return mapArrays(result, (array) => adopt(narrows ? narrowed(array, operands) : array));
 }
 
-/** Keeps a sweep's axes from being taken for anonymous ones, or for the axis of a bare label as in `x.sel(3)`. */
-function operateSwept(name: string, args: unknown[], operands: readonly LabelledArray[], { added }: Rules): unknown {
-  const isAdded = (axis: Axis): boolean => added.includes(axis.name as string);
-  const own = operands.flatMap(({ axes }) => axes.list.filter((axis) => !isAdded(axis)));
-  if (operands.length > 1 && own.length > 0 && own.every((axis) => axis.name === null)) {
-    return operateDisguised(name, args, (axis, position) => (isAdded(axis) ? axis : axis.rename(`{${position}}`)));
-  }
-  try {
-    return operate(name, ...args);
-  } catch (error) {
-    if (!(error instanceof LabelError)) throw error;
-    const unlabelled = ({ name, length }: Axis): Axis => new Axis(name, new Labels(length, (at) => `(${at})`));
-    return operateDisguised(name, args, (axis) => (isAdded(axis) ? unlabelled(axis) : axis));
-  }
+/** How array operations differ in a function of a run's results, such as a cost. */
+export interface Rules {
+  readonly dtype: Precision;
+  /** The names of the axes that a sweep adds. An operation that doesn't name one is made for each of its members. */
+  readonly added: readonly string[];
 }
 
-/** Calls an operation with other axes in the place of some, and gives the result the real ones. */
-function operateDisguised(name: string, args: unknown[], disguise: (axis: Axis, position: number) => Axis): unknown {
-  const real = new Map<string | null, Axis>();
-  const withAxes = (value: unknown, change: typeof disguise): unknown =>
-    mapArrays(value, (array) => wrap(contentOf(array), array.axes.list.map(change)));
-  const disguised = withAxes(args, (axis, position) => {
-    const other = disguise(axis, position);
-    if (other !== axis) real.set(other.name, axis);
-    return other;
-  });
-  return withAxes(operate(name, ...(disguised as unknown[])), (axis) => {
-    const original = real.get(axis.name);
-    return original?.length === axis.length ? original : original ? axis.rename(original.name) : axis;
-  });
-}
-
-/** Calls a function of a run's arrays, such as a cost, with a model's rules on every operation that it uses. */
+/** Calls a function of a run's arrays with these rules on every operation that it uses. */
 export function callWithRules<Scope extends object, T>(work: (scope: Scope) => T, scope: Scope, rules: Rules): T {
   Object.values(scope).forEach(adopt);
+  const onMembers: Operate = (name, ...args) => {
+    const arrays = arraysIn(args);
+    const unnamed = rules.added.filter((axis) => !mentions(args, axis, arrays));
+    let result: unknown;
+    const batched = mapMembers(unnamed, arrays, (members) => {
+      result = operate(name, ...(mapArrays(args, (array) => members[arrays.indexOf(array)]) as unknown[]));
+      return arraysIn(result);
+    });
+    const results = arraysIn(result);
+    return mapArrays(result, (array) => batched[results.indexOf(array)]);
+  };
   return intercepting(
-    (name, args) => operateUnder(rules, name, args),
+    (name, args) => operateIn(rules.dtype, name, args, rules.added.length > 0 ? onMembers : operate),
     () => work(scope),
   );
+}
+
+/** Whether an argument refers to an axis: by its name, in a key such as `'run[a,b]'`, or by a label that it alone has. */
+function mentions(value: unknown, axis: string, operands: readonly LabelledArray[]): boolean {
+  const within = (parts: Iterable<unknown>): boolean => [...parts].some((part) => mentions(part, axis, operands));
+  if (value instanceof Axis || value instanceof AxisReference) return value.name === axis;
+  if (value instanceof Group) return value.axis?.name === axis;
+  if (value instanceof DeferredOperation) return within(value.operands);
+  if (Array.isArray(value) || value instanceof AxisCollection) return within(value);
+  if (isPlainObject(value)) return Object.hasOwn(value, axis) || within(Object.values(value));
+  if (typeof value !== 'string') return false;
+  const owners = operands.flatMap(({ axes }) => axes.list.filter((each) => each.positionOf(value) >= 0));
+  const isItsLabel = owners.length > 0 && owners.every(({ name }) => name === axis);
+  return isItsLabel || value === axis || value.startsWith(`${axis}[`) || value.startsWith(`${axis}.i[`);
 }
 
 /** Puts each array of a value, or of its lists and objects, through `change`. */
@@ -94,32 +94,8 @@ function mapArrays(value: unknown, change: (array: LabelledArray) => unknown): u
   return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapArrays(item, change)]));
 }
 
-const READS = /^(i?sel|i?points|take|drop)$/;
-const WRITES = /^i?set(Points)?$/;
-
-/** Keys hold labels and positions, which are not converted. */
-const isKey = (name: string, position: number, count: number): boolean =>
-  position > 0 && (READS.test(name) || (WRITES.test(name) && position < count - 1));
-
-/** An array that is written to takes on the added axes of what is written, as it would in arithmetic. */
-function sweptLike(array: LabelledArray, others: readonly LabelledArray[], { added }: Rules): LabelledArray {
-  const swept = others.map(
-    ({ axes }) => new AxisCollection(axes.list.filter(({ name }) => added.includes(name as string))),
-  );
-  const { axes, targets } = broadcastAxes([array.axes, ...swept]);
-  return move(array, axes, (node) => broadcast(node, axes.shape, targets[0]));
-}
-
-/** With the added axes last, positions mean what they do without a sweep, and SIMD lanes run across its members. */
-export function addedLast(axes: readonly Axis[], { added }: Rules): Axis[] {
-  const place = (axis: Axis): number => added.indexOf(axis.name as string);
-  return axes.toSorted((a, b) => place(a) - place(b));
-}
-
-export function withAddedLast(array: LabelledArray, rules: Rules): LabelledArray {
-  const { list } = array.axes;
-  const axes = addedLast(list, rules);
-  if (axes.every((axis, i) => axis === list[i])) return array;
-  const order = axes.map((axis) => list.indexOf(axis));
-  return move(array, axes, (node) => transpose(node, order));
+function arraysIn(value: unknown): LabelledArray[] {
+  const arrays = new Set<LabelledArray>();
+  mapArrays(value, (array) => arrays.add(array));
+  return [...arrays];
 }

@@ -21,7 +21,9 @@ import {
   type VariableNode,
   variable,
 } from '../../graph/index.ts';
-import type { Call, Scheme } from './scheme.ts';
+import { mapValues } from '../definition/definition.ts';
+import type { Term } from '../definition/terms.ts';
+import type { Call, WindowSize } from './scheme.ts';
 
 /** The index that stands for "never" in a search for the first value that is not finite. */
 export const NEVER = 2 ** 31 - 1;
@@ -40,7 +42,18 @@ export interface Stretch {
   every(history: string): number | undefined;
   /** Whether recordings begin with index 0, which is then the last row of each window. */
   readonly recordsOrigin?: boolean;
-  readonly checkFinite?: boolean;
+  /** The reads that reach no stop of the stretch itself, and so are served from tables and not from windows. */
+  readonly distant?: ReadonlyMap<Term, Distant>;
+  /** The windows that are then left. By default those of the scheme. */
+  sizeOf?(history: string): WindowSize;
+}
+
+/** The stops that one read needs, of which the first lies `lag` steps before the start. */
+export interface Distant {
+  readonly rows: Node;
+  readonly lag: number;
+  /** Its place among the call's dependencies. */
+  readonly position: number;
 }
 
 export interface Outcome {
@@ -66,6 +79,7 @@ interface Body {
   /** The steps taken so far. */
   readonly taken: Node;
   readonly slots: ReadonlyMap<string, Slot>;
+  readonly tables: ReadonlyMap<Term, { readonly rows: Node; readonly lag: Node }>;
   readonly values: ReadonlyMap<string, Node>;
 }
 
@@ -80,55 +94,68 @@ export function repeated(value: Node, rows: number): Node {
 }
 
 /** Rings count their rows from the loop's start, so that a window enters the loop as it is. */
-function bodyOf(scheme: Scheme, computed: readonly string[]): Body {
+function bodyOf({ scheme }: Call, { computed, sizeOf, distant = new Map<Term, Distant>() }: Stretch): Body {
   const [index, start] = [variable([], 'int32'), variable([], 'int32')];
   const taken = map('sub', index, start);
   const slots = new Map(
     scheme.order.map((name): [string, Slot] => {
-      const { axes, dtype, rows, isRing } = scheme.layout(name);
+      const { axes, dtype } = scheme.layout(name);
+      const { rows, isRing } = sizeOf?.(name) ?? scheme.layout(name);
       const recent = range(isRing ? 1 : rows).map(() => variable(axes.shape, dtype));
       const ring = isRing ? variable([rows, ...axes.shape], dtype) : undefined;
       return [name, { recent, ring, given: variable(axes.shape, dtype) }];
     }),
   );
+  const tables = mapValues(distant, ({ rows }) => ({
+    rows: variable(rows.shape, rows.dtype),
+    lag: variable([], 'int32'),
+  }));
   const slot = (name: string): Slot => slots.get(name) as Slot;
-  const rowsAt = (name: string, lags: Node): [Node, Node] => {
+  const rowsAt = (name: string, lags: Node, read?: Term): [Node, Node] => {
+    const table = tables.get(read as Term);
+    if (table) return [table.rows, map('add', taken, map('sub', table.lag, lags))];
     const ring = slot(name).ring as Node;
     return [ring, wrapped(map('sub', taken, lags), ring)];
   };
-  const valueAt = (name: string, lag: number): Node => {
+  const valueAt = (name: string, lag: number, read?: Term): Node => {
     if (lag <= slot(name).recent.length) return slot(name).recent[lag - 1];
-    const [ring, row] = rowsAt(name, scalar(lag, 'int32'));
-    return take(ring, 0, row);
+    const [rows, row] = rowsAt(name, scalar(lag, 'int32'), read);
+    return take(rows, 0, row);
   };
+  const isComputed = new Set(computed);
   const values = scheme.step({ index, valueAt, rowsAt }, (name) =>
-    computed.includes(name) ? undefined : slot(name).given,
+    isComputed.has(name) ? undefined : slot(name).given,
   );
-  return { index, start, taken, slots, values };
+  return { index, start, taken, slots, tables, values };
 }
 
-/** Builds the loop. Its outcomes are graphs of the scheme, to be bound together with the `replacements`. */
-export function stepThrough(
-  { scheme, dependencies }: Call,
-  stretch: Stretch,
-): { outcomes: Map<string, Outcome>; replacements: [Node, Node][] } {
-  const { computed, steps } = stretch;
-  const body = scheme.keep(`body ${JSON.stringify(computed)}`, () => bodyOf(scheme, computed));
+/** Builds the loop for one member. Its outcomes are graphs of the scheme, to be bound with the `inner` replacements. */
+export function stepThrough(call: Call, stretch: Stretch): { outcomes: Map<string, Outcome>; inner: Map<Node, Node> } {
+  const { scheme, setting, dependencies } = call;
+  const { computed, steps, distant = new Map<Term, Distant>() } = stretch;
+  const shapes = [...distant.values()].map(({ rows, position }) => [position, rows.shape[0]]);
+  const sizes = distant.size > 0 ? scheme.order.map((name) => stretch.sizeOf?.(name).rows) : [];
+  const body = scheme.keep(`body ${JSON.stringify([computed, shapes, sizes])}`, () => bodyOf(call, stretch));
   const start = scalar(stretch.start, 'int32');
   const parts = new LoopParts(body, stretch);
-  const replacements: [Node, Node][] = [[body.start, start]];
+  const inner = new Map<Node, Node>([[body.start, start]]);
+  for (const [read, table] of body.tables) {
+    const { rows, lag } = distant.get(read) as Distant;
+    inner.set(table.rows, rows).set(table.lag, scalar(lag, 'int32'));
+  }
 
-  const read = dependencies.filter(({ reader }) => computed.includes(reader)).map(({ history }) => history);
+  const isComputed = new Set(computed);
+  const units = [...new Set(computed.map((name) => setting.system.unitOf(name)))];
+  const read = units.flatMap((unit) => [
+    ...scheme.historiesOf(unit),
+    ...dependencies.of(unit).map(({ history }) => history),
+  ]);
   const finishers = new Map<string, (results: Results) => Outcome>();
   for (const name of new Set([...computed, ...read])) {
-    const isComputed = computed.includes(name);
-    const finish = parts.add(name, isComputed);
-    if (isComputed) finishers.set(name, finish);
-    else
-      replacements.push([
-        (body.slots.get(name) as Slot).given,
-        take(stretch.given(name), 0, map('sub', body.index, start)),
-      ]);
+    const isWatched = setting.checkFinite && setting.system.equations.has(name);
+    const finish = parts.add(name, isComputed.has(name), isWatched);
+    if (isComputed.has(name)) finishers.set(name, finish);
+    else inner.set((body.slots.get(name) as Slot).given, take(stretch.given(name), 0, map('sub', body.index, start)));
   }
 
   const { carries, tapes } = parts;
@@ -138,7 +165,7 @@ export function stepThrough(
     ...tapes.map((tape, i): [Carry | Tape, Node] => [tape, ends.tapes[i]]),
   ]);
   const outcomes = new Map([...finishers].map(([name, finish]) => [name, finish(results)]));
-  return { outcomes, replacements };
+  return { outcomes, inner };
 }
 
 type Results = ReadonlyMap<Carry | Tape | undefined, Node>;
@@ -156,7 +183,7 @@ class LoopParts {
   }
 
   /** Adds a history's parts, and gives the way to its outcome from the loop's results. */
-  add(name: string, isComputed: boolean): (results: Results) => Outcome {
+  add(name: string, isComputed: boolean, isWatched: boolean): (results: Results) => Outcome {
     const { recent, ring } = this.#body.slots.get(name) as Slot;
     const value = this.#body.values.get(name) as Node;
     const window = this.#stretch.window(name);
@@ -167,7 +194,7 @@ class LoopParts {
     }));
     const ringTape = ring && { variable: ring, initial: window, row: wrapped(this.#body.taken, ring), value };
     const recording = isComputed ? this.#recording(name, value, carries[0].initial) : undefined;
-    const watch = isComputed ? this.#watch(value, carries[0].initial) : undefined;
+    const watch = isComputed && isWatched ? this.#watch(value, carries[0].initial) : undefined;
     this.carries.push(...carries, ...(watch ? [watch] : []));
     this.tapes.push(...[ringTape, recording].filter((tape) => tape !== undefined));
 
@@ -205,10 +232,10 @@ class LoopParts {
     };
   }
 
-  /** Each element keeps its own first bad index, so that the members of a sweep stay independent. */
+  /** Each element keeps its own first bad index, so that the steps need no reduction. */
   #watch(value: Node, before: Node): Carry | undefined {
-    const { start, checkFinite } = this.#stretch;
-    if (!checkFinite || !isFloat(value.dtype)) return undefined;
+    const { start } = this.#stretch;
+    if (!isFloat(value.dtype)) return undefined;
     const first = variable(value.shape, 'int32');
     const unless = (values: Node, index: Node): Node =>
       map('where', map('isfinite', values), scalar(NEVER, 'int32'), index);

@@ -27,6 +27,7 @@ import {
 } from '../../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue, isPlainObject, LabelError, quote } from '../../errors/index.ts';
 import { broadcast, concat, filled } from '../../graph/index.ts';
+import { defaultFloat } from '../../runtime/index.ts';
 import { asRow } from '../lowering/steps.ts';
 
 /** An array whose slices along one axis are filled when they are asked for, each once. Made by `dynArray`. */
@@ -56,14 +57,14 @@ type Fill = (label: never, position: number) => Operand | Promise<Operand>;
 /**
  * An array that calls `fill(label, position)` for a slice the first time that it is asked for. `fill` gives a number or
  * an array over the other axes, and may be async and ask for other slices. `along` is the first axis by default, and
- * `dtype` is float64.
+ * `dtype` is the default float.
  */
 export function dynArray<const Axes extends AxesLike>(
   axes: Axes,
   fill: Fill,
   options?: { along?: AxisRef<AxisNames<Axes>>; dtype?: DType },
 ): DynArray<AxisNames<Axes>, DynKey> {
-  const { along = 0, dtype = 'float64' } = checkOptions('dynArray', options, ['along', 'dtype']);
+  const { along = 0, dtype = defaultFloat() } = checkOptions('dynArray', options, ['along', 'dtype']);
   if (typeof fill !== 'function')
     throw new ArgumentError(`dynArray takes a function that fills a slice, not ${describeValue(fill)}.`);
   const all: AxisCollection = toAxes(axes);

@@ -59,7 +59,7 @@ export class History<Names extends string = string> extends DynArray<Names, Time
   }
 
   get kind(): 'series' | 'spiketrain' {
-    return this.#track.shape.isSparse ? 'spiketrain' : 'series';
+    return this.#track.shape.kind;
   }
 
   /** The time axis, padded as far as the history is read. */
@@ -219,7 +219,9 @@ export class History<Names extends string = string> extends DynArray<Names, Time
     this.#keeper.prime();
     const { store, shape } = this.#track;
     if (!(store instanceof EventStore))
-      throw new ModelError(`The history ${quote(this.name)} is no recorded spike train.`);
+      throw new ModelError(
+        `The history ${quote(this.name)} is no recorded spike train. Keep it with record: { ${this.name}: 'events' }.`,
+      );
     const { contents } = store;
     const { list, ids, size } = shape.axes;
     return Array.from({ length: contents.length / 2 }, (_, i) => {

@@ -1,38 +1,43 @@
-/** The three kinds of work that a simulation hands to the runtime. */
-import { type DataNode, type HostArray, type Node, pick } from '../../graph/index.ts';
+/** The kinds of work that a simulation hands to the runtime. */
+import { type DataNode, filled, type HostArray, type Node, pick, reshape, slice, variable } from '../../graph/index.ts';
+import { UNDISTURBED } from '../continuous/system.ts';
+import { mapValues } from '../definition/definition.ts';
+import type { Batched } from '../lowering/batching.ts';
+import { checksOf } from '../lowering/failures.ts';
 import { checkLag } from '../lowering/measure.ts';
-import { pastRows } from '../lowering/past.ts';
-import { refuseNonFinite, watchesOf } from '../lowering/run.ts';
-import { asRow, stepThrough } from '../lowering/steps.ts';
-import type { Segment } from './schedule.ts';
+import type { Root } from '../lowering/scheme.ts';
+import { asRow, type Outcome, stepThrough } from '../lowering/steps.ts';
+import { distantReadsOf, type Segment } from './schedule.ts';
 import type { Stepper } from './stepper.ts';
 import { NO_ROWS, type Rows } from './track.ts';
 
 /** Values to evaluate, and what to do with them. Nothing changes until they are in, so an abort does no harm. */
 export interface Job {
   readonly roots: readonly Node[];
-  /** The positions of the roots that are to stay on the device alone. */
-  readonly resident?: readonly number[];
+  /** How many of the first roots are to stay on the device alone. */
+  readonly resident?: number;
   commit(values: readonly DataNode[]): void;
 }
 
+const rowsIn = ({ source, shape }: DataNode): Rows => ({ values: source.values as HostArray, count: shape[0] });
+
 /** Evaluates what `past`, `init` and `data` give, for the tracks that lack it. */
 export function priming(stepper: Stepper): Job | undefined {
-  const { scheme, setting } = stepper.call;
-  const { system } = stepper;
+  const { call, system } = stepper;
+  const { scheme } = call;
   const paddingRows = (name: string): number =>
-    Math.max(scheme.layout(name).rows, checkLag(name, system.clock.range.padLeft));
-  const names = scheme.order.filter((name) => (stepper.track(name).padding?.count ?? 0) < paddingRows(name));
+    system.equations.has(name) ? Math.max(scheme.layout(name).rows, checkLag(name, system.clock.stops.padLeft)) : 0;
+  const names = scheme.order.filter((name) => (stepper.track(name).padding?.count ?? -1) < paddingRows(name));
   if (names.length === 0) return undefined;
-  const graphs = names.map((name) =>
-    scheme.keep(`priming ${name}`, () => {
-      const initial = scheme.initial(name);
-      const known = scheme.data(name) ?? (initial && asRow(initial));
-      return [pastRows(scheme.context, name, paddingRows(name)), ...(known ? [known] : [])];
-    }),
-  );
+  const graphs = names.map((name): Root[] => {
+    const initial = scheme.initial(name);
+    const known = scheme.origin.data(name) ?? (initial && asRow(initial));
+    const padding =
+      paddingRows(name) > 0 ? scheme.origin.pastRows(name, paddingRows(name)) : slice(known as Node, 0, 0, 0);
+    return [padding, ...(known ? [known] : [])].map((node) => [node, name]);
+  });
   const commit = (values: readonly DataNode[]): void => {
-    const rows = values.map(({ source, shape }): Rows => ({ values: source.values as HostArray, count: shape[0] }));
+    const rows = values.map(rowsIn);
     for (const [i, name] of names.entries()) {
       const track = stepper.track(name);
       const [padding, known = NO_ROWS] = rows.splice(0, graphs[i].length);
@@ -44,40 +49,87 @@ export function priming(stepper: Stepper): Job | undefined {
       track.write(0, known, scheme.layout(name).rows);
     }
   };
-  return { roots: scheme.bind(setting, graphs.flat()), commit };
+  return { roots: call.bind(graphs.flat()), commit };
 }
 
-export function stepping(stepper: Stepper, { start, steps, computed }: Segment): Job {
-  const { call, options } = stepper;
-  const rowsOf = (name: string): number => call.scheme.layout(name).rows;
-  for (const { reader, history, least, most } of call.dependencies) {
-    const last = computed.includes(history) ? start - 1 : start + steps - 1 - least;
-    if (computed.includes(reader)) stepper.track(history).require(start - most, last);
-  }
-  const { outcomes, replacements } = stepThrough(call, {
-    start,
-    steps,
-    computed,
-    window: (name) => stepper.track(name).windowAt(start - 1, rowsOf(name)),
-    given: (name) => stepper.track(name).rows(start, steps),
-    every: (name) => stepper.track(name).shape.every,
-    checkFinite: options.checkFinite,
-  });
-  // A lone row is asked for as the loop left it, which needs no copy.
-  const windows = [...outcomes].map(([name, { window }]) => (rowsOf(name) === 1 ? pick(window(), 0, 0) : window()));
-  const recordings = [...outcomes.values()].map(({ recorded }) => recorded);
-  const watches = watchesOf(outcomes);
-  const commit = (results: readonly DataNode[]): void => {
-    const rest = results.slice(windows.length);
-    refuseNonFinite(stepper.system, [...watches.keys()], rest.splice(0, watches.size));
-    for (const [i, name] of computed.entries()) {
-      stepper.residence.retire(name);
-      stepper.track(name).advance(steps, results[i], rowsOf(name), recordings[i] && rest.shift());
+export function stepping(stepper: Stepper, segment: Segment): Job {
+  const { call, options, system, residence } = stepper;
+  const { scheme, setting, dependencies } = call;
+  const { start, steps, computed } = segment;
+  const isComputed = new Set(computed);
+  for (const unit of new Set(computed.map((name) => system.unitOf(name)))) {
+    for (const { history, least, most } of dependencies.of(unit)) {
+      const ahead = unit.kind !== 'update' && system.unitOf(history) === unit ? 0 : least;
+      stepper.track(history).require(start - most, isComputed.has(history) ? start - 1 : start + steps - 1 - ahead);
     }
+  }
+
+  // The loop is built for one member, on variables that stand for the tracks' values.
+  const inputs = new Map<Node, Batched>();
+  const windowsAway = new Map<string, Node>();
+  const member = (name: string, node: Node): Node => {
+    const axes = setting.sweep.axesOf(name);
+    const one = variable(node.shape.slice(0, node.shape.length - axes.length), node.dtype);
+    inputs.set(one, { node, axes });
+    return one;
   };
-  const graphs = [...windows, ...watches.values(), ...recordings.filter((rows) => rows !== undefined)];
-  const roots = call.scheme.bind(call.setting, graphs, replacements);
-  return { roots, resident: options.resident ? windows.map((_, i) => i) : [], commit };
+  const { reads, sizes } = distantReadsOf(call, segment);
+  const sizeOf = (name: string) => sizes.get(name) ?? scheme.layout(name);
+  const isDisturbed = (name: string): boolean => stepper.isDisturbed && name === scheme.memory[UNDISTURBED];
+  const { outcomes, inner } = stepThrough(call, {
+    ...segment,
+    window(name) {
+      const track = stepper.track(name);
+      if (isDisturbed(name)) return filled([1], 0, 'bool');
+      const one = member(name, track.windowAt(start - 1, sizeOf(name).rows));
+      if (track.isAway) windowsAway.set(name, one);
+      return one;
+    },
+    given: (name) => member(name, stepper.track(name).rows(start, steps)),
+    every: (name) => (sizes.has(name) ? 1 : stepper.track(name).shape.every),
+    distant: mapValues(reads, ({ history, least, most, position }) => ({
+      rows: member(history, stepper.track(history).rows(start - most, steps + most - least)),
+      lag: most,
+      position,
+    })),
+    sizeOf,
+  });
+
+  const outcomeOf = (name: string): Outcome => outcomes.get(name) as Outcome;
+  const windowed = computed.filter((name) => !sizes.has(name));
+  // A lone row is asked for as the loop left it, which needs no copy.
+  const windows = windowed.map((name): Root => {
+    const window = outcomeOf(name).window();
+    return [window.shape[0] === 1 ? pick(window, 0, 0) : window, name];
+  });
+  const recorded = computed.filter((name) => outcomeOf(name).recorded);
+  const recordings = recorded.map((name): Root => [outcomeOf(name).recorded as Node, name]);
+  const checks = checksOf(call, outcomes, options.onFailure ?? 'throw');
+
+  const windowsAfter = (before: ReadonlyMap<string, Node>): Node[] => {
+    const again = [...windowsAway].map(([name, one]): [Node, Batched] => {
+      const { node, axes } = inputs.get(one) as Batched;
+      return [one, { node: reshape(before.get(name) as Node, node.shape), axes }];
+    });
+    return call.bind(windows, [...inputs, ...again], inner);
+  };
+  const commit = (results: readonly DataNode[]): void => {
+    checks.judge(call, results.slice(windows.length + recordings.length));
+    if (options.resident && residence.away.length === 0) residence.journal = [];
+    if (options.resident) residence.journal.push({ names: windowed, windowsAfter });
+    const kept = new Map(recorded.map((name, i) => [name, rowsIn(results[windows.length + i])]));
+    for (const [i, name] of windowed.entries()) {
+      residence.retire(name);
+      stepper.track(name).advance(steps, results[i], scheme.layout(name).rows, kept.get(name));
+    }
+    for (const name of sizes.keys())
+      if (isComputed.has(name)) stepper.track(name).extend(kept.get(name) as Rows, scheme.layout(name).rows);
+    const solved = system.solver ? scheme.historiesOf(system.solver) : [];
+    if (solved.some((name) => isComputed.has(name)))
+      stepper.isDisturbed = !solved.every((name) => isComputed.has(name));
+  };
+  const roots = call.bind([...windows, ...recordings, ...checks.roots], inputs, inner);
+  return { roots, resident: options.resident ? windows.length : 0, commit };
 }
 
 /** Copies to the host the windows that are on the device alone. */
@@ -90,8 +142,26 @@ export function checkpointing({ residence }: Stepper): Job | undefined {
   const commit = (windows: readonly DataNode[]): void => {
     for (const [i, [name, track]] of away.entries()) {
       residence.retire(name);
-      track.downloaded(windows[i]);
+      track.window = windows[i];
     }
+    residence.checkpointed();
   };
   return { roots: away.map(([, track]) => track.window), commit };
+}
+
+/** After the device was lost, takes the earliest stretch since the checkpoint again. The tracks keep all but their windows. */
+export function recovering({ residence }: Stepper): Job | undefined {
+  const { recovered, journal, away } = residence;
+  if (!recovered) return undefined;
+  if (journal.length === 0 || away.length === 0) {
+    for (const [name, track] of away) track.window = recovered.get(name) as DataNode;
+    residence.checkpointed();
+    return undefined;
+  }
+  const [{ names, windowsAfter }] = journal;
+  const commit = (windows: readonly DataNode[]): void => {
+    for (const [i, name] of names.entries()) recovered.set(name, windows[i]);
+    journal.shift();
+  };
+  return { roots: windowsAfter(recovered), commit };
 }

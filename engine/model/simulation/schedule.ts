@@ -1,5 +1,7 @@
 /** Which histories of a simulation have to be computed, and over which stretches, to reach some stops. */
-import { type Call, cannotCompute } from '../lowering/scheme.ts';
+import type { Term } from '../definition/terms.ts';
+import { type Call, cannotCompute, type WindowSize, windowSizeOf } from '../lowering/scheme.ts';
+import type { Unit } from '../lowering/units.ts';
 import { refuseLocked, type Track } from './track.ts';
 
 export type Tracks = ReadonlyMap<string, Track>;
@@ -10,27 +12,37 @@ const MOST_DENSE_VALUES = 2 ** 22;
 /** An advance of more values than this is cut, so that an abort keeps most of what was done. */
 const MOST_VALUES_A_STRETCH = 2 ** 30;
 
+/** A window of fewer values than this is copied sooner than it is taken apart. */
+const LARGEST_COPIED_WINDOW = 2 ** 16;
+
 /** The stop that each history has to reach, for those that aren't there yet. */
 export function needsOf(
-  { setting, dependencies }: Call,
+  { scheme, setting: { system }, dependencies }: Call,
   tracks: Tracks,
   targets: ReadonlyMap<string, number>,
 ): Map<string, number> {
   const needs = new Map<string, number>();
+  const reached = new Map<Unit, number>();
   const trackOf = (name: string): Track => tracks.get(name) as Track;
-  const raise = (name: string, index: number): void => {
-    const track = trackOf(name);
-    if (index <= (needs.get(name) ?? track.cursor)) return;
-    refuseLocked(track, 'computed further');
-    if (!setting.system.equation(name).update) throw cannotCompute(name);
-    needs.set(name, index);
-    for (const { reader, history, least } of dependencies) {
-      if (reader === name) raise(history, index - least);
-      // What isn't kept can't be read later, so its readers have to come along now.
-      if (history === name && track.shape.every !== 1 && !trackOf(reader).isLocked) raise(reader, index);
-    }
+  const wishes = [...targets];
+  const bringAlong = (unit: Unit, index: number): void => {
+    if (index <= (reached.get(unit) ?? -1)) return;
+    for (const name of scheme.historiesOf(unit)) if (!trackOf(name).isLocked) wishes.push([name, index]);
   };
-  for (const [name, index] of targets) raise(name, index);
+  for (const [name, index] of wishes) {
+    const [track, unit] = [trackOf(name), system.unitOf(name)];
+    if (index <= (needs.get(name) ?? track.cursor)) continue;
+    refuseLocked(track, 'computed further');
+    if (unit.kind === 'input') throw cannotCompute(name);
+    needs.set(name, index);
+    if (index > (reached.get(unit) ?? -1)) {
+      bringAlong(unit, index);
+      reached.set(unit, index);
+      for (const { history, least } of dependencies.of(unit)) wishes.push([history, index - least]);
+    }
+    // What isn't kept can't be read later, so its readers have to be computed now.
+    if (track.shape.every !== 1) for (const reader of dependencies.on(name)) bringAlong(reader.unit, index);
+  }
   return needs;
 }
 
@@ -45,16 +57,60 @@ export function nextSegment({ scheme }: Call, tracks: Tracks, needs: ReadonlyMap
   const trackOf = (name: string): Track => tracks.get(name) as Track;
   const from = Math.min(...[...needs.keys()].map((name) => trackOf(name).cursor));
   const computed = scheme.order.filter((name) => needs.has(name) && trackOf(name).cursor === from);
-  const ends = [...needs].map(([name, need]) => (computed.includes(name) ? need : trackOf(name).cursor));
+  const ends = [...needs].map(([name, need]) => (trackOf(name).cursor === from ? need : trackOf(name).cursor));
 
   const shapes = computed.map((name) => trackOf(name).shape);
   const size = shapes.reduce((sum, { axes }) => sum + axes.size, 0);
-  const sparseSize = shapes.reduce(
-    (sum, { axes, isSparse, every }) => sum + (isSparse && every ? axes.size / every : 0),
+  const eventSize = shapes.reduce(
+    (sum, { axes, byEvents, every }) => sum + (byEvents && every ? axes.size / every : 0),
     0,
   );
-  const longest = Math.ceil(Math.min(MOST_VALUES_A_STRETCH / size, MOST_DENSE_VALUES / sparseSize));
+  const longest = Math.ceil(Math.min(MOST_VALUES_A_STRETCH / size, MOST_DENSE_VALUES / eventSize));
   return { start: from + 1, steps: Math.min(Math.min(...ends) - from, longest), computed };
+}
+
+interface DistantRead {
+  readonly history: string;
+  readonly least: number;
+  readonly most: number;
+  readonly position: number;
+}
+
+/**
+ * A short segment needs few of the stops in a long window. These are the reads that can be served with those alone, and
+ * the size of the window that each of their histories then needs in the loop.
+ */
+export function distantReadsOf(
+  call: Call,
+  { steps }: Segment,
+): { reads: Map<Term, DistantRead>; sizes: Map<string, WindowSize> } {
+  const { scheme, setting, dependencies } = call;
+  const [reads, sizes] = [new Map<Term, DistantRead>(), new Map<string, WindowSize>()];
+  for (const history of scheme.order) {
+    const { rows, isRing } = scheme.layout(history);
+    if (!isRing || rows * call.layout(history).axes.size <= LARGEST_COPIED_WINDOW) continue;
+    const spans = new Map<Term, DistantRead>();
+    for (const dependency of dependencies.on(history)) {
+      const { term } = dependency.read;
+      const { least, most } = spans.get(term) ?? dependency;
+      const position = dependencies.all.indexOf(dependency);
+      spans.set(term, {
+        history,
+        least: Math.min(least, dependency.least),
+        most: Math.max(most, dependency.most),
+        position,
+      });
+    }
+    const distant = new Map(
+      [...spans].filter(([, { least, most }]) => least >= steps && 4 * (steps + most - least) < most),
+    );
+    const near = dependencies.on(history).filter(({ read }) => !distant.has(read.term));
+    const size = windowSizeOf(history, setting.system, near);
+    if (distant.size === 0 || 4 * size.rows > rows) continue;
+    sizes.set(history, size);
+    for (const [term, read] of distant) reads.set(term, read);
+  }
+  return { reads, sizes };
 }
 
 type Progress = (fraction: number) => void;

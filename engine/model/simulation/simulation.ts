@@ -5,9 +5,11 @@ import { type HostArray, pick } from '../../graph/index.ts';
 import { type ComputeOptions, evaluate } from '../../runtime/index.ts';
 import { type SessionOf, session } from '../../session/index.ts';
 import { itemsOf, type Overrides } from '../definition/params.ts';
+import { keptAxis } from '../lowering/record.ts';
 import { COMPUTE_OPTIONS, History, indexAfter, rowsOf } from './history.ts';
 import { type Snapshot, snapshotOf } from './snapshot.ts';
 import type { Stepper } from './stepper.ts';
+import type { EventStore } from './stores.ts';
 import type { TimeKey } from './time-key.ts';
 import { NO_ROWS, refuseLocked } from './track.ts';
 
@@ -31,7 +33,7 @@ export class Simulation<Histories extends string = string, Params extends string
 
   /** The seed that was given, or else picked. */
   get seed(): number {
-    return this.#stepper.call.setting.seed;
+    return this.#stepper.planned.call.setting.seed;
   }
 
   /** The least current index of the model's `state`. */
@@ -41,12 +43,14 @@ export class Simulation<Histories extends string = string, Params extends string
 
   /** The time of `curIndex`. */
   get curTime(): number {
-    return this.#stepper.system.clock.range.unpadded.pad(1).shownAt(this.curIndex + 1);
+    const { clock } = this.#stepper.system;
+    const stops = clock.padded(1);
+    return this.curIndex + stops.padLeft < 0 ? NaN : stops.shownAt(this.curIndex + stops.padLeft);
   }
 
   get #computable(): string[] {
     const { system } = this.#stepper;
-    return system.names.filter((name) => system.equation(name).update);
+    return system.names.filter((name) => system.isComputed(name));
   }
 
   get #unlocked(): string[] {
@@ -54,7 +58,8 @@ export class Simulation<Histories extends string = string, Params extends string
   }
 
   #leastIndexOf(names: readonly string[]): number {
-    const state = names.filter((name) => this.#stepper.system.state.includes(name));
+    const isState = new Set(this.#stepper.system.state);
+    const state = names.filter((name) => isState.has(name));
     const cursors = (state.length > 0 ? state : names).map((name) => this.#stepper.track(name).cursor);
     return Math.min(this.#stepper.system.clock.last, ...cursors);
   }
@@ -64,17 +69,17 @@ export class Simulation<Histories extends string = string, Params extends string
     const { to, steps, ...computing } = checkOptions('advance', options, ['to', 'steps', ...COMPUTE_OPTIONS]);
     if ((to === undefined) === (steps === undefined))
       throw new ArgumentError('advance takes either { to } or { steps }.');
-    const { range, last, name } = this.#stepper.system.clock;
+    const { stops, last, name } = this.#stepper.system.clock;
     const until =
-      to === undefined ? undefined : (to instanceof AxisIndex ? to.convert(range) : range.indexAt(to)).plain;
+      to === undefined ? undefined : (to instanceof AxisIndex ? to.convert(stops) : stops.indexAt(to)).plain;
     const count = checkInteger('steps', steps ?? 0, 0);
     await this.#stepper.inTurn(() => {
-      const unlocked = this.#computable.filter((history) => this.#unlocked.includes(history));
+      const unlocked = this.#computable.filter((history) => !this.#stepper.track(history).isLocked);
       const names = unlocked.length > 0 ? unlocked : this.#computable;
       const index = until ?? Math.max(0, this.#leastIndexOf(names)) + count;
       if (index > last) {
         throw new ModelError(
-          `Index ${index} lies past the last stop, which is index ${last} (${name} ${range.unpadded.shownAt(last)}).`,
+          `Index ${index} lies past the last stop, which is index ${last} (${name} ${stops.unpadded.shownAt(last)}).`,
         );
       }
       return this.#stepper.reach(new Map(names.map((history) => [history, index])), computing);
@@ -85,7 +90,9 @@ export class Simulation<Histories extends string = string, Params extends string
   async read(name: Histories): Promise<LabelledArray> {
     const { recorded, system } = this.#stepper;
     const history = system.find(name);
-    if ([...recorded.values()].some((entry) => entry.history === history)) return this.history(name).read();
+    const kept = recorded.get(name) ?? [...recorded.values()].find((entry) => entry.history === history);
+    if (kept?.byEvents) return this.#stepper.inTurn(() => rasterOf(this.#stepper, history));
+    if (kept) return this.history(name).read();
     throw new ModelError(
       `The history ${quote(name)} is not recorded. Name it in record, or use at for its current stop.`,
     );
@@ -122,7 +129,7 @@ export class Simulation<Histories extends string = string, Params extends string
     const track = stepper.track(own);
     if (!track.padding) stepper.primeNow();
     const index = stepper.system.equation(own).data ? this.curIndex : track.cursor;
-    const rows = index === track.cursor ? Math.max(1, track.windowRows) : 1;
+    const rows = index === track.cursor && track.isAway ? track.windowRows : 1;
     return wrap(pick(track.windowAt(index, rows), 0, rows - 1), track.shape.axes);
   }
 
@@ -145,14 +152,17 @@ export class Simulation<Histories extends string = string, Params extends string
     });
   }
 
-  /** Checks and changes some params. Then it clears the unlocked histories, unless `clear` is false. */
+  /**
+   * Checks some params, and changes them after the advances that were asked for before. Then it clears the unlocked
+   * histories, unless `clear` is false.
+   */
   setParams(params: Overrides<Params>, options?: { clear?: boolean }): void {
     const { clear = true } = checkOptions('setParams', options, ['clear']);
-    const all = [...itemsOf('params', this.#stepper.options.params), ...itemsOf('params', params)];
+    const all = [...itemsOf('params', this.#stepper.planned.options.params), ...itemsOf('params', params)];
     this.#stepper.change({ params: Object.fromEntries(all) }, clear);
   }
 
-  /** Changes the draws of later steps. */
+  /** Changes the draws of the steps that are asked for from now on. */
   reseed(seed: number): void {
     this.#stepper.change({ seed: checkInteger('A seed', seed) }, false);
   }
@@ -162,10 +172,10 @@ export class Simulation<Histories extends string = string, Params extends string
     const { after } = checkOptions('clear', options, ['after']);
     const stepper = this.#stepper;
     if (after === undefined) {
-      stepper.change({}, true);
+      stepper.clear();
       return;
     }
-    const first = indexAfter(after, stepper.system.clock.range) + 1;
+    const first = indexAfter(after, stepper.system.clock.stops) + 1;
     const names = this.#unlocked.filter((name) => stepper.track(name).cursor >= first);
     for (const name of names) stepper.checkWrite(name, first, 0);
     for (const name of names) stepper.write(name, first, NO_ROWS);
@@ -184,11 +194,19 @@ export class Simulation<Histories extends string = string, Params extends string
   }
 }
 
+/** A history that is recorded by its events, as an array that is never dense unless its reader makes it so. */
+async function rasterOf(stepper: Stepper, name: string): Promise<LabelledArray> {
+  await stepper.reach(new Map());
+  const { shape, store, cursor } = stepper.track(name);
+  const axes = shape.axes.insert(0, keptAxis(stepper.system.clock, cursor, 1));
+  return wrap((store as EventStore).toNode(axes.shape, shape.dtype), axes);
+}
+
 export function historyOf(stepper: Stepper, name: string): History {
-  const { axis, range } = stepper.system.clock;
+  const { clock } = stepper.system;
   return new History({
-    axis,
-    time: () => range.unpadded.pad(stepper.paddingOf(name)),
+    axis: clock.axis,
+    time: () => clock.padded(stepper.paddingOf(name)),
     track: () => stepper.track(name),
     prime: () => stepper.primeNow(),
     reach: (index, options, then) =>

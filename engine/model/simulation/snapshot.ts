@@ -1,6 +1,7 @@
 import { type LabelJSON, labelFromJSON, labelToJSON, storedField } from '../../axes/index.ts';
-import { FormatError, isPlainObject, quote } from '../../errors/index.ts';
+import { checkOptions, FormatError, isPlainObject, LimitError, quote } from '../../errors/index.ts';
 import { allocate, data, type HostArray, type RealDType } from '../../graph/index.ts';
+import { SOLVER_OPTIONS } from '../definition/methods.ts';
 import { definitionToJSON, type ModelJSON, mapEntries, storedEntries } from '../definition/model-json.ts';
 import { itemsOf } from '../definition/params.ts';
 import { valueFromJSON, valueToJSON } from '../definition/rule-json.ts';
@@ -12,7 +13,7 @@ type Stored = Record<string, unknown>;
 /** A simulation at one moment, as plain JSON. */
 export interface Snapshot {
   format: 'ordinate-snapshot';
-  version: 1;
+  version: 2;
   model: ModelJSON;
   params: Stored;
   init: Stored;
@@ -20,23 +21,56 @@ export interface Snapshot {
   seed: number;
   dtype: string;
   checkFinite: boolean;
-  /** What is known of each history, the hidden ones of kernels among them. */
+  /** `trials`, `independent`, `onFailure` and the solver's limits. Version 1 had none of them. */
+  options: Stored;
+  /** Whether the solver's states or params were changed since its last step. */
+  isDisturbed: boolean;
+  /** What is known of each history, the hidden ones of kernels and of the solver among them. */
   histories: Stored;
 }
 
-export function snapshotOf({ system, options, recorded, call, tracks }: Stepper): Snapshot {
+export const SNAPSHOT_VERSION = 2;
+
+const STORED_OPTIONS = ['trials', 'independent', 'onFailure', ...SOLVER_OPTIONS];
+
+/** The text of more would be longer than a string can be. */
+const MOST_VALUES = 2 ** 25;
+
+export function snapshotOf({ system, options, recorded, call, tracks, isDisturbed }: Stepper): Snapshot {
+  checkSize(tracks);
+  const { trials, onFailure } = options;
+  const chosen = {
+    trials,
+    onFailure,
+    independent: call.setting.sweep.isIndependent,
+    ...(system.solver && call.setting.solver),
+  };
   return {
     format: 'ordinate-snapshot',
-    version: 1,
+    version: SNAPSHOT_VERSION,
     model: definitionToJSON(system.definition),
     params: mapEntries(itemsOf('params', options.params), valueToJSON),
     init: mapEntries(itemsOf('init', options.init), valueToJSON),
-    record: mapEntries(recorded, ({ every }) => (every ? { every } : 'last')),
+    record: mapEntries(recorded, ({ every, byEvents }) => (byEvents ? 'events' : every ? { every } : 'last')),
     seed: call.setting.seed,
     dtype: call.setting.dtype,
     checkFinite: Boolean(options.checkFinite),
+    options: Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined)),
+    isDisturbed,
     histories: mapEntries(tracks, trackToJSON),
   };
+}
+
+function checkSize(tracks: ReadonlyMap<string, Track>): void {
+  const sizeOf = ({ shape, padding, store, cursor, oldest }: Track): number =>
+    (padding?.values.length ?? 0) + (store?.contents.length ?? 0) + (cursor + 1 - oldest) * shape.axes.size;
+  const total = [...tracks.values()].reduce((sum, track) => sum + sizeOf(track), 0);
+  if (total <= MOST_VALUES) return;
+  const { name } = [...tracks.values()].reduce((a, b) => (sizeOf(b) > sizeOf(a) ? b : a)).shape;
+  throw new LimitError(
+    `This snapshot would hold ${total} values, most of them for the history ${quote(name)}; the limit is ${MOST_VALUES}. ` +
+      `Keep less with record, as in record: { ${name}: 'last' }.`,
+  );
 }
 
 const listed = (values: HostArray | undefined): LabelJSON[] => Array.from(values ?? [], (value) => labelToJSON(value));
@@ -54,7 +88,9 @@ function trackToJSON(track: Track): Stored {
 }
 
 export function optionsOfSnapshot(stored: Stored): StepperOptions {
+  const options = stored.version === 1 ? { independent: false } : storedField<Stored>(stored, 'options', isPlainObject);
   return {
+    ...checkOptions('A snapshot', options, STORED_OPTIONS),
     params: storedEntries(stored, 'params', (value) => valueFromJSON(value)),
     init: storedEntries(stored, 'init', (value) => valueFromJSON(value)),
     record: storedField(stored, 'record', isPlainObject),
@@ -65,7 +101,9 @@ export function optionsOfSnapshot(stored: Stored): StepperOptions {
 }
 
 /** Fills the new tracks of a stepper from a snapshot. */
-export function restoreTracks({ tracks, system }: Stepper, stored: Stored): void {
+export function restoreTracks(stepper: Stepper, stored: Stored): void {
+  const { tracks, system } = stepper;
+  stepper.isDisturbed = stored.isDisturbed === true;
   const histories = new Map(Object.entries(storedField<Stored>(stored, 'histories', isPlainObject)));
   for (const [name, track] of tracks) {
     const fields = histories.get(name);
@@ -76,7 +114,7 @@ export function restoreTracks({ tracks, system }: Stepper, stored: Stored): void
 }
 
 function restoreTrack(track: Track, stored: Stored, last: number): void {
-  const { axes, dtype, every, isSparse } = track.shape;
+  const { axes, dtype, every, byEvents } = track.shape;
   const { size } = axes;
   const rowsIn = ({ length }: { length: number }): number => length / Math.max(1, size);
   const valuesOf = (field: string, fits: (list: unknown[]) => boolean, type: RealDType = dtype): HostArray => {
@@ -100,8 +138,8 @@ function restoreTrack(track: Track, stored: Stored, last: number): void {
   const origin = valuesOf('origin', ({ length }) => length === 0 || length === size);
   const latest = valuesOf('latest', (list) => Number.isInteger(rowsIn(list)) && rowsIn(list) <= cursor + 1);
   const kept = every ? Math.floor(cursor / every) + 1 : 0;
-  const fitsStore = ({ length }: unknown[]): boolean => (isSparse ? length % 2 === 0 : length === kept * size);
-  track.store?.restore(valuesOf('recorded', fitsStore, isSparse ? 'float64' : dtype), kept);
+  const fitsStore = ({ length }: unknown[]): boolean => (byEvents ? length % 2 === 0 : length === kept * size);
+  track.store?.restore(valuesOf('recorded', fitsStore, byEvents ? 'float64' : dtype), kept);
   track.cursor = cursor;
   track.isLocked = stored.isLocked === true;
   track.padding = { values: padding, count: rowsIn(padding) };

@@ -1,22 +1,32 @@
 import { DeviceLostError, ModelError, quote } from '../../errors/index.ts';
 import { data } from '../../graph/index.ts';
 import { type ComputeOptions, dispose, evaluate, evaluateSync, persist } from '../../runtime/index.ts';
+import { type OnFailure, onFailureOf } from '../lowering/failures.ts';
 import { areSameAxes } from '../lowering/infer.ts';
-import { hasInit, reachOf } from '../lowering/past.ts';
-import { checkMemory, everyOf, type Recorded, recordedOf } from '../lowering/record.ts';
-import { type Call, prepare } from '../lowering/scheme.ts';
+import { hasInit, reachOf } from '../lowering/origin.ts';
+import { checkMemory, type Kept, type Recorded, recordedOf } from '../lowering/record.ts';
+import { Call } from '../lowering/scheme.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
 import type { System } from '../lowering/system.ts';
-import { checkpointing, type Job, priming, stepping } from './jobs.ts';
+import { checkpointing, type Job, priming, recovering, stepping } from './jobs.ts';
 import { Residence } from './residence.ts';
-import { needsOf, nextSegment, progressReporter, type Segment } from './schedule.ts';
+import { distantReadsOf, needsOf, nextSegment, progressReporter, type Segment } from './schedule.ts';
 import { NO_ROWS, type Rows, Track } from './track.ts';
 
 export interface StepperOptions extends SettingOptions, Pick<ComputeOptions, 'backend'> {
   record?: unknown;
-  checkFinite?: boolean;
   resident?: boolean;
+  onFailure?: OnFailure;
 }
+
+/** The options of a simulation, and the call that they make. */
+interface Choice {
+  readonly options: StepperOptions;
+  readonly call: Call;
+}
+
+/** With no step between them, more losses than this mean that the device is of no use. */
+const MOST_LOSSES = 3;
 
 /** The working part of a simulation: a track for each history, which it takes as far as it is asked to. */
 export class Stepper {
@@ -24,17 +34,30 @@ export class Stepper {
   readonly recorded: Recorded;
   readonly tracks = new Map<string, Track>();
   readonly residence = new Residence(this.tracks);
+  /** What the next step has. */
   options: StepperOptions;
   call: Call;
+  /** What the steps will have once every change that waits its turn is made. */
+  planned: Choice;
+  /** Whether the solver's states or params were changed since its last step. */
+  isDisturbed = false;
+  readonly #kept: ReadonlyMap<string, Kept>;
   #queue: Promise<unknown> = Promise.resolve();
+  #waiting = 0;
+  /** Why a change that had waited could not be made. The request after it rejects with this. */
+  #refusal: unknown;
   /** Counts the edits, each of which makes the steps that are under way stale. */
   #edits = 0;
 
   constructor(system: System, options: StepperOptions) {
+    onFailureOf(options);
     this.system = system;
     this.recorded = recordedOf(system, options.record);
-    this.call = prepare(settle(system, options), true);
-    this.options = { ...options, seed: this.call.setting.seed };
+    this.#kept = new Map([...this.recorded.values()].map((kept) => [kept.history, kept]));
+    this.call = new Call(settle(system, options), true);
+    const { seed, dtype } = this.call.setting;
+    this.options = { ...options, seed, dtype };
+    this.planned = { options: this.options, call: this.call };
     for (const name of this.call.scheme.order) this.#renew(name);
   }
 
@@ -42,72 +65,73 @@ export class Stepper {
     return this.tracks.get(name) as Track;
   }
 
-  /** The longest lag at which a history is read. */
-  depthOf(name: string, { dependencies }: Call = this.call): number {
-    return Math.max(0, ...dependencies.map(({ history, most }) => (history === name ? most : 0)));
-  }
-
   /** How many stops left of the origin a user can see. */
   paddingOf(name: string): number {
-    return Math.max(this.system.clock.range.padLeft, Math.min(this.depthOf(name), reachOf(name, this.call.setting)));
+    const { dependencies, setting } = this.call;
+    return Math.max(this.system.clock.stops.padLeft, Math.min(dependencies.depthOf(name), reachOf(name, setting)));
   }
 
   /** Runs `work` after all that was asked for before. */
   inTurn<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#queue.then(work);
+    this.#waiting++;
+    const unlessRefused = (): Promise<T> => {
+      const refusal = this.#refusal;
+      this.#refusal = undefined;
+      return refusal ? Promise.reject(refusal) : work();
+    };
+    const result = this.#queue.then(unlessRefused).finally(() => this.#waiting--);
     this.#queue = result.catch(() => {});
     return result;
   }
 
   /** Computes each of the histories up to its target, and the others as far as that needs. */
   async reach(
-    wanted: ReadonlyMap<string, number>,
+    targets: ReadonlyMap<string, number>,
     options: ComputeOptions = {},
     { toHost = false } = {},
   ): Promise<void> {
-    const targets = new Map(wanted);
     const progressOver = progressReporter(options.onProgress);
-    for (;;) {
+    for (let losses = 0; ; ) {
       const needs = needsOf(this.call, this.tracks, targets);
-      checkMemory(this.call.scheme, (name) => {
+      checkMemory(this.call, (name) => {
         const { shape, cursor } = this.track(name);
-        return shape.isSparse ? 0 : ((needs.get(name) ?? cursor) + 1) / (shape.every ?? Infinity);
+        return shape.byEvents ? 0 : ((needs.get(name) ?? cursor) + 1) / (shape.every ?? Infinity);
       });
       const segment = needs.size > 0 ? nextSegment(this.call, this.tracks, needs) : undefined;
       const needsHost = segment ? this.residence.isDue || !this.#canStayResident(segment) : toHost;
-      const preparing = priming(this) ?? (needsHost ? checkpointing(this) : undefined);
+      const preparing = recovering(this) ?? priming(this) ?? (needsHost ? checkpointing(this) : undefined);
       try {
         if (preparing) await this.#do(preparing, { ...options, onProgress: undefined });
-        else if (segment)
+        else if (!segment) return;
+        else {
           await this.#do(stepping(this, segment), { ...options, onProgress: progressOver(segment, needs) });
-        else return;
-      } catch (error) {
-        const { away } = this.residence;
-        if (!(error instanceof DeviceLostError) || away.length === 0) throw error;
-        for (const [name, track] of away) {
-          targets.set(name, Math.max(track.cursor, targets.get(name) ?? -1));
-          track.fallBack();
+          losses = 0;
         }
+      } catch (error) {
+        if (!(error instanceof DeviceLostError) || !this.options.resident || ++losses > MOST_LOSSES) throw error;
+        this.residence.recovered ??= new Map();
       }
     }
   }
 
   /** Whether each window that is on the device can enter the loop as it is. */
-  #canStayResident({ computed }: Segment): boolean {
-    const { scheme } = this.call;
-    return this.residence.away.every(
-      ([name, { windowRows }]) => computed.includes(name) && windowRows === scheme.layout(name).rows,
+  #canStayResident(segment: Segment): boolean {
+    const { away } = this.residence;
+    if (away.length === 0) return true;
+    const [computed, { sizes }] = [new Set(segment.computed), distantReadsOf(this.call, segment)];
+    return away.every(
+      ([name, { windowRows }]) =>
+        computed.has(name) && !sizes.has(name) && windowRows === this.call.scheme.layout(name).rows,
     );
   }
 
-  async #do({ roots, resident = [], commit }: Job, options: ComputeOptions): Promise<void> {
+  async #do({ roots, resident = 0, commit }: Job, options: ComputeOptions): Promise<void> {
     const edits = this.#edits;
     const computing = { ...options, backend: options.backend ?? this.options.backend };
-    let values = await (resident.length > 0 ? persist : evaluate)(roots, computing);
-    const wanted = resident.length > 0 ? values.filter((_, i) => !resident.includes(i)) : [];
+    let values = await (resident > 0 ? persist : evaluate)(roots, computing);
+    const wanted = resident > 0 ? values.slice(resident) : [];
     if (wanted.length > 0) {
-      const fetched = await evaluate(wanted, { ...computing, onProgress: undefined });
-      values = values.map((value) => fetched[wanted.indexOf(value)] ?? value);
+      values = [...values.slice(0, resident), ...(await evaluate(wanted, { ...computing, onProgress: undefined }))];
       wanted.forEach(dispose);
     }
     if (edits === this.#edits) commit(values);
@@ -121,34 +145,65 @@ export class Stepper {
 
   /** Gives a history a track that holds only what `past`, `init` and `data` give. */
   #renew(name: string): void {
-    const { scheme, setting } = this.call;
-    const { owner = name, kind, data, update } = this.system.equation(name);
-    const { axes, dtype } = scheme.layout(name);
-    const every = update ? everyOf(this.recorded, name) : 1;
-    const cursor = data ? this.system.clock.last : hasInit(name, setting) ? 0 : -1;
-    const track = new Track({ name: owner, axes, dtype, every, isSparse: kind === 'spiketrain' }, cursor);
+    const { owner = name, kind, data } = this.system.equation(name);
+    const { axes, dtype } = this.call.layout(name);
+    const kept = this.#kept.get(name);
+    const every = this.system.isComputed(name) ? kept?.every : 1;
+    const cursor = data ? this.system.clock.last : hasInit(name, this.call.setting) ? 0 : -1;
+    const byEvents = kind === 'spiketrain' || Boolean(kept?.byEvents);
+    const track = new Track({ name: owner, kind, axes, dtype, every, byEvents }, cursor);
     track.isLocked = data !== undefined;
     this.residence.retire(name);
     this.tracks.set(name, track);
     this.#edits++;
   }
 
-  /** Changes the params or the seed. Unless the unlocked histories are `cleared`, they go on from where they are. */
+  /**
+   * Changes the params or the seed, after all that was asked for before. Unless the unlocked histories are `cleared`,
+   * they go on from where they are.
+   */
   change(changes: SettingOptions, cleared: boolean): void {
-    const options = { ...this.options, ...changes };
-    const call = prepare(settle(this.system, options), true);
-    const stays = ([, track]: [string, Track]): boolean => track.isLocked || !cleared;
-    for (const [name, track] of [...this.tracks].filter(stays)) {
-      if (!areSameAxes(call.scheme.layout(name).axes, track.shape.axes)) {
-        const remedy = track.isLocked ? 'it is locked' : 'clear is false';
-        throw new ModelError(`These params change the axes of the history ${quote(track.shape.name)}, but ${remedy}.`);
-      }
-      if (!cleared && track.padding) track.require(track.cursor + 1 - this.depthOf(name, call), track.cursor);
+    const options = { ...this.planned.options, ...changes };
+    const { delaySteps } = cleared ? options : this.planned.call.setting.solver;
+    const choice = { options, call: new Call(settle(this.system, { ...options, delaySteps }), true) };
+    this.#refuseNewAxes(this.planned.call, choice.call, cleared);
+    if (this.#waiting === 0) this.#adopt(choice, cleared);
+    else {
+      this.inTurn(async () => this.#adopt(choice, cleared)).catch((error) => {
+        this.#refusal = error;
+        this.planned = { options: this.options, call: this.call };
+      });
     }
+    this.planned = choice;
+  }
+
+  #refuseNewAxes(before: Call, after: Call, cleared: boolean): void {
+    for (const name of before.scheme.order) {
+      const isLocked = this.tracks.get(name)?.isLocked;
+      if ((cleared && !isLocked) || areSameAxes(after.layout(name).axes, before.layout(name).axes)) continue;
+      const { owner = name } = this.system.equation(name);
+      const remedy = isLocked ? 'it is locked' : 'clear is false';
+      throw new ModelError(`These params change the axes of the history ${quote(owner)}, but ${remedy}.`);
+    }
+  }
+
+  #adopt({ options, call }: Choice, cleared: boolean): void {
+    this.#refuseNewAxes(this.call, call, cleared);
+    for (const [name, track] of cleared ? [] : this.tracks) {
+      if (track.padding) track.require(track.cursor + 1 - call.dependencies.depthOf(name), track.cursor);
+    }
+    for (const name of cleared ? this.call.scheme.memory.slice(call.scheme.memory.length) : [])
+      this.tracks.delete(name);
     this.options = options;
     this.call = call;
-    this.residence.checkpointSoon();
-    for (const entry of this.tracks) if (!stays(entry)) this.#renew(entry[0]);
+    this.isDisturbed = true;
+    if (cleared) this.clear();
+  }
+
+  /** Starts each unlocked history again. */
+  clear(): void {
+    for (const name of this.call.scheme.order) if (!this.tracks.get(name)?.isLocked) this.#renew(name);
+    this.isDisturbed = false;
   }
 
   /** Throws unless a history could go on after stops were written from `first` on. */
@@ -159,35 +214,42 @@ export class Stepper {
       );
     }
     this.primeNow();
-    this.track(name).require(first + count - Math.max(1, this.depthOf(name)), first - 1);
+    this.track(name).require(first + count - Math.max(1, this.call.dependencies.depthOf(name)), first - 1);
   }
 
-  /** Writes stops of a history and forgets those after them. The kernels' hidden histories go back with it. */
+  /** Writes stops of a history and forgets those after them. The hidden histories go back with it. */
   write(name: string, first: number, rows: Rows): void {
+    const { scheme, dependencies } = this.call;
     this.checkWrite(name, first, rows.count);
-    this.track(name).write(first, rows, this.call.scheme.layout(name).rows);
+    this.track(name).write(first, rows, scheme.layout(name).rows);
     this.#edits++;
+    const { cursor } = this.track(name);
+    const readers = new Set(dependencies.on(name).map(({ read }) => read.reader));
     for (const [hidden, { owner, past }] of this.system.equations) {
-      const isReader = this.call.dependencies.some(({ reader, history }) => reader === hidden && history === name);
       // A projection has a past, and reads its source at the same step; the others read it at a lag.
       const after = Math.min(
-        isReader ? first - (past ? 1 : 0) : Infinity,
-        owner === name ? this.track(name).cursor : Infinity,
+        readers.has(hidden) ? first - (past ? 1 : 0) : Infinity,
+        owner === name ? cursor : Infinity,
       );
       if (owner && hidden !== name && after < this.track(hidden).cursor) this.#rewindHidden(hidden, after);
     }
+    if (dependencies.on(name).some(({ unit }) => unit.kind === 'solver')) this.isDisturbed = true;
+    if (this.system.unitOf(name).kind !== 'solver') return;
+    // The solver's memory can't be taken back. It starts again, and catches up along the stops that are kept.
+    for (const part of scheme.memory) if (cursor < this.track(part).cursor) this.#renew(part);
   }
 
   /** What can't be taken back starts again, and catches up when it is next needed. */
   #rewindHidden(name: string, after: number): void {
+    const { dependencies } = this.call;
     const track = this.track(name);
-    if (after >= 0 && track.knownFrom(after) <= Math.max(0, after + 1 - Math.max(1, this.depthOf(name)))) {
+    if (after >= 0 && track.knownFrom(after) <= Math.max(0, after + 1 - Math.max(1, dependencies.depthOf(name)))) {
       this.write(name, after + 1, NO_ROWS);
       return;
     }
     this.#renew(name);
-    for (const { reader, history } of this.call.dependencies) {
-      if (history === name && reader !== name && this.system.equation(reader).owner) this.#renew(reader);
+    for (const { read } of dependencies.on(name)) {
+      if (read.reader !== name && this.system.equation(read.reader).owner) this.#renew(read.reader);
     }
   }
 }

@@ -1,4 +1,17 @@
-import { allocate, type HostArray, type RealDType } from '../../graph/index.ts';
+import {
+  allocate,
+  cast,
+  checkSize,
+  data,
+  type HostArray,
+  type Node,
+  type RealDType,
+  reshape,
+  type Shape,
+  SparseMatrix,
+  scatter,
+  sparseNode,
+} from '../../graph/index.ts';
 
 /** Rows of one length on the host, which grow at their end. */
 export interface Store {
@@ -93,6 +106,23 @@ export class EventStore implements Store {
   restore(contents: HostArray, rows: number): void {
     this.#events.restore(contents, contents.length >> 1);
     this.length = rows;
+  }
+
+  /** All its rows: a sparse matrix, or with more axes the events scattered among zeros. */
+  toNode(shape: Shape, dtype: RealDType): Node {
+    const { contents } = this;
+    const count = this.#events.length;
+    const [values, rows, columns] = [allocate(dtype, count), new Int32Array(count), new Int32Array(count)];
+    for (let i = 0; i < count; i++) {
+      values[i] = contents[2 * i + 1];
+      rows[i] = Math.floor(contents[2 * i] / this.#size);
+      columns[i] = contents[2 * i] % this.#size;
+    }
+    if (shape.length === 2) return sparseNode(SparseMatrix.of({ values, rows, columns }, [shape[0], shape[1]], dtype));
+    checkSize(shape);
+    const places = rows.map((row, i) => row * this.#size + columns[i]);
+    const events = cast(data(values, [count], dtype), dtype === 'bool' ? 'int32' : dtype);
+    return cast(reshape(scatter(events, 0, data(places, [count], 'int32'), this.length * this.#size), shape), dtype);
   }
 
   #countBefore(row: number): number {

@@ -13,11 +13,13 @@ import { DenseStore, EventStore, type Store } from './stores.ts';
 
 export interface TrackShape {
   readonly name: string;
+  readonly kind: 'series' | 'spiketrain';
   readonly axes: AxisCollection;
   readonly dtype: RealDType;
   /** How far apart the kept stops are, if any are kept. */
   readonly every: number | undefined;
-  readonly isSparse: boolean;
+  /** Whether only the values that aren't 0 are held. */
+  readonly byEvents: boolean;
 }
 
 /** Some stops in a row, as flat values. */
@@ -28,7 +30,7 @@ export interface Rows {
 
 /**
  * All that is known of one history, on the host: its padding, the stops that `record` keeps, and a window of the latest.
- * Only a resident simulation leaves the window on a device alone, and then there is a `checkpoint` to go back to.
+ * Only a resident simulation leaves the window on a device alone.
  */
 export class Track {
   readonly shape: TrackShape;
@@ -45,16 +47,21 @@ export class Track {
   windowRows = 0;
   /** The first index for which the window has a true value. */
   oldest: number;
-  /** While the window is on a device alone, the last one that was on the host. */
-  checkpoint: Pick<Track, 'cursor' | 'window' | 'windowRows' | 'oldest'> | undefined;
+  /** The memory that a window is the end of, and the room in it for more stops. */
+  #growing: { readonly window: DataNode; readonly buffer: HostArray; readonly end: number } | undefined;
 
   constructor(shape: TrackShape, cursor: number) {
-    const { axes, dtype, every, isSparse } = shape;
+    const { axes, dtype, every, byEvents } = shape;
     this.shape = shape;
-    if (every) this.store = isSparse ? new EventStore(axes.size) : new DenseStore(dtype, axes.size);
+    if (every) this.store = byEvents ? new EventStore(axes.size) : new DenseStore(dtype, axes.size);
     this.cursor = cursor;
     this.oldest = cursor + 1;
     this.window = this.#node(allocate(dtype, 0), 0);
+  }
+
+  /** Whether the window is on a device alone. */
+  get isAway(): boolean {
+    return !this.window.source.values;
   }
 
   /** The first index of the unbroken run of known stops that ends at `index`. */
@@ -79,10 +86,9 @@ export class Track {
   }
 
   /** A copy of some stops, with zeros for those that aren't known. */
-  values(first: number, count: number): HostArray {
-    const { axes, dtype, every = 1 } = this.shape;
+  values(first: number, count: number, into = allocate(this.shape.dtype, count * this.shape.axes.size)): HostArray {
+    const { axes, every = 1 } = this.shape;
     const { size } = axes;
-    const into = allocate(dtype, count * size);
     const end = Math.min(first + count, this.cursor + 1);
     const paste = ({ values, count: rows }: Rows, last: number, from: number): void => {
       const [start, stop, offset] = [Math.max(first, from), Math.min(end, last + 1), last + 1 - rows];
@@ -111,27 +117,34 @@ export class Track {
   }
 
   /** Takes in the outcome of some steps. `recorded` has the stops that are to be kept. */
-  advance(steps: number, window: DataNode, windowRows: number, recorded: DataNode | undefined): void {
-    const { cursor, oldest } = this;
-    this.checkpoint ??= { cursor, oldest, window: this.window, windowRows: this.windowRows };
-    if (window.source.values) this.checkpoint = undefined;
+  advance(steps: number, window: DataNode, windowRows: number, recorded: Rows | undefined): void {
     this.oldest = Math.max(this.knownFrom(this.cursor), this.cursor + steps + 1 - windowRows);
     this.cursor += steps;
     this.window = window;
     this.windowRows = windowRows;
-    if (recorded) this.store?.append(recorded.source.values as HostArray, recorded.shape[0]);
+    if (recorded) this.store?.append(recorded.values, recorded.count);
   }
 
-  /** Takes a copy of its window that is on the host. */
-  downloaded(window: DataNode): void {
-    this.window = window;
-    this.checkpoint = undefined;
-  }
-
-  /** Goes back to the checkpoint, after the device was lost. */
-  fallBack(): void {
-    Object.assign(this, this.checkpoint, { checkpoint: undefined });
-    this.store?.truncate(Math.floor(this.cursor / (this.shape.every ?? 1)) + 1);
+  /** Takes in every stop of some steps. The window slides along a longer buffer, so its length costs nothing. */
+  extend(rows: Rows, windowRows: number): void {
+    const { axes, dtype } = this.shape;
+    const [length, added] = [windowRows * axes.size, rows.values.length];
+    let growing = this.#growing;
+    if (
+      growing?.window !== this.window ||
+      this.windowRows !== windowRows ||
+      growing.end + added > growing.buffer.length
+    ) {
+      const buffer = allocate(dtype, length + added + Math.floor(length / 4));
+      this.values(this.cursor + 1 - windowRows, windowRows, buffer);
+      growing = { window: this.window, buffer, end: length };
+    }
+    const [{ buffer }, end] = [growing, growing.end + added];
+    buffer.set(rows.values, growing.end);
+    const first = this.cursor + 1;
+    this.advance(rows.count, this.#node(buffer.subarray(end - length, end), windowRows), windowRows, undefined);
+    this.#growing = { window: this.window, buffer, end };
+    this.#keep(first, rows);
   }
 
   /** Writes stops from `first` on, and forgets those that follow. With none, it only forgets. */
@@ -162,6 +175,13 @@ export class Track {
     this.windowRows = windowRows;
 
     this.store?.truncate(Math.ceil(first / every));
+    this.#keep(first, { values, count });
+  }
+
+  /** Adds to the store those of some stops that `record` asks for. */
+  #keep(first: number, { values, count }: Rows): void {
+    const { axes, every = 1 } = this.shape;
+    const { size } = axes;
     if (every === 1) this.store?.append(values, count);
     for (let row = Math.ceil(first / every) * every - first; every > 1 && row < count; row += every) {
       this.store?.append(values.subarray(row * size, (row + 1) * size), 1);

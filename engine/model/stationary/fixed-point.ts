@@ -8,9 +8,13 @@
 export interface StepMap {
   readonly size: number;
   readonly members: number;
+  /** Whether a row's drift is the difference of two states, and so no finer than their rounding. */
+  isDifference(row: number): boolean;
+  /** How far one step moves a state. */
+  drift(state: Float64Array): Promise<Float64Array>;
+  /** The drift's derivatives, laid out by the row that varies, then the row that drifts, then the member. */
+  jacobian(state: Float64Array): Promise<Float64Array>;
   after(state: Float64Array, steps: number): Promise<Float64Array>;
-  /** For each row, the next state when that row alone has its nudges added. */
-  nudged(state: Float64Array, nudges: Float64Array): Promise<Float64Array>;
 }
 
 export interface FixedPoint {
@@ -24,20 +28,22 @@ const LARGEST_SOLVED = 400;
 const MOST_JACOBIAN_VALUES = 2 ** 25;
 const MOST_STEPPED_VALUES = 2 ** 32;
 const MOST_ITERATIONS = 400;
-/** Of a member's largest value: a few hundred roundings. */
+/** A few hundred roundings. */
 const TOLERANCE = 1e-13;
+/** What is settled for, where the rounding of large terms that cancel keeps the iterations from getting closer. */
+const LAST_TOLERANCE = 1e-9;
+/** Values under this share of a member's largest count as that large. */
+const SMALLEST_SCALE = 1e-6;
 /** Keeps a state that only drifts from reaching values beside which its drift is lost in rounding. */
-const LONGEST_STRETCH = 1e9;
+const LONGEST_STRETCH = 1e11;
 
 const largestOf = (values: Float64Array): number => values.reduce((most, value) => Math.max(most, Math.abs(value)), 0);
 
-export function findFixedPoint(map: StepMap, start: Float64Array): Promise<FixedPoint> {
-  const isSolvable = map.size <= LARGEST_SOLVED && map.size * start.length <= MOST_JACOBIAN_VALUES;
-  return isSolvable ? byContinuation(map, start) : byStepping(map, start);
-}
+export const isSolvable = ({ size, members }: StepMap): boolean =>
+  size <= LARGEST_SOLVED && size * size * members <= MOST_JACOBIAN_VALUES;
 
-async function driftAt(map: StepMap, state: Float64Array): Promise<Float64Array> {
-  return (await map.after(state, 1)).map((next, i) => next - state[i]);
+export function findFixedPoint(map: StepMap, start: Float64Array): Promise<FixedPoint> {
+  return isSolvable(map) ? byContinuation(map, start) : byStepping(map, start);
 }
 
 /** The largest value of each member, at the start or now. */
@@ -49,57 +55,64 @@ function scalesOf({ members }: StepMap, start: Float64Array, state: Float64Array
   return scales;
 }
 
-function judged(map: StepMap, start: Float64Array, values: Float64Array, drift: Float64Array): FixedPoint {
-  const scales = scalesOf(map, start, values);
-  const moving = drift.findIndex((change, i) => !(Math.abs(change) <= TOLERANCE * scales[i % map.members]));
+function judged(map: StepMap, values: Float64Array, drift: Float64Array, allowed: (i: number) => number): FixedPoint {
+  const moving = drift.findIndex((change, i) => !(Math.abs(change) <= allowed(i) && Math.abs(values[i]) < Infinity));
   return { values, worst: moving < 0 ? undefined : Math.floor(moving / map.members) };
 }
 
 async function byStepping(map: StepMap, start: Float64Array): Promise<FixedPoint> {
   let state = start;
   for (let steps = 256; ; steps *= 2) {
-    const point = judged(map, start, state, await driftAt(map, state));
+    const scales = scalesOf(map, start, state);
+    const point = judged(map, state, await map.drift(state), (i) => TOLERANCE * scales[i % map.members]);
     if (point.worst === undefined || steps * state.length > MOST_STEPPED_VALUES || !(largestOf(state) < Infinity))
       return point;
     state = await map.after(state, steps);
   }
 }
 
+/**
+ * How much each drift would change if every value changed by its own size. A drift is judged against this and not against
+ * the state, so that neither a slow rate nor a short step makes a state look settled.
+ */
+function sensitivitiesOf(map: StepMap, start: Float64Array, state: Float64Array, jacobian: Float64Array): Float64Array {
+  const { members } = map;
+  const largest = scalesOf(map, start, state);
+  const sums = new Float64Array(state.length);
+  for (let at = 0; at < jacobian.length; at++) {
+    const varied = Math.floor(at / state.length) * members + (at % members);
+    const scale = Math.max(Math.abs(state[varied]), Math.abs(start[varied]), SMALLEST_SCALE * largest[at % members]);
+    sums[at % state.length] += Math.abs(jacobian[at]) * scale;
+  }
+  return sums;
+}
+
 async function byContinuation(map: StepMap, start: Float64Array): Promise<FixedPoint> {
-  let [state, drift] = [start, await driftAt(map, start)];
+  let [state, drift] = [start, await map.drift(start)];
   let jacobian: Float64Array | undefined;
   let [first, stretch] = [0, 1];
   for (let iteration = 0; ; iteration++) {
-    const point = judged(map, start, state, drift);
+    // A slope that is infinite, as that of a root at 0, is left to the next step.
+    jacobian ??= (await map.jacobian(state)).map((slope) => (Number.isFinite(slope) ? slope : 0));
+    const sensitivities = sensitivitiesOf(map, start, state, jacobian);
+    const tolerance = iteration < MOST_ITERATIONS ? TOLERANCE : LAST_TOLERANCE;
+    const rounding = (i: number): number =>
+      map.isDifference(Math.floor(i / map.members)) ? Number.EPSILON * Math.abs(state[i]) : 0;
+    const point = judged(map, state, drift, (i) => tolerance * sensitivities[i] + rounding(i));
     if (point.worst === undefined || iteration === MOST_ITERATIONS) return point;
-    jacobian ??= await jacobianAt(map, start, state, drift);
     first ||= 0.1 / largestOf(jacobian) < Infinity ? 0.1 / largestOf(jacobian) : 1;
     const length = first * stretch;
     const move = implicitStep(map, jacobian, drift, length);
     const trial = state.map((value, i) => value + move[i]);
-    const trialDrift = await driftAt(map, trial);
+    const trialDrift = await map.drift(trial);
     // Were the map linear, the drift there would be the move over the step's length.
-    const surprise = largestOf(trialDrift.map((change, i) => change - move[i] / length));
+    const surprise = largestOf(
+      trialDrift.map((change, i) => Math.max(0, Math.abs(change - move[i] / length) - rounding(i))),
+    );
     const isTrusted = surprise <= 0.25 * largestOf(drift);
     stretch = isTrusted ? Math.min(2 * stretch, LONGEST_STRETCH) : stretch / 3;
     if (isTrusted) [state, drift, jacobian] = [trial, trialDrift, undefined];
   }
-}
-
-/** The drift's derivatives by forward differences, laid out by nudged row, then changed row, then member. */
-async function jacobianAt(
-  map: StepMap,
-  start: Float64Array,
-  state: Float64Array,
-  drift: Float64Array,
-): Promise<Float64Array> {
-  const { size, members } = map;
-  const nudges = state.map((value, i) => 2 ** Math.round(Math.log2(Math.abs(value) + Math.abs(start[i]) || 1) - 24));
-  return (await map.nudged(state, nudges)).map((next, at) => {
-    const [nudgedRow, i] = [Math.floor(at / (size * members)), at % (size * members)];
-    const slope = (next - state[i] - drift[i]) / nudges[nudgedRow * members + (i % members)];
-    return Math.floor(i / members) === nudgedRow ? slope - 1 : slope;
-  });
 }
 
 /** Solves `(1 / length - jacobian) move = drift` for each member. */

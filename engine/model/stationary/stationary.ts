@@ -1,142 +1,185 @@
-import { type LabelledArray, move, nodeOf, wrap } from '../../array/index.ts';
-import { type Axis, AxisCollection, broadcastAxes } from '../../axes/index.ts';
-import { ModelError, quote } from '../../errors/index.ts';
+import { type LabelledArray, move, wrap } from '../../array/index.ts';
+import { AxisCollection } from '../../axes/index.ts';
+import { LimitError, ModelError, quote } from '../../errors/index.ts';
 import {
-  broadcast,
   cast,
   concat,
   data,
+  filled,
+  iota,
   loop,
   map,
   type Node,
   pick,
-  positionsAlong,
+  pushForward,
   reshape,
-  scalar,
   slice,
-  substitute,
   unwritten,
   variable,
 } from '../../graph/index.ts';
 import { type ComputeOptions, read } from '../../runtime/index.ts';
-import { steadyFrame } from '../lowering/infer.ts';
-import { pastRows } from '../lowering/past.ts';
-import { ORIGIN } from '../lowering/replay.ts';
-import { type Call, prepare } from '../lowering/scheme.ts';
+import { steadyFrame, steadyStops } from '../lowering/frames.ts';
+import { hasInit } from '../lowering/origin.ts';
+import { ORIGIN, replayIn } from '../lowering/replay.ts';
+import { totalOf } from '../lowering/runge-kutta.ts';
+import { Call } from '../lowering/scheme.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
 import type { System } from '../lowering/system.ts';
-import { findFixedPoint, type StepMap } from './fixed-point.ts';
+import { findFixedPoint, isSolvable, type StepMap } from './fixed-point.ts';
 
 /** The histories of the model's `state` at a point that a step leaves unchanged. */
 export async function findStationary(
   system: System,
   options: SettingOptions & ComputeOptions,
 ): Promise<[string, LabelledArray][]> {
-  const call = prepare(settle(system, { ...options, dtype: 'float64' }));
-  const state = new StateMatrix(call);
+  const call = new Call(settle(system, { ...options, dtype: 'float64' }));
+  const state = new StateVector(call);
   if (state.names.length === 0) return [];
-  const { scheme, setting } = call;
-  const point = variable(state.shape, 'float64');
-  const starts = state.names.map((name) => scheme.initial(name) ?? pick(pastRows(scheme.context, name, 1), 0, 0));
-  const [start, next] = scheme.bind(setting, [state.join(starts), stepOf(call, state, point)]);
+  const { origin, context } = call.scheme;
+  const { axes } = call.setting.sweep;
+  const point = variable([state.size], 'float64');
+  const shape = [state.size, ...axes.map(({ length }) => length)];
 
   const computing = { backend: options.backend, signal: options.signal };
-  const valuesOf = (root: Node): Promise<Float64Array> => read(root, computing) as Promise<Float64Array>;
-  const at = (values: Float64Array): Node => data(values, state.shape, 'float64');
-  const nextFrom = (from: Node): Node => substitute([next], new Map([[point, from]]))[0];
-  const stepMap: StepMap = {
-    size: state.shape[0],
-    members: state.shape[1],
-    after: (values, steps) => valuesOf(repeatedly(nextFrom, at(values), steps)),
-    nudged: (values, nudges) => valuesOf(withEachNudged(nextFrom, at(values), at(nudges))),
+  const valuesOf = (root: Node, values?: Float64Array): Promise<Float64Array> => {
+    const [bound] = call.bind(
+      [[root, undefined]],
+      values ? [[point, { node: data(values, shape, 'float64'), axes }]] : [],
+    );
+    return read(bound, computing) as Promise<Float64Array>;
   };
-  const { values, worst } = await findFixedPoint(stepMap, await valuesOf(start));
+  const drift = driftOf(call, state, point);
+  const jacobian = jacobianOf(drift, point);
+  const stepMap: StepMap = {
+    size: state.size,
+    members: call.setting.sweep.size,
+    isDifference: (row) => system.unitOf(state.nameOfRow(row)).kind === 'update',
+    drift: (values) => valuesOf(drift, values),
+    jacobian: (values) => valuesOf(jacobian, values),
+    after: (values, steps) => valuesOf(repeatedly(call, state, point, steps), values),
+  };
+  if (system.solver && !isSolvable(stepMap)) {
+    throw new LimitError(
+      `The state has ${state.size} values in each of ${stepMap.members} members, too many to solve for. Run the model until it settles.`,
+    );
+  }
+  const starts = state.names.map((name) =>
+    hasInit(name, context) ? origin.atZero(name) : pick(origin.pastRows(name, 1), 0, 0),
+  );
+  const { values, worst } = await findFixedPoint(stepMap, await valuesOf(state.join(starts)));
   if (worst !== undefined) {
     const name = state.nameOfRow(worst);
     throw new ModelError(
       `No stationary state was found from init: the history ${quote(system.equation(name).owner ?? name)} keeps changing.`,
     );
   }
-  const found = system.state.filter((name) => state.names.includes(name));
+  const found = system.state.filter((name) => state.has(name));
+  const all = data(values, shape, 'float64');
   return Promise.all(
-    found.map(async (name) => [name, await state.split(at(values), name).compute(computing)] as const),
+    found.map(async (name) => [name, await state.arrayOf(all, name).compute(computing)] as const),
   ) as never;
 }
 
-/** One step from a state that has stood for ever, with draws at their means and inputs at index 0. */
-function stepOf({ scheme }: Call, state: StateMatrix, point: Node): Node {
-  const held = (name: string): Node | undefined => {
-    const input = scheme.data(name);
-    return input && pick(input, 0, 0);
-  };
+/** Each history's next value after a state that has stood for ever, with draws at their means and inputs at index 0. */
+function stepFrom({ scheme }: Call, state: StateVector, point: Node, isHeld: (name: string) => boolean) {
+  const input = (name: string): Node | undefined => (scheme.origin.data(name) ? scheme.origin.atZero(name) : undefined);
   const before = (name: string): Node =>
-    held(name) ?? cast(nodeOf(state.split(point, name)), scheme.layout(name).dtype);
-  const values = scheme.step({ ...steadyFrame(ORIGIN, before), isNoiseFree: true }, held);
-  return state.join(state.names.map((name) => values.get(name) as Node));
+    input(name) ??
+    (state.has(name) ? cast(state.part(point, name), scheme.layout(name).dtype) : (scheme.initial(name) as Node));
+  const stops = { ...steadyStops(ORIGIN, before), isNoiseFree: true };
+  return { before, after: scheme.step(stops, (name) => (isHeld(name) ? before(name) : input(name))) };
 }
 
-function repeatedly(step: (from: Node) => Node, initial: Node, steps: number): Node {
-  const current = variable(initial.shape, 'float64');
-  const carries = [{ variable: current, initial, next: step(current) }];
-  return loop({ index: variable([], 'int32'), start: ORIGIN, steps, carries, tapes: [] }).carries[0];
+/** How far one step moves the state. A derivative is taken as it is, since a difference would lose a slow rate in rounding. */
+function driftOf(call: Call, state: StateVector, point: Node): Node {
+  const { context } = call.scheme;
+  const { system } = context;
+  const isIntegrated = (name: string): boolean => ['fixed', 'solver'].includes(system.unitOf(name).kind);
+  const { before, after } = stepFrom(call, state, point, isIntegrated);
+  const replay = replayIn(context, steadyFrame(context, ORIGIN, before));
+  const drifts = state.names.map((name) => {
+    const now = state.part(point, name);
+    if (!isIntegrated(name)) return map('sub', cast(after.get(name) as Node, 'float64'), now);
+    const slope = totalOf(system.equation(name).slopes, name, context, replay);
+    return slope ? map('mul', slope, system.clock.stepAt(ORIGIN, 'float64')) : filled(now.shape, 0, 'float64');
+  });
+  return state.join(drifts);
 }
 
-/** For each row of the state in turn, the step from a point at which that row alone is nudged. */
-function withEachNudged(step: (from: Node) => Node, point: Node, nudges: Node): Node {
+/** For each value of the point in turn, the derivative of the drift by it. */
+function jacobianOf(drift: Node, point: Node): Node {
   const [steps] = point.shape;
   const index = variable([], 'int32');
-  const isNudged = map('eq', positionsAlong(steps, 0, 2), index);
-  const value = step(map('add', point, map('where', isNudged, nudges, scalar(0, 'float64'))));
-  const shape = [steps, ...point.shape];
+  const direction = cast(map('eq', iota(steps), index), 'float64');
+  const [value] = pushForward([drift], new Map([[point, direction]])).tangents;
+  const shape = [steps, steps];
   const tapes = [{ variable: variable(shape, 'float64'), initial: unwritten(shape, 'float64'), row: index, value }];
   return loop({ index, start: ORIGIN, steps, carries: [], tapes }).tapes[0];
 }
 
-/** The computed histories that are read at a lag, as one matrix: a row for each value, a column for each member of a sweep. */
-class StateMatrix {
+function repeatedly(call: Call, state: StateVector, initial: Node, steps: number): Node {
+  const current = variable(initial.shape, 'float64');
+  const { after } = stepFrom(call, state, current, () => false);
+  const next = state.join(state.names.map((name) => after.get(name) as Node));
+  return loop({
+    index: variable([], 'int32'),
+    start: ORIGIN,
+    steps,
+    carries: [{ variable: current, initial, next }],
+    tapes: [],
+  }).carries[0];
+}
+
+/** One member's computed histories that are read at a lag, as one vector. */
+class StateVector {
   readonly names: string[];
-  readonly shape: [rows: number, members: number];
+  readonly size: number = 0;
   readonly #call: Call;
-  readonly #added: AxisCollection;
-  readonly #ends: number[] = [];
+  readonly #starts = new Map<string, number>();
+  readonly #rows: string[] = [];
 
   constructor(call: Call) {
     const { scheme, setting, dependencies } = call;
-    const isLagged = (name: string): boolean => dependencies.some(({ history, most }) => history === name && most > 0);
     this.#call = call;
-    this.#added = new AxisCollection(setting.addedAxes);
-    this.names = scheme.order.filter((name) => isLagged(name) && !setting.system.equation(name).data);
-    for (const name of this.names) this.#ends.push((this.#ends.at(-1) ?? 0) + this.#ownAxes(name).size);
-    this.shape = [this.#ends.at(-1) ?? 0, this.#added.size];
+    this.names = scheme.order.filter((name) => dependencies.depthOf(name) > 0 && !setting.system.equation(name).data);
+    for (const name of this.names) {
+      this.#starts.set(name, this.size);
+      this.size += scheme.layout(name).axes.size;
+    }
   }
 
-  #ownAxes(name: string): AxisCollection {
-    return new AxisCollection(this.#call.scheme.layout(name).axes.list.filter((axis) => !this.#isAdded(axis)));
+  has(name: string): boolean {
+    return this.#starts.has(name);
   }
-
-  #isAdded = ({ name }: Axis): boolean => this.#call.setting.added.includes(name as string);
 
   nameOfRow(row: number): string {
-    return this.names[this.#ends.findIndex((end) => row < end)];
+    this.#rows[row] ??= this.names.findLast((name) => (this.#starts.get(name) as number) <= row) as string;
+    return this.#rows[row];
   }
 
   join(values: readonly Node[]): Node {
-    const blocks = this.names.map((name, i) => {
-      const own = this.#ownAxes(name);
-      const { axes, targets } = broadcastAxes([own, this.#added, this.#call.scheme.layout(name).axes]);
-      return reshape(broadcast(cast(values[i], 'float64'), axes.shape, targets[2]), [own.size, this.shape[1]]);
-    });
-    return concat(blocks, 0);
+    const sizeOf = (i: number): number => this.#call.scheme.layout(this.names[i]).axes.size;
+    return concat(
+      values.map((value, i) => reshape(cast(value, 'float64'), [sizeOf(i)])),
+      0,
+    );
+  }
+
+  /** One history of a vector, or of one for each member. */
+  part(vector: Node, name: string): Node {
+    const { axes } = this.#call.scheme.layout(name);
+    return reshape(slice(vector, 0, this.#starts.get(name) as number, axes.size), [
+      ...axes.shape,
+      ...vector.shape.slice(1),
+    ]);
   }
 
   /** One history, which is the same along any added axis that doesn't reach it. */
-  split(matrix: Node, name: string): LabelledArray {
-    const own = this.#ownAxes(name);
-    const { axes } = this.#call.scheme.layout(name);
-    const rows = slice(matrix, 0, this.#ends[this.names.indexOf(name)] - own.size, own.size);
-    const full = wrap(reshape(rows, [...own.shape, ...this.#added.shape]), [...own, ...this.#added]);
-    return move(full, axes, (node) =>
-      this.#added.list.reduceRight((kept, axis, i) => (axes.has(axis) ? kept : pick(kept, own.length + i, 0)), node),
+  arrayOf(vectors: Node, name: string): LabelledArray {
+    const own = this.#call.scheme.layout(name).axes;
+    const [{ axes }, added] = [this.#call.layout(name), this.#call.setting.sweep.axes];
+    return move(wrap(this.part(vectors, name), new AxisCollection([...own, ...added])), axes, (node) =>
+      added.reduceRight((kept, axis, i) => (axes.has(axis) ? kept : pick(kept, own.length + i, 0)), node),
     );
   }
 }

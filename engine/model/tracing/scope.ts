@@ -1,7 +1,7 @@
 /** What a function rule is given beside arrays: `k`, and histories to read at it. */
 
 import { convolve as convolveArrays, type LabelledArray, type Operand } from '../../array/index.ts';
-import { AxisIndex, AxisIndexDelta, type RangeAxis } from '../../axes/index.ts';
+import { AxisIndex, AxisIndexDelta, type DiscreteAxis, type RangeAxis } from '../../axes/index.ts';
 import type { MemoryKernel } from '../definition/kernels.ts';
 import { operate } from '../lowering/operate.ts';
 
@@ -25,20 +25,25 @@ export interface StepIndex extends Arithmetic {
   sub(lag: number | AxisIndexDelta | LabelledArray): StepIndex;
 }
 
-const prototype = Object.create(AxisIndex.prototype, { toString: { value: () => 'k' } });
+/** Each of `k`'s methods is the array operation of its name, on the plain index. */
+function methodOf(name: string): [string, PropertyDescriptor] {
+  function value(this: StepIndex, other: unknown): unknown {
+    const result = operate(name, this.plain, amountOf(other, this.axis));
+    return (name === 'add' || name === 'sub') && !(other instanceof AxisIndex) ? stepIndex(this.axis, result) : result;
+  }
+  return [name, { value }];
+}
 
-export const stepIndex = (axis: RangeAxis, plain: LabelledArray): StepIndex =>
+const prototype = Object.create(AxisIndex.prototype, {
+  ...Object.fromEntries(['add', 'sub', 'mul', 'div', 'mod', ...COMPARISONS].map(methodOf)),
+  toString: { value: () => 'k' },
+});
+
+export const stepIndex = (axis: DiscreteAxis, plain: LabelledArray): StepIndex =>
   Object.assign(Object.create(prototype), { axis, plain });
 
 export const isStepIndex = (value: unknown): value is StepIndex =>
   Object.prototype.isPrototypeOf.call(prototype, value as object);
-
-for (const name of ['add', 'sub', 'mul', 'div', 'mod', ...COMPARISONS]) {
-  prototype[name] = function (this: StepIndex, other: unknown): unknown {
-    const result = operate(name, this.plain, amountOf(other, this.axis));
-    return (name === 'add' || name === 'sub') && !(other instanceof AxisIndex) ? stepIndex(this.axis, result) : result;
-  };
-}
 
 function amountOf(other: unknown, axis: RangeAxis): unknown {
   if (other instanceof AxisIndexDelta) return other.stepsOn(axis);

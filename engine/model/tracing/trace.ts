@@ -1,159 +1,186 @@
-/** Turns function updates into terms, by calling them on arrays that have axes but no values. */
+/** Turns function rules into terms, by calling them on arrays that have axes but no values. */
 import { contentOf, intercepting, LabelledArray, NO_AXES, nodesOf, toArray, wrap } from '../../array/index.ts';
 import { type AxisCollection, broadcastAxes } from '../../axes/index.ts';
-import { ArgumentError, describeValue, ModelError, OrdinateError, quote } from '../../errors/index.ts';
-import { inOrder, type Node, type RealDType, variable } from '../../graph/index.ts';
-import { unknownName } from '../definition/blame.ts';
+import { ArgumentError, describeValue, isPlainObject, ModelError, OrdinateError, quote } from '../../errors/index.ts';
+import { append, inOrder, type Node, type RealDType, variable } from '../../graph/index.ts';
+import { withDefaultFloat } from '../../runtime/index.ts';
+import { atSite, unknownName } from '../definition/blame.ts';
 import {
   type Definition,
-  type HistoryDefinition,
+  isName,
   mapRules,
-  RULE_FIELDS,
-  type RuleField,
+  namesOf,
+  type RuleSite,
+  readsThePresent,
 } from '../definition/definition.ts';
-import { callOf, RESERVED_NAMES, readAt } from '../definition/formulas.ts';
+import { callOf, readAt } from '../definition/formulas.ts';
 import { MemoryKernel } from '../definition/kernels.ts';
-import { named, Term, toTerm } from '../definition/terms.ts';
+import { isSparse } from '../definition/precision.ts';
+import { CLOCK_NAMES, clock, isClockName, type Term, type TermOf, term, toTerm } from '../definition/terms.ts';
 import { inferAxes } from '../lowering/infer.ts';
-import { adopt, operateUnder } from '../lowering/operate.ts';
-import { dtypeOf } from '../lowering/past.ts';
-import { axesOf, type Context } from '../lowering/replay.ts';
-import { isLeaf, settle } from '../lowering/setting.ts';
+import { adopt, operateIn } from '../lowering/operate.ts';
+import { axesOf, type Context, dtypeOf } from '../lowering/replay.ts';
+import { settle } from '../lowering/setting.ts';
 import { System } from '../lowering/system.ts';
 import { HistoryReader, isStepIndex, type StepIndex, stepIndex } from './scope.ts';
 
-const isPending = (history: HistoryDefinition): boolean =>
-  RULE_FIELDS.some((field) => history[field]?.kind === 'function');
+/** A function that reads a history has that history's functions traced first, down to this depth of the stack. */
+const DEEPEST_TRACE = 100;
 
-const contextOf = (definition: Definition): Context => inferAxes(settle(new System(definition), {})).context;
+interface Pending {
+  readonly rule: TermOf<'function'>;
+  readonly site: RuleSite;
+}
+
+const contextOf = (definition: Definition): Context =>
+  inferAxes(settle(new System(definition), { dtype: 'float64' })).context;
 
 /** The definition with each function traced. In a `lone` history, any unknown name is the history itself. */
 export function traceFunctions(definition: Definition, lone?: string): Definition {
   const tracer = new ModelTracer(definition, lone);
   for (let pending = tracer.pending(); pending.length > 0; ) {
     // A function may fail only for want of axes that another brings, so failures count once nothing else succeeds.
-    const failure = pending.map((name) => tracer.trace(name)).find((error) => error);
+    const failure = pending.map((each) => tracer.trace(each)).find((error) => error);
     if (tracer.pending().length === pending.length) throw failure;
     pending = tracer.pending();
   }
-  return tracer.definition;
+  return tracer.traced();
 }
 
 class ModelTracer {
-  definition: Definition;
+  readonly definition: Definition;
   readonly lone: string | undefined;
+  readonly #functions: Pending[] = [];
+  readonly #byHistory = new Map<string, Pending[]>();
+  readonly #results = new Map<Term, Term>();
+  readonly #underWay = new Set<Pending>();
+  /** The failures since the last success. */
+  readonly #failures = new Map<Pending, OrdinateError>();
+  /** The histories whose sources have all been traced. */
+  readonly #explored = new Set<string>();
   #context: Context | undefined;
-  /** The histories being traced, and those that failed since the last success. */
-  readonly #tried = new Map<string, OrdinateError | undefined>();
 
   constructor(definition: Definition, lone?: string) {
     this.definition = definition;
     this.lone = lone;
+    mapRules(definition, (rule, site) => {
+      if (rule.kind !== 'function') return rule;
+      this.#functions.push({ rule, site });
+      if (site.entry === 'history') append(this.#byHistory, site.name, this.#functions.at(-1) as Pending);
+      return rule;
+    });
   }
 
+  /** It is made again only when a traced rule brings axes, so that tracing takes time in proportion to the model. */
   get context(): Context {
-    this.#context ??= contextOf(this.definition);
+    this.#context ??= contextOf(this.traced());
     return this.#context;
   }
 
-  pending(): string[] {
-    return [...this.definition.histories].flatMap(([name, history]) => (isPending(history) ? [name] : []));
+  traced(): Definition {
+    return mapRules(this.definition, (rule) => this.#results.get(rule) ?? rule);
   }
 
-  /** Traces a history's functions if it has any, and gives the error if that fails. */
-  trace(name: string): OrdinateError | undefined {
-    const history = this.definition.histories.get(name);
-    if (!history || !isPending(history) || this.#tried.has(name)) return this.#tried.get(name);
-    this.#tried.set(name, undefined);
+  pending(): Pending[] {
+    return this.#functions.filter(({ rule }) => !this.#results.has(rule));
+  }
+
+  /** Traces a function unless that is done, and gives the error if it fails. */
+  trace(pending: Pending): OrdinateError | undefined {
+    const { rule, site } = pending;
+    if (this.#results.has(rule) || this.#underWay.has(pending) || this.#failures.has(pending))
+      return this.#failures.get(pending);
+    this.#underWay.add(pending);
     try {
-      mapRules(name, history, (rule, field) => {
-        if (rule.kind === 'function') this.#replace(name, field, new RuleTracer(this, name, field).trace(rule));
-        return undefined;
-      });
+      const [result, axes] = atSite(site, () => new RuleTracer(this, site).trace(rule));
+      this.#results.set(rule, result);
+      const known = this.#context?.axes.get(site.target ?? '') ?? NO_AXES;
+      if (axes.list.some((axis) => !known.list.some((other) => other.equals(axis)))) this.#context = undefined;
+      this.#failures.clear();
     } catch (error) {
       if (!(error instanceof OrdinateError)) throw error;
-      this.#tried.set(name, error);
-      return error;
+      this.#failures.set(pending, error);
+    } finally {
+      this.#underWay.delete(pending);
     }
-    for (const [other, error] of this.#tried) if (error) this.#tried.delete(other);
-    return undefined;
-  }
-
-  #replace(name: string, field: RuleField, rule: Term): void {
-    this.definition = this.#withRule(name, {
-      ...this.definition.histories.get(name),
-      [field]: rule,
-    } as HistoryDefinition);
-    this.#context = undefined;
-  }
-
-  #withRule(name: string, history: HistoryDefinition): Definition {
-    return { ...this.definition, histories: new Map(this.definition.histories).set(name, history) };
+    return this.#failures.get(pending);
   }
 
   /** A history's axes, once all that they come from is traced. */
   axesOf(name: string): AxisCollection {
-    const sources = new Set([name]);
+    const sources = new Set(this.#underWay.size < DEEPEST_TRACE ? [name] : []);
     for (const source of sources) {
-      this.trace(source);
-      for (const read of this.context.system.reads.get(source) ?? []) sources.add(read.name);
+      for (const pending of this.#byHistory.get(source) ?? []) this.trace(pending);
+      if (this.#explored.has(source)) continue;
+      this.#explored.add(source);
+      for (const read of this.context.system.influence.sourcesOf(source)) sources.add(read);
     }
     return axesOf(name, this.context);
   }
 
   /** The axes that a convolution has, found by making it a history of its own. */
-  axesOfConvolution(update: Term): AxisCollection {
+  axesOfConvolution(update: TermOf<'convolve'>): AxisCollection {
     const name = `convolve(${update.name})`;
     this.axesOf(this.context.system.find(update.name));
-    return axesOf(name, contextOf(this.#withRule(name, { kind: 'series', axes: [], update })));
+    const definition = this.traced();
+    const histories = new Map(definition.histories).set(name, { kind: 'series', axes: [], update });
+    return axesOf(name, contextOf({ ...definition, histories }));
   }
 }
 
 class RuleTracer {
   readonly #model: ModelTracer;
-  readonly #history: string;
-  readonly #field: RuleField;
+  readonly #site: RuleSite;
   readonly #terms = new Map<unknown, Term>();
   readonly #variables = new Set<Node>();
 
-  constructor(model: ModelTracer, history: string, field: RuleField) {
+  constructor(model: ModelTracer, site: RuleSite) {
     this.#model = model;
-    this.#history = history;
-    this.#field = field;
+    this.#site = site;
   }
 
-  trace({ value: rule }: Term): Term {
-    const { params, histories, kernels, aliases } = this.#model.definition;
-    const names = [params.values, histories, kernels, aliases].flatMap((entries) => [...entries.keys()]);
-    const get = (_: object, key: string | symbol): unknown => {
-      if (typeof key === 'symbol') return undefined;
-      const name = names.includes(key) || RESERVED_NAMES.includes(key) ? key : this.#model.lone;
-      if (name === undefined) throw unknownName('param, history or kernel', key, names);
-      return intercepting(undefined, () => this.#valueOf(name));
-    };
-    const scope = new Proxy(Object.fromEntries([...names, ...RESERVED_NAMES].map((name) => [name, undefined])), {
-      get,
-    });
+  trace({ rule }: TermOf<'function'>): [Term, AxisCollection] {
+    const { definition, lone } = this.#model;
+    const has = (key: string | symbol): boolean =>
+      typeof key === 'string' && (isName(definition, key) || isClockName(key));
+    const scope = new Proxy(
+      {},
+      {
+        get: (_, key) => {
+          if (typeof key === 'symbol') return undefined;
+          const name = has(key) ? key : lone;
+          if (name === undefined) throw unknownName('param, history or kernel', key, namesOf(definition));
+          return intercepting(undefined, () => this.#valueOf(name));
+        },
+        has: (_, key) => has(key),
+        ownKeys: () => [...new Set([...namesOf(definition), ...CLOCK_NAMES])],
+        getOwnPropertyDescriptor: (_, key) => (has(key) ? { enumerable: true, configurable: true } : undefined),
+      },
+    );
     const result = intercepting(
       (name, args, proceed) => this.#record(name, args, proceed),
-      () => (rule as (scope: object) => unknown)(scope),
+      () => withDefaultFloat('float64', () => rule(scope)),
     );
     const value = this.#operand(result);
     if (value instanceof LabelledArray || typeof value === 'number' || typeof value === 'boolean')
-      return this.#termOf(value);
+      return [this.#termOf(value), toArray(value).axes];
     throw new ArgumentError(`The function must return an array or a number, not ${describeValue(result)}.`);
   }
 
   #valueOf(name: string): unknown {
     const { definition, context } = this.#model;
-    const { clock, kernels, params } = definition;
-    const term = named(name);
-    if (name === 'k') return stepIndex(clock.range, this.#placeholder(term, NO_AXES));
-    if (name === 't' || name === 'dt') return this.#placeholder(term, NO_AXES);
-    if (kernels.has(name)) return this.#standsFor(term, new MemoryKernel(kernels.get(name) as Term));
+    const { clock: time, kernels, params } = definition;
+    if (isClockName(name) && !isName(definition, name)) {
+      const value = this.#placeholder(clock(name), NO_AXES);
+      return name === 'k' ? stepIndex(time.stops, value) : value;
+    }
+    const named = term({ kind: 'name', name });
+    if (kernels.has(name)) return this.#standsFor(named, new MemoryKernel(kernels.get(name) as Term));
     if (params.values.has(name)) {
       const param = context.params.get(name);
-      return isLeaf(param) ? this.#placeholder(term, param.axes.without(clock.name), param.dtype as RealDType) : param;
+      if (!(param instanceof LabelledArray) || param.dtype === 'label' || isSparse(param))
+        return this.#fresh(named, param);
+      return this.#placeholder(named, param.axes.without(time.name), param.dtype as RealDType);
     }
     const history = context.system.find(name);
     const own = (): AxisCollection => intercepting(undefined, () => this.#model.axesOf(history));
@@ -163,32 +190,34 @@ class RuleTracer {
       const read = readAt(name, this.#termOf(position));
       return this.#placeholder(read, broadcastAxes([own(), toArray(position).axes]).axes, dtype);
     };
-    const isNow = this.#field === 'derivative' || this.#field === 'noise';
-    return isNow
-      ? Object.assign(this.#placeholder(term, own(), dtype), { at })
-      : this.#standsFor(term, new HistoryReader(at));
+    return readsThePresent(this.#site.field)
+      ? Object.assign(this.#placeholder(named, own(), dtype), { at })
+      : this.#standsFor(named, new HistoryReader(at));
   }
 
   #record(name: string, given: readonly unknown[], proceed: () => unknown): unknown {
     const args = name === 'convolve' ? given : given.map((arg) => this.#operand(arg));
-    const term = callOf(
+    const made = callOf(
       name,
       args.map((arg) => this.#termOf(arg)),
     );
-    if (!term) return proceed();
-    if (term.kind === 'convolve') return this.#placeholder(term, this.#model.axesOfConvolution(term));
-    if (term.kind === 'draw') {
-      const axes = [this.#model.axesOf(this.#history), ...args.map((arg) => toArray(arg).axes)];
-      return this.#placeholder(term, broadcastAxes(axes).axes);
+    if (!made) return proceed();
+    if (made.kind === 'convolve') return this.#placeholder(made, this.#model.axesOfConvolution(made));
+    if (made.kind === 'draw' || made.kind === 'delay') {
+      const { target } = this.#site;
+      const own =
+        made.kind === 'draw' && target ? this.#model.axesOf(this.#model.context.system.find(target)) : NO_AXES;
+      const operands = args.slice(0, 2).map((arg) => toArray(isPlainObject(arg) ? arg.like : arg));
+      return this.#placeholder(made, broadcastAxes([own, ...operands.map(({ axes }) => axes)]).axes);
     }
-    const result = operateUnder({ dtype: 'float64', added: [] }, name, args);
-    if (!Array.isArray(result)) return this.#fresh(term, result);
-    return result.map((item, position) => this.#fresh(new Term('item', '', [term], position), item));
+    const result = operateIn('float64', name, args);
+    if (!Array.isArray(result)) return this.#fresh(made, result);
+    return result.map((item, position) => this.#fresh(term({ kind: 'item', position }, [made]), item));
   }
 
   #operand(value: unknown): unknown {
     if (!(value instanceof HistoryReader)) return isStepIndex(value) ? value.plain : value;
-    const { name } = this.#termOf(value);
+    const { name } = this.#termOf(value) as TermOf<'name'>;
     throw new ModelError(
       `${quote(name)} is a history, so say which stop is meant: ${name}.at(k.sub(1)) or ${name}.at(k).`,
     );
@@ -196,28 +225,28 @@ class RuleTracer {
 
   #termOf(value: unknown): Term {
     return toTerm(value, (part) => {
-      const term = this.#terms.get(part);
-      if (term || !(part instanceof LabelledArray)) return term;
+      const known = this.#terms.get(part) ?? (part instanceof MemoryKernel ? part.term : undefined);
+      if (known || !(part instanceof LabelledArray)) return known;
       if (!inOrder(nodesOf(part)).some((node) => this.#variables.has(node))) return undefined;
       throw new ModelError("An array was made from a param or history by a call that a model can't trace.");
     });
   }
 
-  #placeholder(term: Term, axes: AxisCollection, dtype: RealDType = 'float64'): LabelledArray {
+  #placeholder(meaning: Term, axes: AxisCollection, dtype: RealDType = 'float64'): LabelledArray {
     const node = variable(axes.shape, dtype);
     this.#variables.add(node);
-    return this.#standsFor(term, adopt(wrap(node, axes)));
+    return this.#standsFor(meaning, adopt(wrap(node, axes)));
   }
 
   /** An operation may hand its operand back, which stands for another term already. */
-  #fresh(term: Term, result: unknown): unknown {
+  #fresh(meaning: Term, result: unknown): unknown {
     return result instanceof LabelledArray
-      ? this.#standsFor(term, adopt(wrap(contentOf(result), result.axes)))
+      ? this.#standsFor(meaning, adopt(wrap(contentOf(result), result.axes)))
       : result;
   }
 
-  #standsFor<T>(term: Term, value: T): T {
-    this.#terms.set(value, term);
+  #standsFor<T>(meaning: Term, value: T): T {
+    this.#terms.set(value, meaning);
     return value;
   }
 }
