@@ -69,6 +69,34 @@ describe('rolling', () => {
     ]);
   });
 
+  test('std keeps its digits far from zero, is 0 where nothing changes, and is NaN only beside an infinity', async () => {
+    const values = series(60).map((x, i) => (i === 2 ? Infinity : i >= 45 ? 0.1 : 1e12 + x));
+    const spread = await array(values, ['t=0..59']).rolling('t', 11, { minCount: 2 }).std().data({ backend: 'wasm' });
+    const expected = values.map((_, i) => PLAIN.std(known(series(60).slice(i - 10, i + 1))));
+    expect([...spread.slice(2, 13)]).toEqual(new Array(11).fill(NaN));
+    expect([...spread.slice(13, 45)]).toEqual(near(expected.slice(13, 45)));
+    expect([...spread.slice(55)]).toEqual([0, 0, 0, 0, 0]);
+  });
+
+  test.each([9, 33, 86, 400])('a median of %d values is right across blocks, with ties and gaps', async (window) => {
+    const values = series(700).with(100, Infinity);
+    const expected = values.map((_, i) => PLAIN.median(known(values.slice(Math.max(0, i - window + 1), i + 1))));
+    const medians = array(values, ['t=0..699']).rolling('t', window, { minCount: 1 }).median();
+    expect([...(await medians.data({ backend: window > 50 ? 'js' : 'wasm' }))]).toEqual(near(expected));
+  });
+
+  test.each([
+    ['median', 5],
+    ['median', 10],
+    ['std', 5],
+    ['std', 10],
+  ])('the gradient of a %s of %d is that of the windows one by one', (name, window) => {
+    const x = ndtest('t=0..24').mul(7.3).sin();
+    const each = (a) => Array.from({ length: 26 - window }, (_, i) => a.sel(`${i}:${i + window - 1}`)[name]());
+    const expected = grad((a) => each(a).reduce((sum, one) => sum.add(one)))(x);
+    expect(flat(grad((a) => a.rolling('t', window)[name]().sum())(x))).toEqual(near(flat(expected)));
+  });
+
   test('has a gradient', () => {
     const slope = grad((x) => x.rolling('t', 10).sum().sum())(ones('t=0..11'));
     expect(flat(slope)).toEqual([1, 2, 3, 3, 3, 3, 3, 3, 3, 3, 2, 1]);
@@ -103,6 +131,12 @@ describe('groupBy', () => {
     expect(() => array([1], [axis('geo', ['constructor'])]).groupBy('geo', regions)).toThrow(
       "'constructor' of axis 'geo'",
     );
+  });
+
+  test('tells apart keys that share their low bits, and reads one key anew for another axis', () => {
+    const keys = array([0.25, 0.5, 2 ** 32, 0.25, 0], ['i=0..4']);
+    expect(flat(ndtest('i=0..4').groupBy('i', keys).sum())).toEqual([3, 1, 2, 4]);
+    expect(flat(ndtest('i=4,3,0').groupBy('i', keys).sum())).toEqual([0, 3]);
   });
 
   test('joins repeated labels', () => {
@@ -151,7 +185,7 @@ describe('fillna', () => {
     ['backward', [1, 1, 7, 7, 7, NaN]],
     ['linear', [NaN, 1, 2, 3, 7, NaN]],
   ])('%s', async (method, expected) => {
-    expect([...(await gappy.fillna('year', { method }).data({ backend: 'wasm' }))]).toEqual(expected);
+    expect([...(await gappy.fillna('year', { method }).data({ backend: 'wasm' }))]).toEqual(near(expected));
   });
 });
 

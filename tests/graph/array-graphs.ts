@@ -33,6 +33,7 @@ export const ARRAY_GRAPHS = {
   'scatters in chunks, along each axis': (dtype) => [
     g.scatter(eighths([70_001], dtype), 0, positions([70_001], 5), 5),
     g.scatter(eighths([1500, 7, 11], dtype), 0, positions([1500, 1, 1], 4), 4),
+    g.scatter(eighths([200, 37], dtype), 0, positions([200, 37], 6), 6),
     g.scatter(eighths([3, 300, 5], dtype), 1, positions([3, 300, 5], 9), 9),
   ],
   'sparse products': (dtype) => {

@@ -92,7 +92,7 @@ function runOf(segment: Segment): Run | undefined {
 
 const split = (x: Node, axis: number, ...lengths: number[]): Node => reshape(x, x.shape.toSpliced(axis, 1, ...lengths));
 
-/** Gives what replaces an axis by two: the segments, and the positions within each, padded to the longest. */
+/** Gives what replaces an axis by two: the segments, and the positions within each, padded with its first to the longest. */
 function sideBySide(segments: readonly Segment[]): (parts: Parts, axis: number) => Layout {
   const [count, width] = [segments.length, longestOf(segments)];
   const isPadded = segments.some(({ length }) => length < width);
@@ -104,6 +104,7 @@ function sideBySide(segments: readonly Segment[]): (parts: Parts, axis: number) 
   const positions = new Int32Array(sizeOf(checkSize([count, width])));
   segments.forEach((segment, row) => {
     positions.set(segment instanceof Int32Array ? segment : listPositions(segment), row * width);
+    positions.fill(positions[row * width], row * width + segment.length, (row + 1) * width);
   });
   const lengths = new Int32Array(segments.map(({ length }) => length));
   return inTable(data(positions, [count, width], 'int32'), isPadded ? data(lengths, [count], 'int32') : undefined);

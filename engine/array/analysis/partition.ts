@@ -68,8 +68,6 @@ type Aggregator = (statistic: Statistic) => Node;
 
 /** From this length on, listing each group's positions would cost more than the aggregate itself. */
 const LONG_AXIS = 4096;
-/** Unless this many values lie side by side at each position: a scatter can't take them together, and a gather can. */
-const WIDE_ROW = 8;
 
 const count: Reducer = (cells) => {
   const { shape, dtype } = cells.parts[0];
@@ -90,9 +88,8 @@ export function aggregatePartition(
   const { at, groups } = partition;
   const x = nodeOf(array, statistic);
   const skipNaN = checkFlag('skipna', skipna, true) && isFloat(x.dtype);
-  const isLong = x.shape[at] >= LONG_AXIS && sizeOf(x.shape.slice(at + 1)) < WIDE_ROW;
   // Adding one value at a time would lose too many of float32's digits.
-  const scatters = isLong && x.dtype !== 'float32' && !['min', 'max', 'median'].includes(statistic);
+  const scatters = x.shape[at] >= LONG_AXIS && x.dtype !== 'float32' && !['min', 'max', 'median'].includes(statistic);
   const aggregate = (scatters ? byScattering : bySegments)(x, partition, skipNaN, ddof);
   let result = aggregate(statistic);
   if (statistic === 'count') result = cast(result, 'int64');
@@ -105,8 +102,10 @@ export function aggregatePartition(
 function bySegments(x: Node, { at, grouping }: Partition, skipNaN: boolean, ddof: number): Aggregator {
   const { segmentation, isFilled } = grouping.segmentsFor(sizeOf(x.shape.with(at, 1)));
   return (statistic) => {
+    // Padding repeats a value, which an extreme doesn't notice.
+    const isExtreme = statistic === 'min' || statistic === 'max';
     const reduce = (layout: Omit<Cells, 'skipNaN'>): readonly Node[] =>
-      REDUCERS[statistic]({ ...layout, skipNaN }, { ddof });
+      REDUCERS[statistic]({ ...layout, present: isExtreme ? undefined : layout.present, skipNaN }, { ddof });
     const [result] = segmentation.reduce([x], at, reduce);
     if (!isFilled || statistic === 'sum' || statistic === 'count') return result;
     const mask = arrange(isFilled, x.shape.length, [at]);

@@ -64,7 +64,13 @@ export class Windows {
   }
 
   count(): Node {
-    return this.isShort ? total(this.members().map(ones)) : total([this.#countOf('tail'), this.#countOf('head')]);
+    if (this.isShort) return total(this.members().map(ones));
+    // Whole numbers cancel exactly, so one running total serves.
+    const each = cast(isKnown(this.padded), 'int32');
+    const running = scan('sum', each, this.at);
+    const from = (x: Node, start: number): Node => slice(x, this.at, start, this.length);
+    const later = map('sub', from(running, this.width - 1), from(running, 0));
+    return cast(map('add', from(each, 0), later), this.padded.dtype);
   }
 
   sum(): Node {
@@ -111,14 +117,10 @@ export class Windows {
       restoreAxes(reduce(side === 'tail' ? 'max' : 'min', places, [within]), [within]),
     );
     const deviations = keepWhere(isKnown(blocks), map('sub', blocks, centres), 0);
-    const [count, first] = [this.#countOf(side), this.#sumOf(side, deviations)];
+    const [count, first] = [this.#sumOf(side, ones(blocks)), this.#sumOf(side, deviations)];
     const offset = map('div', first, this.#atLeastOne(count));
     const squares = map('sub', this.#sumOf(side, square(deviations)), map('mul', first, offset));
     return { count, centre: this.#byWindow(side, broadcast(centres, blocks.shape)), offset, squares };
-  }
-
-  #countOf(side: Side): Node {
-    return this.#sumOf(side, ones(this.#blocks()));
   }
 
   #sumOf(side: Side, blocks: Node): Node {

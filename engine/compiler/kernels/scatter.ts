@@ -55,26 +55,23 @@ function addTo(out: Buffer, place: Expr, value: Expr, after: Variable): Expr {
   return store(out, place, keptExact(apply('add', load(out, place, after), value)));
 }
 
-/** The lines along a scatter's axis, shared among items. */
+/** The lines along a scatter's axis, shared among items that can't run in SIMD lanes. */
 interface Lines {
   readonly counters: readonly Variable[];
   /** Picks one line; its place along the axis is yet to be filled in. */
   readonly index: Index;
-  /** Runs through the item's lines. */
-  readonly within: Variable;
   eachOf(effect: Expr): Expr;
 }
 
-function linesOf({ shape, axis }: ScatterNode, { device }: Target): Lines {
+function linesOf({ shape, axis }: ScatterNode): Lines {
   const inner = shape.slice(axis + 1);
-  const block = device === 'cpu' ? Math.min(sizeOf(inner), LINES_IN_A_BLOCK) : 1;
+  const block = Math.min(sizeOf(inner), LINES_IN_A_BLOCK);
   const { counters, index } = spaceOf([...shape.slice(0, axis), Math.ceil(sizeOf(inner) / block)]);
   const [first, within] = [times(index[axis], block), newCounter(block)];
   const to = apply('minimum', minus(int(sizeOf(inner)), first), block);
   return {
     counters,
     index: [...index, ...unflatten(plus(first, within), inner)],
-    within,
     eachOf: (effect) => (block === 1 ? effect : serialLoop({ counter: within, to, effects: [effect] })),
   };
 }
@@ -107,14 +104,14 @@ function byChunks(node: ScatterNode, out: Buffer, read: Reader, target: Target):
   const length = chunkLengthOf(node, target);
   const count = Math.ceil(values.shape[axis] / length);
   const partials = count > 1 ? newBuffer(dtype, count * out.length) : out;
-  const [chunks, lines, counter] = [spaceOf([count]), linesOf(node, target), newCounter(length)];
+  const [chunks, lines, counter] = [spaceOf([count]), spaceOf(shape.with(axis, 1)), newCounter(length)];
   const [chunk] = chunks.index;
   const first = times(chunk, length);
   const from = lines.index.with(axis, plus(first, counter));
   const place = flatten([chunk, ...lines.index.with(axis, lowering.at(positions, from))], [count, ...shape]);
-  const add = addTo(partials, place, lowering.at(values, from), lines.within.max > 0 ? lines.within : counter);
+  const add = addTo(partials, place, lowering.at(values, from), counter);
   const to = apply('minimum', minus(int(values.shape[axis]), first), length);
-  const effects = [serialLoop({ counter, to, effects: [lines.eachOf(add)] })];
+  const effects = [serialLoop({ counter, to, effects: [add] })];
   const adding = finishKernel({
     name: 'scatter',
     counters: [...chunks.counters, ...lines.counters],
@@ -195,7 +192,7 @@ function byEvents(node: ScatterNode, gate: GatherNode, out: Buffer, read: Reader
     shape,
   } = node;
   const [source, , starts] = gate.inputs;
-  const lines = linesOf(node, target);
+  const lines = linesOf(node);
   const [row, entry] = [newCounter(source.shape[axis]), newCounter(values.shape[axis])];
   const ofRow = (index: Index): Expr => lowering.at(source, broadcastIndex(source, index.with(axis, row)));
   const lowering: Lowering = new Lowering(target.device, (x, index) =>
