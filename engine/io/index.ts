@@ -9,6 +9,7 @@ export type { Item } from './hdf/items.ts';
 export { type ReadHdfOptions, readHdf } from './hdf/read.ts';
 export { type WriteHdfOptions, writeHdf } from './hdf/write.ts';
 export { type ColumnSummary, type InspectTableOptions, inspectTable, type TableInspection } from './inspect.ts';
+export { type ReadSbmlOptions, readSbml } from './sbml/read.ts';
 export { type LoadSessionOptions, loadSession, type SessionKind } from './sessions/load.ts';
 export { type SaveSessionOptions, type SessionFormat, saveSession } from './sessions/save.ts';
 export type { ColumnOptions, TableAxes } from './table/options.ts';
