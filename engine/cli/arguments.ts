@@ -1,17 +1,26 @@
 import { parseArgs } from 'node:util';
 import { ArgumentError, checkChoice, didYouMean, quote } from '../errors/index.ts';
+import type { ReadSbmlOptions } from '../io/index.ts';
 import type { RunOptions, Shard } from '../model/index.ts';
 import type { Settings } from '../runtime/index.ts';
 
-export const USAGE = `Runs a model saved with JSON.stringify(model).
+export const USAGE = `Runs a model saved with JSON.stringify(model), or one in SBML.
 
 Usage: ordinate run MODEL.json [options]
+       ordinate run MODEL.xml [options]
 
   -p, --param NAME=VALUE   a number; a sweep, as 0.1,0.2,0.5 or START:STOP:STEP; or an array, as @FILE
       --params FILE        many params: a JSON object, or a session (.h5, .xlsx, a folder of CSV files)
   -r, --record NAME[=HOW]  keep this history: all (the default), last, or a number n for every nth stop
   -o, --out PATH           a .csv, .h5 or .xlsx file, or a folder for CSV files; by default CSV on standard output
       --shard I/N          run part I (from 1) of N of the first sweep, with the same draws as the whole
+      --time RANGE         the times of the results, as START:STOP:STEP; by default the model's, or 0:100:0.1 for SBML
+      --method NAME        adaptive, stiff, gillespie, euler, heun or rk4; by default the model's, or stiff for SBML
+      --species UNIT       for SBML, amount or concentration; by default as each species is declared
+      --rtol X, --atol X   the tolerances of the adaptive and stiff methods
+      --trials N           run a stochastic model N times, along an axis named trial
+      --independent        give each member of a sweep its own draws
+      --on-failure nan     make a member whose solver fails NaN, and let the others finish
       --seed N             the seed of the draws; 0 by default
       --dtype TYPE         float64 (the default) or float32
       --backend NAME       auto (the default), wasm or js
@@ -25,6 +34,14 @@ const OPTIONS = {
   record: { type: 'string', short: 'r', multiple: true },
   out: { type: 'string', short: 'o' },
   shard: { type: 'string' },
+  time: { type: 'string' },
+  method: { type: 'string' },
+  species: { type: 'string' },
+  rtol: { type: 'string' },
+  atol: { type: 'string' },
+  trials: { type: 'string' },
+  independent: { type: 'boolean' },
+  'on-failure': { type: 'string' },
   seed: { type: 'string', default: '0' },
   dtype: { type: 'string' },
   backend: { type: 'string' },
@@ -36,6 +53,9 @@ const OPTIONS = {
 /** What a command line asks for. The library checks the values that it is handed. */
 export interface Command {
   readonly modelFile: string;
+  readonly time: string | undefined;
+  readonly method: ReadSbmlOptions['method'];
+  readonly species: ReadSbmlOptions['species'];
   readonly paramsFile: string | undefined;
   readonly params: readonly (readonly [name: string, text: string])[];
   readonly options: RunOptions;
@@ -53,8 +73,13 @@ export function parseCommand(args: string[]): Command | undefined {
   if (modelFile === undefined || rest.length > 0) {
     throw new ArgumentError('run takes one model file, as in: ordinate run sir.json');
   }
+  const numberFor = (name: 'rtol' | 'atol' | 'trials' | 'threads'): number | undefined =>
+    values[name] === undefined ? undefined : numberOf(`--${name}`, values[name]);
   return {
     modelFile,
+    time: values.time,
+    method: values.method as Command['method'],
+    species: values.species as Command['species'],
     paramsFile: values.params,
     params: (values.param ?? []).map(assignmentOf),
     options: {
@@ -62,10 +87,15 @@ export function parseCommand(args: string[]): Command | undefined {
       shard: values.shard === undefined ? undefined : shardOf(values.shard),
       seed: numberOf('--seed', values.seed),
       dtype: values.dtype,
+      rtol: numberFor('rtol'),
+      atol: numberFor('atol'),
+      trials: numberFor('trials'),
+      independent: values.independent,
+      onFailure: values['on-failure'],
     } as RunOptions,
     settings: {
       backend: values.backend as Settings['backend'],
-      threads: values.threads === undefined ? undefined : numberOf('--threads', values.threads),
+      threads: numberFor('threads'),
     },
     out: values.out,
     isQuiet: values.quiet,

@@ -1,8 +1,16 @@
 import { readFile } from 'node:fs/promises';
 import { extname } from 'node:path';
 import { ArgumentError, checkChoice, FormatError, isPlainObject, LimitError, quote } from '../errors/index.ts';
-import { array, arrayFromJSON, axis, type LabelledArray, sessionFromJSON } from '../index.ts';
-import { loadSession, readCsv, readExcel, readTsv } from '../io/index.ts';
+import {
+  array,
+  arrayFromJSON,
+  axis,
+  type LabelledArray,
+  type Model,
+  modelFromJSON,
+  sessionFromJSON,
+} from '../index.ts';
+import { loadSession, readCsv, readExcel, readSbml, readTsv } from '../io/index.ts';
 import { type Command, numberOf } from './arguments.ts';
 
 const LONGEST_RANGE = 10_000_000;
@@ -14,7 +22,26 @@ const ARRAY_READERS: Record<string, (file: string) => Promise<LabelledArray>> = 
   '.json': async (file) => arrayFromJSON(await readJson(file)),
 };
 
-export async function readJson(file: string): Promise<never> {
+const SBML_ENDING = /\.(xml|sbml)(\.gz)?$/i;
+
+export async function readModel({ modelFile, time, method, species }: Command): Promise<Model> {
+  const stops =
+    time === undefined
+      ? undefined
+      : axis(
+          'time',
+          rangeOf(
+            '--time',
+            time.split(':').map((part) => numberOf('--time', part)),
+          ),
+        );
+  if (SBML_ENDING.test(modelFile)) return readSbml(modelFile, { time: stops, method, species });
+  if (species !== undefined) throw new ArgumentError('--species is for SBML files, whose names end in .xml.');
+  const model = modelFromJSON(await readJson(modelFile));
+  return stops || method ? model.extend({ time: stops, method }) : model;
+}
+
+async function readJson(file: string): Promise<never> {
   try {
     return JSON.parse(await readFile(file, 'utf8')) as never;
   } catch (error) {

@@ -1,15 +1,15 @@
-import { configure, modelFromJSON } from '../index.ts';
+import { configure } from '../index.ts';
 import type { RunOptions } from '../model/index.ts';
 import type { Command } from './arguments.ts';
-import { readJson, readParams } from './inputs.ts';
+import { readModel, readParams } from './inputs.ts';
 import { checkDestination, writeRun } from './output.ts';
 import { progressBar } from './progress.ts';
 
 export async function runCommand(command: Command, signal: AbortSignal): Promise<void> {
-  const { modelFile, options, settings, out, isQuiet } = command;
+  const { options, settings, out, isQuiet } = command;
   configure(settings);
   if (out !== undefined) checkDestination(out);
-  const model = modelFromJSON(await readJson(modelFile));
+  const model = await readModel(command);
   const params = (await readParams(command)) as RunOptions['params'];
   const onProgress = isQuiet ? undefined : progressBar(process.stderr);
   await writeRun(await model.run({ ...options, params, signal, onProgress }), out, signal);
