@@ -35,6 +35,8 @@ interface Jump {
   rebuild(mode: Node): Node;
 }
 
+const isCorner = (node: Node): boolean => node.kind === 'map' && ['absolute', 'minimum', 'maximum'].includes(node.op);
+
 function jumpOf(node: Node): Jump | undefined {
   const [a, b] = node.inputs;
   if (!a || !isFloat(a.dtype)) return undefined;
@@ -62,9 +64,25 @@ function jumpOf(node: Node): Jump | undefined {
         level: map('div', a, b),
         rebuild: (turns) => map('sub', a, map('mul', turns, b)),
       };
+    case 'absolute':
+      return corner(node, literal(0, a.dtype), a, map('neg', a));
+    case 'maximum':
+      return corner(node, b, a, b);
+    case 'minimum':
+      return corner(node, b, b, a);
     default:
       return undefined;
   }
+}
+
+/** For a node that is `above` where its first input passes `edge`, and otherwise `below`. */
+function corner(node: Node, edge: Node, above: Node, below: Node): Jump {
+  const [x] = node.inputs;
+  return {
+    value: map('gt', x, edge),
+    level: map('sub', x, edge),
+    rebuild: (isAbove) => map('where', map('isnan', node), node, map('where', isAbove, above, below)),
+  };
 }
 
 export interface Rules {
@@ -99,16 +117,16 @@ export function lockSwitches({ t, moving, derivatives, conditions, isUnlocked }:
   };
   const locked = rewrite([...derivatives, ...conditions], (node, original) => {
     if (!node.inputs.some((input) => ofAnything.has(input))) return node;
-    const jump = steering.has(original) || watched.has(original) ? jumpOf(node) : undefined;
+    const readsState = node.inputs.some((input) => ofState.has(input));
+    // Error control finds a corner in a function of the state, but a narrow ramp in time can fall between the stages.
+    const isSought = (steering.has(original) || watched.has(original)) && !(readsState && isCorner(node));
+    const jump = isSought ? jumpOf(node) : undefined;
     if (jump) modes.set(original, watch(jump, steering.has(original)));
     const result = jump ? jump.rebuild(modes.get(original) as Node) : node;
     if (watched.has(original)) for (const side of sidesOf(node)) watch(side, false);
-    if (steering.has(original) && !node.inputs.some((input) => ofState.has(input))) {
-      for (const corner of cornersOf(node)) watch(corner, false);
-    }
     if (result === modes.get(original)) return result;
     ofAnything.add(result);
-    if (node.inputs.some((input) => ofState.has(input))) ofState.add(result);
+    if (readsState) ofState.add(result);
     return result;
   });
   const unlockable = rewrite(derivatives, (node, original) => {
@@ -122,14 +140,6 @@ export function lockSwitches({ t, moving, derivatives, conditions, isUnlocked }:
 function sidesOf(node: Node): Jump[] {
   if (node.kind !== 'map' || (node.op !== 'eq' && node.op !== 'ne')) return [];
   return (['ge', 'le'] as const).flatMap((side) => jumpOf(map(side, ...node.inputs)) ?? []);
-}
-
-/** Error control finds a corner in a function of the state, but a narrow ramp in time can fall between the stages. */
-function cornersOf(node: Node): Jump[] {
-  if (node.kind !== 'map' || !['absolute', 'minimum', 'maximum'].includes(node.op)) return [];
-  const [a, b = literal(0, a.dtype)] = node.inputs;
-  const jump = jumpOf(map('gt', a, b));
-  return jump ? [jump] : [];
 }
 
 /** A switch where a function of time turns round. Between those it is monotonic, so no pulse is too short to be seen. */
