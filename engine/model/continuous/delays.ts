@@ -1,7 +1,7 @@
 /**
- * Delays read the dense output of earlier steps, which is kept in a ring. An epoch is a stretch of time in which no state
- * jumps, and is known by its start. Each delay has a switch whose mode is the epoch that it reads, so the echo of a jump
- * is located like any other.
+ * Delays read the dense output of earlier steps, which is kept in a ring. An epoch is a stretch of time in which the
+ * states are smooth, and is known by its start. Each delay has a switch whose mode is the epoch that it reads, so the
+ * echo of a jump is located like any other. The echo starts an epoch in turn, whose break is one derivative higher.
  */
 import {
   broadcast,
@@ -15,8 +15,8 @@ import {
   variable,
   type WhileStep,
 } from '../../graph/index.ts';
-import { and, frozen, int, largest, not, or, positionsIn, whole } from './arithmetic.ts';
-import { flatten } from './records.ts';
+import { and, frozen, int, largest, not, or, positionsIn, smallest, whole } from './arithmetic.ts';
+import { choose, flatten } from './records.ts';
 import { polynomial, type Segment } from './stages.ts';
 import type { Switch } from './switches.ts';
 import type { Delay, Moment, System } from './system.ts';
@@ -24,12 +24,17 @@ import type { Layout } from './vectors.ts';
 
 /** With more lags than this in one delay, error control passes the echoes sooner than a cut for each would. */
 const MOST_LOCATED_LAGS = 16;
+/** The echoes of one jump multiply with the lags. They are followed while there are no more than this at one remove. */
+const MOST_ECHOES = 32;
+/** A break in a higher derivative than this disturbs a step too little to matter. */
+const HIGHEST_BREAK = 3;
 /** Past this many lengths of its step, a polynomial goes on as a line: its high terms would be rounding errors. */
 const FARTHEST_CURVE = 8;
 
 /** One tape for each part of a step's record. */
 export interface Ring {
   readonly epoch: Node;
+  readonly order: Node;
   readonly start: Node;
   readonly pace: Node;
   /** For each state that a delay reads: its value at the step's start, then the terms of its polynomial. */
@@ -39,8 +44,9 @@ export interface Ring {
 export interface Ledger {
   /** The first stop. */
   readonly origin: Node;
-  /** The present epoch. */
+  /** The present epoch, and which derivative jumps at its start: 0 for the states themselves. */
   readonly epoch: Node;
+  readonly order: Node;
   /** int32: how many steps have been recorded. */
   readonly count: Node;
 }
@@ -57,12 +63,28 @@ export function emptyPast(system: System, t: Node, y: readonly Node[], layout: L
     if (!system.delays.some((delay) => delay.state === state)) return undefined;
     return Array.from({ length: layout.still.includes(state) ? 1 : 1 + degree }, () => tape(value));
   });
-  return { origin: t, epoch: t, count: whole(0), ring: { epoch: tape(t), start: tape(t), pace: tape(t), curves } };
+  const ring = { epoch: tape(t), order: tape(t), start: tape(t), pace: tape(t), curves };
+  return { origin: t, epoch: t, order: literal(0, system.dtype), count: whole(0), ring };
+}
+
+/** The ledger with an epoch that starts at `t`, where the condition holds. */
+export function breaking(ledger: Ledger, condition: Node, t: Node, order: Node | number): Ledger {
+  const f = mapIn(t.dtype);
+  const lowest = f('where', f('eq', t, ledger.epoch), f('minimum', order, ledger.order), order);
+  return choose(condition, { ...ledger, epoch: t, order: lowest }, ledger);
+}
+
+/** The highest order of a break whose echoes are worth locating. */
+export function highestBreak(delayed: readonly Delayed[]): number {
+  const lags = delayed.reduce((count, each) => count + (each.switch ? sizeOf(each.switch.mode.shape) : 0), 0);
+  let order = 0;
+  while (lags > 0 && order < HIGHEST_BREAK && lags ** (order + 2) <= MOST_ECHOES) order++;
+  return order;
 }
 
 /** The writes that add a step to the ring, `when` it is to be kept. */
 export function recording(
-  { ring, epoch, count }: Past,
+  { ring, epoch, order, count }: Past,
   { start, pace, y, terms }: Segment,
   still: readonly Node[],
   layout: Layout,
@@ -71,12 +93,14 @@ export function recording(
   const parts = [layout.states(y, still), ...terms.map((term) => layout.states(term, []))];
   const curves = ring.curves.map((tapes, state) => tapes?.map((_, p) => parts[p][state]));
   const row = int('and', count, ring.start.shape[0] - 1);
-  return flatten({ epoch, start, pace, curves }, ring).map((value) => ({ row, value, when }));
+  return flatten({ epoch, order, start, pace, curves }, ring).map((value) => ({ row, value, when }));
 }
 
 export interface Delayed {
   readonly value: Node;
   readonly switch?: Switch;
+  /** The order of the break that the delay makes if its switch has flipped, or else infinity. */
+  readonly echo: Node;
   /** 0-d bool, both. */
   readonly isNegative: Node;
   readonly isForgotten: Node;
@@ -146,6 +170,7 @@ export function lookBack(system: System, delay: Delay, now: Moment, h: Node, pas
     switch: isLocated
       ? { mode: epoch, value: due, level: f('sub', then, f('maximum', due, epoch)), mayReturn: false, maySlide: false }
       : undefined,
+    echo: smallest(f('where', f('ne', due, epoch), f('add', read(ring.order, holding), 1), Infinity)),
     isNegative: largest(not(f('ge', lag, 0))),
     isForgotten: largest(and(not(isBefore), int('gt', oldest, 0), f('lt', then, read(ring.start, oldest)))),
     ratio: largest(map('errorRatio', doubt, present, atol.shape.length > 0 ? arrange(atol) : atol, system.rtol)),

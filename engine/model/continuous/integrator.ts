@@ -3,7 +3,7 @@ import { literal, map, mapIn, type Node } from '../../graph/index.ts';
 import { and, int, or, some, truth, whole } from './arithmetic.ts';
 import { newController } from './control.ts';
 import { type Course, failing, isSound, locked, noFailure, pointOf, zeroLike } from './course.ts';
-import { emptyPast, type Ring } from './delays.ts';
+import { breaking, emptyPast, type Ring } from './delays.ts';
 import { Equations } from './equations.ts';
 import { Events, snapped } from './events.ts';
 import { choose, flatten, repeat, unflatten, zip } from './records.ts';
@@ -140,7 +140,7 @@ class Integration {
       still: fresh.course.still,
       agenda: kept.agenda && events?.resumed(kept.agenda, from),
       isUnsettled: fresh.course.isUnsettled,
-      ledger: kept.ledger && { ...kept.ledger, epoch: from },
+      ledger: kept.ledger && breaking(kept.ledger, truth(true), from, 0),
     };
     const isUndisturbed = before.memory[UNDISTURBED];
     let course = choose(isUndisturbed, kept, restarted);

@@ -3,7 +3,7 @@ import { cast, map, mapIn, type Node, sizeOf, type WhileStep } from '../../graph
 import { and, frozen, indexOfFirst, int, not, or, slackAt, some, truth, whole } from './arithmetic.ts';
 import { adapt, blame, ratiosOf, worstOf } from './control.ts';
 import { type Course, failing, pointOf } from './course.ts';
-import { type Past, type Ring, recording } from './delays.ts';
+import { breaking, highestBreak, type Ledger, type Ring, recording } from './delays.ts';
 import type { Equations, Point } from './equations.ts';
 import type { Events } from './events.ts';
 import { linearise } from './linear/index.ts';
@@ -76,6 +76,7 @@ export class Stepper {
         : { ...before.controller, h: f('mul', before.controller.h, 5) },
       laggard,
       segment: before.segment && step.segment,
+      isUnsettled: before.isUnsettled && and(before.isUnsettled, not(isAccepted)),
     };
     const slides = before.locking?.slides ?? truth(false);
     const cut =
@@ -84,16 +85,12 @@ export class Stepper {
 
     let writes: WhileStep['writes'];
     if (start.past) {
-      const { origin, epoch, count } = start.past;
       const isKept = and(isAccepted, or(f('gt', course.t, before.t), before.isUnsettled as Node));
       writes = recording(start.past, step.segment, before.still, layout, isKept);
-      course = {
-        ...this.#checkDelays(course, start),
-        ledger: { origin, epoch, count: int('add', count, cast(isKept, 'int32')) },
-      };
+      course = this.#enter(this.#checkDelays(course, start), start, isKept, cut);
     }
     const taken = f('where', isAccepted, frozen(cut ? cut.s : span.h), 0);
-    course = this.#settle(before, course, start, { isAccepted, isCut: cut?.isCut ?? truth(false), taken });
+    course = this.#settle(course, start, { isAccepted, isCut: cut?.isCut ?? truth(false), taken });
     if (cut) {
       // The ring gains this step only when the try is over, so the delays' switches see it at the next.
       const modes = this.#equations.modesAt({ ...start, t: course.t, y: course.y, still: course.still }, cut.waiting);
@@ -173,6 +170,26 @@ export class Stepper {
     };
   }
 
+  /** Counts a step that the ring keeps, and starts an epoch where a cut leaves a break that will echo. */
+  #enter(course: Course, start: Point, isKept: Node, cut: Cut | undefined): Course {
+    const { delayed } = this.#equations;
+    const f = mapIn(course.t.dtype);
+    const before = course.ledger as Ledger;
+    const ledger = { ...before, count: int('add', before.count, cast(isKept, 'int32')) };
+    const highest = highestBreak(delayed);
+    if (!cut || highest === 0) return { ...course, ledger };
+    const echoes = this.#equations.at(
+      { ...start, t: cut.t, y: cut.y },
+      delayed.flatMap((each) => (each.switch ? each.echo : [])),
+    );
+    // The delays' switches come first. Any other breaks the slope.
+    const lowest = echoes.reduce((a, b) => f('minimum', a, b));
+    const order = f('where', int('lt', cut.which, echoes.length), lowest, 1);
+    const breaks = and(cut.isCut, f('le', order, highest));
+    const isUnsettled = or(course.isUnsettled as Node, breaks);
+    return { ...course, ledger: breaking(ledger, breaks, cut.t, order), isUnsettled };
+  }
+
   #checkDelays(course: Course, start: Point): Course {
     const faults = this.#equations.at(
       start,
@@ -187,10 +204,9 @@ export class Stepper {
   }
 
   /** Fires the events at the end of a step, unless that is past the stop. */
-  #settle(before: Course, course: Course, start: Point, step: { isAccepted: Node; isCut: Node; taken: Node }): Course {
+  #settle(course: Course, start: Point, step: { isAccepted: Node; isCut: Node; taken: Node }): Course {
     const [events, { t, agenda, ledger, controller }] = [this.#events, course];
-    if (!events || !agenda)
-      return { ...course, isUnsettled: before.isUnsettled && and(before.isUnsettled, not(step.isAccepted)) };
+    if (!events || !agenda) return course;
     const f = mapIn(t.dtype);
     const end = { ...start, t, y: course.y };
     const isReached = and(step.isAccepted, f('le', t, this.#to));
@@ -214,8 +230,8 @@ export class Stepper {
       failure: failing(course.failure, isEndless, FAILURES.endlessCascade, after.agenda.latest, t),
       controller: hastened ? { ...controller, h: f('minimum', controller.h, hastened) } : controller,
       quiet: quiet && f('where', hasFired, 0, quiet),
-      isUnsettled: map('where', step.isAccepted, isUnsettled, before.isUnsettled as Node),
-      ledger: ledger && { ...ledger, epoch: f('where', hasFired, t, (start.past as Past).epoch) },
+      isUnsettled: or(course.isUnsettled as Node, and(step.isAccepted, isUnsettled)),
+      ledger: ledger && breaking(ledger, hasFired, t, 0),
     };
   }
 
