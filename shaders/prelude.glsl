@@ -20,6 +20,26 @@ float mantissaOf(float x) { return intBitsToFloat(((floatBitsToInt(x) + 0x4afb0d
 
 float highPart(float x) { return uintBitsToFloat(floatBitsToUint(x) & 0xfffff000u); }
 
+// x itself, by way of an integer that the compiler can't see through, so that it regroups no sum across this point.
+float fence(float x, int zero) { return intBitsToFloat(floatBitsToInt(x) ^ zero); }
+
+// a / b may be a * (1 / b). The exact remainder corrects that: see prelude.wgsl.
+float divide(float a, float b, int zero) {
+  float shrink = abs(b) > 8e37 ? 0.25 : 1.0;
+  float top = fence(a * shrink, zero);
+  float bottom = fence(b * shrink, zero);
+  float rough = fence(top / bottom, zero);
+  float roughLow = fence(rough - highPart(rough), zero);
+  float bottomLow = fence(bottom - highPart(bottom), zero);
+  float rest = fence(top - highPart(rough) * highPart(bottom), zero);
+  rest = fence(rest - highPart(rough) * bottomLow, zero);
+  rest = fence(rest - roughLow * highPart(bottom), zero);
+  rest = fence(rest - roughLow * bottomLow, zero);
+  float better = rough + fence(rest / bottom, zero);
+  bool isFinite = (floatBitsToInt(better) & 0x7f800000) != 0x7f800000;
+  return isFinite && min(min(abs(top), abs(bottom)), abs(rough)) > 1e-23 ? better : rough;
+}
+
 // int() gives anything for NaN and out of range.
 int toInteger(float x) { return isNaN(x) ? 0 : x >= 2147483648.0 ? 0x7fffffff : int(max(x, -2147483648.0)); }
 

@@ -3,13 +3,13 @@
 import type { Operation, Register } from '../compiler/index.ts';
 import { inOrder, isWide, type Node, type Program } from '../graph/index.ts';
 
-const TESTS_FOR_NAN = new Set(['isnan', 'isinf', 'isfinite', 'minimum', 'maximum', 'min', 'max']);
+const TESTS_FOR_NAN = new Set('isnan isinf isfinite minimum maximum min max eq ne lt le gt ge'.split(' '));
 
 function testsForNaN(node: Node): boolean {
   if (node.inputs[0]?.dtype !== 'float32') return false;
-  return (
-    node.kind === 'argsort' || (node.kind === 'reduce' && node.skipNaN) || ('op' in node && TESTS_FOR_NAN.has(node.op))
-  );
+  // A cast to bool compares with 0, and one to int32 gives 0 for NaN.
+  if (node.kind === 'argsort' || (node.kind === 'cast' && node.dtype !== 'float32')) return true;
+  return (node.kind === 'reduce' && node.skipNaN) || ('op' in node && TESTS_FOR_NAN.has(node.op));
 }
 
 /** Why a GPU's numbers won't do for a program. */
@@ -18,13 +18,16 @@ export function refusalOfNumbers({ roots }: Program, honoursNaN: boolean): strin
   const wide = nodes.find((node) => isWide(node.dtype));
   if (wide) return `the work is in ${wide.dtype}, and GPUs have no 64-bit numbers; use float32 or int32`;
   return !honoursNaN && nodes.some(testsForNaN)
-    ? "the work tests for NaN, which this GPU's shaders don't honour"
+    ? "the work compares floats or tests for NaN, and this GPU's shaders don't honour NaN"
     : undefined;
 }
 
 export const bitsOfFloat = (value: number): number => new Int32Array(Float32Array.of(value).buffer)[0];
 
 export const nameOf = (register: Register): string => `v${register.id}`;
+/** The kernel language writes its `fence` as a lower bound of -Infinity, which a shader may assume never to occur. */
+export const isFence = (op: Operation, args: readonly Register[]): boolean =>
+  op === 'atLeast' && args[1].known === -Infinity;
 export const indent = (lines: readonly string[]): string[] => lines.map((line) => `  ${line}`);
 
 type Rule = (...operands: string[]) => string;

@@ -1,54 +1,31 @@
-import { beforeAll, describe, expect, test } from 'vitest';
-import { GRAPHS } from '../compiler/graphs.ts';
+// One graph for each kind of kernel. The whole suites are in webgpu/*.slow.ts.
+import { describe, expect, test } from 'vitest';
 import { useBrowser } from '../support/browser.ts';
-
-const SETTINGS = {
-  'tuned for software': {},
-  'tuned for hardware, with few bindings and workgroups': {
-    isSoftware: false,
-    limits: { maxStorageBuffersPerShaderStage: 3, maxComputeWorkgroupsPerDimension: 4 },
-  },
-};
+import { HARDWARE, testGraphs, useBackend } from './webgpu/suites.ts';
 
 const open = useBrowser();
-let page: Awaited<ReturnType<typeof open>>;
-beforeAll(async () => {
-  page = await open({ globals: { kit: '/source/tests/compiler/webgpu-page.ts' } });
-});
 
-const start = (settings) =>
-  page.evaluate(async (settings) => void Object.assign(globalThis, await kit.open(settings)), settings);
+describe('tuned for software', () => testGraphs(useBackend(open), ['a broadcast chain', 'a sweep', 'a field']));
 
-describe.each(Object.keys(SETTINGS))('webgpu agrees with js, %s', (settings) => {
-  beforeAll(() => start(SETTINGS[settings]));
-
-  test.each(Object.keys(GRAPHS))('%s', async (name) => {
-    expect(await page.evaluate((name) => kit.differences(backend, kit.GRAPHS[name]('float32')), name)).toEqual([]);
-    expect(await page.evaluate(() => counters.deviceBytes)).toBe(0);
-  });
-
-  test.each([1, 2, 3, 4, 5, 6, 7, 8, 9, 10])('random loop %i', async (seed) => {
-    expect(await page.evaluate((seed) => kit.differences(backend, kit.randomLoop(seed, 'float32')), seed)).toEqual([]);
-  });
-});
+describe('tuned for hardware', () =>
+  testGraphs(useBackend(open, HARDWARE), ['a variance', 'transposes', 'small matrix products', 'a sweep of networks']));
 
 describe('webgpu refuses', () => {
-  const refusal = (name, dtype) =>
+  const page = useBackend(open, { limits: { maxStorageBufferBindingSize: 4096 }, trustsNaN: false });
+  const refusal = (name, dtype = 'float32') =>
     page.evaluate(
       ([name, dtype]) => backend.refusal(kit.graph.parseProgram(kit.graph.toCall(kit.GRAPHS[name](dtype)).text)),
       [name, dtype],
     );
 
-  test('64-bit work, and buffers past its limit', async () => {
-    await start({ limits: { maxStorageBufferBindingSize: 4096 } });
+  test('64-bit work, and a kernel that passes all its bindings together', async () => {
     expect(await refusal('views', 'float64')).toMatch(/float64/);
-    expect(await refusal('views', 'float32')).toBeUndefined();
-    expect(await refusal('scans', 'float32')).toMatch(/20012 bytes.*4096/);
+    expect(await refusal('scans')).toMatch(/don't fit.*8 buffers of 4096/);
+    expect(await refusal('a field')).toBeUndefined();
   });
 
-  test('work that tests for NaN, on a device that fails the probe', async () => {
-    await start({ trustsNaN: false });
-    expect(await refusal('reductions of everything', 'float32')).toMatch(/NaN/);
-    expect(await refusal('a field', 'float32')).toBeUndefined();
+  test('work that compares floats or tests for NaN, on a device that fails the probe', async () => {
+    expect(await refusal('reductions of everything')).toMatch(/NaN/);
+    expect(await refusal('masks and casts')).toMatch(/compares/);
   });
 });

@@ -2,12 +2,14 @@
 import { Gpu } from '../../engine/backends/webgpu/device.ts';
 import { WebgpuBackend } from '../../engine/backends/webgpu/index.ts';
 import { honoursNaN } from '../../engine/backends/webgpu/probe.ts';
-import { newCounters } from './compare.ts';
+import { allocate, data, draw, elementNumbers, map, randomBits, randomKey } from '../../engine/graph/index.ts';
+import { newCounters, runOn } from './compare.ts';
 
 export * as graph from '../../engine/graph/index.ts';
 export * from './compare.ts';
 export * from './graphs.ts';
 export * from './random-loops.ts';
+export * from './webgpu-graphs.ts';
 
 export async function open({ isSoftware = true, limits = {}, tuning = {}, trustsNaN = true } = {}) {
   const device = await (await navigator.gpu.requestAdapter()).requestDevice();
@@ -17,4 +19,16 @@ export async function open({ isSoftware = true, limits = {}, tuning = {}, trusts
   Object.assign(gpu.tuning, tuning);
   const counters = newCounters();
   return { counters, backend: new WebgpuBackend(gpu, counters, trustsNaN && (await honoursNaN(gpu))) };
+}
+
+/** One operation on columns of operands. */
+export async function applyOn(backend, op, dtype, columns) {
+  const valuesOf = (column) => allocate(dtype, column.length).map((_, i) => column[i]);
+  const operands = columns.map((column) => data(valuesOf(column), [column.length], dtype));
+  return [...(await runOn(backend, [map(op, ...operands)]))[0]];
+}
+
+export function noise() {
+  const [key, elements] = [randomKey(2 ** 40 + 5, -3), elementNumbers([1001])];
+  return [...randomBits(key, elements), ...['uniform', 'normal'].map((law) => draw(law, key, elements, [], 'float32'))];
 }

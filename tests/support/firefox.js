@@ -1,6 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { ensureProgram, findOnPath, installWithApt } from './programs.js';
@@ -12,18 +12,42 @@ const PREFERENCES = {
   'network.connectivity-service.enabled': false,
   'datareporting.policy.dataSubmissionEnabled': false,
   'browser.shell.checkDefaultBrowser': false,
+  'dom.max_script_run_time': 0,
 };
+
+/** Firefox has WebGPU on Linux behind these, and takes a software adapter only if it ignores its blocklist. */
+const WEBGPU_PREFERENCES = {
+  'dom.webgpu.enabled': true,
+  'dom.webgpu.workers.enabled': true,
+  'gfx.webgpu.ignore-blocklist': true,
+};
+const VULKAN_DRIVERS = '/usr/share/vulkan/icd.d';
 
 const findFirefox = () => process.env.FIREFOX ?? findOnPath(['firefox-esr', 'firefox']);
 
 export const ensureFirefox = () => ensureProgram('Firefox', findFirefox, [() => installWithApt('firefox-esr')]);
 
+function findLavapipe() {
+  const name = existsSync(VULKAN_DRIVERS) && readdirSync(VULKAN_DRIVERS).find((file) => file.startsWith('lvp_icd'));
+  return process.env.LAVAPIPE ?? (name ? path.join(VULKAN_DRIVERS, name) : undefined);
+}
+
+/** The path of the manifest of lavapipe, Mesa's Vulkan driver for CPUs. */
+export const ensureLavapipe = () =>
+  ensureProgram('lavapipe', findLavapipe, [() => installWithApt('mesa-vulkan-drivers')]);
+
 /** Opens a URL in headless Firefox, and gives the function that closes it. Playwright drives only its own builds. */
-export function openInFirefox(url) {
+export function openInFirefox(url, { webgpu = false } = {}) {
   const profile = mkdtempSync(path.join(tmpdir(), 'ordinate-firefox-'));
-  const lines = Object.entries(PREFERENCES).map(([name, value]) => `user_pref("${name}", ${value});\n`);
+  const lines = Object.entries({ ...PREFERENCES, ...(webgpu && WEBGPU_PREFERENCES) }).map(
+    ([name, value]) => `user_pref("${name}", ${value});\n`,
+  );
   writeFileSync(path.join(profile, 'user.js'), lines.join(''));
-  const firefox = spawn(ensureFirefox(), ['--headless', '--no-remote', '--profile', profile, url], { stdio: 'ignore' });
+  const env = { ...process.env, ...(webgpu && { VK_ICD_FILENAMES: ensureLavapipe() }) };
+  const firefox = spawn(ensureFirefox(), ['--headless', '--no-remote', '--profile', profile, url], {
+    stdio: 'ignore',
+    env,
+  });
   const exited = once(firefox, 'exit');
   return async () => {
     firefox.kill();

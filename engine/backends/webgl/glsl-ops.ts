@@ -1,6 +1,6 @@
-import type { Operation } from '../../compiler/index.ts';
+import type { Operation, Register } from '../../compiler/index.ts';
 import type { RealDType } from '../../graph/index.ts';
-import { bitsOfFloat, builtIn, COMMON_RULES, infix, type Rules } from '../shading.ts';
+import { bitsOfFloat, builtIn, COMMON_RULES, infix, isFence, nameOf, type Rules } from '../shading.ts';
 
 export const glslType = (dtype: RealDType): string =>
   dtype === 'float32' ? 'float' : dtype === 'bool' ? 'bool' : 'int';
@@ -35,8 +35,11 @@ const BY_DTYPE: { readonly [D in RealDType]?: Rules } = {
   },
 };
 
-/** An operation on named values of dtype `from`. */
-export function printOp(op: Operation, operands: readonly string[], from: RealDType, to: RealDType): string {
+/** An operation whose result has dtype `to`. `zero` must be a run-time 0. */
+export function printOp(op: Operation, args: readonly Register[], to: RealDType, zero: string): string {
+  const [operands, from] = [args.map(nameOf), args[0].dtype];
+  if (isFence(op, args)) return builtIn('fence')(operands[0], zero);
+  if (op === 'div') return builtIn('divide')(...operands, zero);
   if (op === 'cast') return builtIn(from === 'float32' ? 'toInteger' : glslType(to))(...operands);
   return (BY_DTYPE[from]?.[op] ?? ANY_DTYPE[op] ?? builtIn(op))(...operands);
 }

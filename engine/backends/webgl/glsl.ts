@@ -130,7 +130,7 @@ class Printer {
       case 'copy':
         return nameOf(as.source);
       case 'op':
-        return printOp(as.op, as.args.map(nameOf), as.args[0].dtype, dtype);
+        return printOp(as.op, as.args, dtype, uniform('zero'));
       case 'call': {
         this.define(as.routine);
         const call = `${as.routine.name}(${as.args.map(nameOf).join(', ')})`;

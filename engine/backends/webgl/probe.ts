@@ -3,16 +3,12 @@ import type { Backend } from '../backend.ts';
 
 /** Whether NaN and infinity work on this device. Shader compilers are allowed to assume that they never occur. */
 export async function honoursNaN(backend: Backend): Promise<boolean> {
-  const values = [Number.NaN, Infinity, 1].map((value) => Float32Array.of(value));
+  const values = [Number.NaN, Infinity, Infinity, 1].map((value) => Float32Array.of(value));
   const leaves = values.map((value) => data(value, [1], 'float32'));
-  const [nan, infinity, one] = leaves;
+  // Mesa folds x - x to 0, which harms nothing else, so there are two infinities.
+  const [nan, infinity, another, one] = leaves;
   const testsNaN = (x: Node): Node => map('isnan', x);
-  const spreads = [
-    map('add', nan, one),
-    map('mul', nan, one),
-    map('sub', infinity, infinity),
-    map('maximum', one, nan),
-  ];
+  const spreads = [map('add', nan, one), map('mul', nan, one), map('sub', infinity, another), map('maximum', one, nan)];
   const untrue = [
     map('lt', nan, one),
     map('le', nan, one),

@@ -1,6 +1,7 @@
 import type { Target } from '../../compiler/index.ts';
 import { BackendError, DeviceLostError } from '../../errors/index.ts';
 import { isSoftwareAdapter } from '../software.ts';
+import type { BindingLimits } from './arguments.ts';
 import { nudgeWhileWaiting } from './firefox.ts';
 
 const RAISED_LIMITS = ['maxBufferSize', 'maxStorageBufferBindingSize', 'maxStorageBuffersPerShaderStage'] as const;
@@ -16,6 +17,8 @@ export interface Tuning extends Target {
   readonly largestGroup: number;
   /** A short loop's body is repeated up to this length. Drivers do that themselves, but SwiftShader doesn't. */
   readonly unrolledLines: number;
+  /** GPUs multiply by a reciprocal, so that 21 / 7 may fall short of 3. CPUs divide as they should. */
+  readonly correctsDivision: boolean;
 }
 
 /** Hardware wants very many threads, with neighbours reading neighbours. */
@@ -28,8 +31,10 @@ const HARDWARE = {
   leastThreads: 16_384,
   largestGroup: 64,
   unrolledLines: 0,
+  hasWorkgroups: true,
+  correctsDivision: true,
 };
-/** A software adapter is a few CPU cores, for which each thread should do much, and read in order. */
+/** A software adapter is a few CPU cores, for which each thread should do much, read in order, and meet no barrier. */
 const SOFTWARE = {
   launchCost: 20_000,
   parallelItems: 1024,
@@ -39,6 +44,8 @@ const SOFTWARE = {
   leastThreads: 16,
   largestGroup: 256,
   unrolledLines: 400,
+  hasWorkgroups: false,
+  correctsDivision: false,
 };
 
 /** A device, behind calls that turn WebGPU's silent failures into errors. */
@@ -75,6 +82,10 @@ export class Gpu {
 
   get largestBuffer(): number {
     return Math.min(this.device.limits.maxBufferSize, this.device.limits.maxStorageBufferBindingSize);
+  }
+
+  get bindingLimits(): BindingLimits {
+    return { count: this.device.limits.maxStorageBuffersPerShaderStage, length: Math.floor(this.largestBuffer / 4) };
   }
 
   /** Runs `calls` at once, and resolves when it is known that they were valid and found memory. */

@@ -1,11 +1,12 @@
 import { type Kernel, kernelsOf, type Plan, planProgram } from '../../compiler/index.ts';
+import { planForWorkgroups } from '../../compiler/workgroups/index.ts';
 import { BackendError } from '../../errors/index.ts';
-import { allocate, type HostArray, type Program } from '../../graph/index.ts';
+import { allocate, type HostArray, type Program, sizeOf } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable, Picture } from '../backend.ts';
 import type { Allocator } from '../plan-memory.ts';
 import { refusalOfNumbers } from '../shading.ts';
 import { SliceSizer } from '../slices.ts';
-import { bindingsOf } from './arguments.ts';
+import { bindingsOf, pageLengthOf, pagesOf } from './arguments.ts';
 import { BufferPool } from './buffers.ts';
 import { Commands } from './commands.ts';
 import { Gpu } from './device.ts';
@@ -17,6 +18,8 @@ import { floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from 
 
 /** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
 const COST_OF_FIRST_SLICE = 2e8;
+/** Two operands and a result. */
+const FEWEST_BUFFERS = 3;
 
 /** Generated WGSL on a new device. */
 export async function createWebgpuBackend({ counters }: { counters: Counters }): Promise<Backend> {
@@ -38,8 +41,17 @@ export class WebgpuBackend implements Backend {
     const { STORAGE, COPY_SRC, COPY_DST } = GPUBufferUsage;
     const storage = new BufferPool(gpu, STORAGE | COPY_SRC | COPY_DST, counters);
     const allocator: Allocator<Storage> = {
-      allocate: ({ dtype, length }) => ({ dtype, length, pooled: storage.take(4 * length) }),
-      release: ({ pooled }) => storage.giveBack(pooled),
+      allocate: ({ dtype, length }) => {
+        const pages = pagesOf(length, gpu.bindingLimits).map((length, i) => ({
+          pooled: storage.take(4 * length),
+          start: i * pageLengthOf(gpu.bindingLimits),
+          length,
+        }));
+        return { dtype, length, pages };
+      },
+      release({ pages }) {
+        for (const { pooled } of pages) storage.giveBack(pooled);
+      },
     };
     this.#machine = { gpu, storage, allocator, commands: new Commands(gpu, counters) };
     this.#pipelines = new Pipelines(gpu, counters);
@@ -52,26 +64,19 @@ export class WebgpuBackend implements Backend {
     const refusal = refusalOfNumbers(program, this.#honoursNaN);
     if (refusal) return refusal;
 
-    const { largestBuffer, tuning } = this.#machine.gpu;
-    const { inputs, schedule } = this.#planOf(program);
-    const packs = kernelsOf(schedule.map(({ step }) => step)).map(
-      (kernel) => bindingsOf(kernel, tuning.buffersPerKernel).packed,
-    );
-    const bindings = [
-      ...[...inputs, ...schedule.flatMap(({ allocate }) => allocate)].map((buffer) => [buffer]),
-      ...packs,
-    ];
-    const sizes = bindings.map((buffers) => 4 * buffers.reduce((total, buffer) => total + buffer.length, 0));
-    const tooLarge = sizes.find((bytes) => bytes > largestBuffer);
-    return tooLarge
-      ? `the work needs a buffer of ${tooLarge} bytes, and this GPU's limit is ${largestBuffer}`
-      : undefined;
+    const { bindingLimits } = this.#machine.gpu;
+    const kernels = kernelsOf(this.#planOf(program).schedule.map(({ step }) => step));
+    const tooLarge = kernels.find((kernel) => !bindingsOf(kernel, bindingLimits).fits);
+    if (!tooLarge) return undefined;
+    const bytes = 4 * tooLarge.buffers.reduce((total, buffer) => total + buffer.length, 0);
+    const most = `${bindingLimits.count} buffers of ${4 * bindingLimits.length}`;
+    return `one kernel of the work uses ${bytes} bytes, which don't fit in this GPU's ${most}`;
   }
 
   async compile(program: Program): Promise<Executable> {
     const plan = this.#planOf(program);
     const prepare = async (kernel: Kernel): Promise<[Kernel, ReadyKernel]> => {
-      const bindings = bindingsOf(kernel, this.#machine.gpu.tuning.buffersPerKernel);
+      const bindings = bindingsOf(kernel, this.#machine.gpu.bindingLimits);
       return [
         kernel,
         { bindings, floatSlots: floatSlotsOf(kernel), pipeline: await this.#pipelines.get(kernel, bindings) },
@@ -90,11 +95,10 @@ export class WebgpuBackend implements Backend {
     let buffer: Storage | undefined;
     const write = (): void => {
       buffer = allocator.allocate({ dtype, length: values.length });
-      gpu.device.queue.writeBuffer(
-        buffer.pooled.handle,
-        0,
-        (dtype === 'bool' ? Int32Array.from(values) : values) as Int32Array<ArrayBuffer>,
-      );
+      const words = (dtype === 'bool' ? Int32Array.from(values) : values) as Int32Array<ArrayBuffer>;
+      // An empty write makes Deno panic.
+      for (const { pooled, start, length } of buffer.pages)
+        if (length > 0) gpu.device.queue.writeBuffer(pooled.handle, 0, words, start, length);
     };
     // A buffer that found no memory is invalid, so whatever uses it fails, and reports that.
     gpu.checked(write).catch(() => {});
@@ -111,10 +115,11 @@ export class WebgpuBackend implements Backend {
   }
 
   async draw(levels: DeviceBuffer, picture: Picture): Promise<ImageBitmap | undefined> {
-    if (!canPaint(this.#machine.gpu)) return undefined;
+    const { pages } = levels as Storage;
+    if (pages.length > 1 || !canPaint(this.#machine.gpu)) return undefined;
     this.#painter ??= new Painter(this.#machine.gpu);
     this.#counters.submits++;
-    return this.#painter.draw((levels as Storage).pooled.handle, picture);
+    return this.#painter.draw(pages[0].pooled.handle, picture);
   }
 
   release(buffer: DeviceBuffer): void {
@@ -126,8 +131,17 @@ export class WebgpuBackend implements Backend {
   }
 
   #planOf(program: Program): Plan {
-    const plan = this.#plans.get(program) ?? planProgram(program, this.#machine.gpu.tuning);
-    this.#plans.set(program, plan);
-    return plan;
+    if (!this.#plans.has(program)) {
+      const { tuning, bindingLimits } = this.#machine.gpu;
+      // A buffer in pages takes a binding for each, so kernels must then make do with fewer buffers.
+      const longest = [...program.inputs, ...program.roots].reduce(
+        (most, node) => Math.max(most, sizeOf(node.shape)),
+        0,
+      );
+      const buffersPerKernel = Math.floor(tuning.buffersPerKernel / pagesOf(longest, bindingLimits).length);
+      const target = { ...tuning, buffersPerKernel: Math.max(FEWEST_BUFFERS, buffersPerKernel) };
+      this.#plans.set(program, (tuning.hasWorkgroups ? planForWorkgroups : planProgram)(program, target));
+    }
+    return this.#plans.get(program) as Plan;
   }
 }

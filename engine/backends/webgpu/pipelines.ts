@@ -1,7 +1,7 @@
 import type { Kernel } from '../../compiler/index.ts';
 import type { Counters } from '../backend.ts';
 import { RecentlyUsed } from '../recently-used.ts';
-import { type Bindings, uniformQuads } from './arguments.ts';
+import { type Bindings, pagesOf, uniformQuads } from './arguments.ts';
 import type { Gpu } from './device.ts';
 import { shapeIntoThreads } from './threads.ts';
 import { printShader } from './wgsl.ts';
@@ -33,7 +33,9 @@ export class Pipelines {
 
   get(kernel: Kernel, bindings: Bindings): Promise<Pipeline> {
     const packed = bindings.packed.map((buffer) => kernel.buffers.indexOf(buffer));
-    const lengths = [...bindings.sized].map((buffer) => buffer.length);
+    const lengths = kernel.buffers.map((buffer) =>
+      bindings.sized.has(buffer) ? buffer.length : `${pagesOf(buffer.length, bindings.limits).length} pages`,
+    );
     return this.#compiled.getOrMake(`${this.#gpu.epoch} ${packed} ${lengths} ${kernel.key}`, () =>
       this.#compile(kernel, bindings),
     );
@@ -43,12 +45,13 @@ export class Pipelines {
     const gpu = this.#gpu;
     const { device } = gpu;
     const threads = shapeIntoThreads(kernel, gpu.tuning);
-    const source = printShader(kernel, threads, bindings);
+    const source = printShader(kernel, threads, bindings, gpu.tuning);
     const buffers: GPUBufferBindingLayout[] = [
       { type: 'uniform', hasDynamicOffset: true },
-      ...bindings.bound.map(
-        (buffer) => ({ type: kernel.written.has(buffer) ? 'storage' : 'read-only-storage' }) as const,
-      ),
+      ...bindings.bound.flatMap((buffer) => {
+        const type = kernel.written.has(buffer) ? 'storage' : 'read-only-storage';
+        return pagesOf(buffer.length, bindings.limits).map(() => ({ type }) as const);
+      }),
       ...(bindings.packed.length > 0 ? [{ type: 'storage' } as const] : []),
     ];
     const entries = buffers.map((buffer, binding) => ({ binding, visibility: GPUShaderStage.COMPUTE, buffer }));

@@ -6,7 +6,7 @@ import type { Gpu } from './device.ts';
 export async function honoursNaN(gpu: Gpu): Promise<boolean> {
   const { device } = gpu;
   const { STORAGE, COPY_SRC, COPY_DST, MAP_READ } = GPUBufferUsage;
-  const values = Float32Array.of(Number.NaN, Infinity, 1);
+  const values = Float32Array.of(Number.NaN, Infinity, 1, Infinity);
   const [buffer, staging] = await gpu.checked(() => {
     const module = device.createShaderModule({ code: PRELUDE + PROBE });
     const pipeline = device.createComputePipeline({ layout: 'auto', compute: { module } });

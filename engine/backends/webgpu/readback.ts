@@ -3,10 +3,11 @@ import type { Counters } from '../backend.ts';
 import { BufferPool, type Pooled } from './buffers.ts';
 import type { Commands } from './commands.ts';
 import type { Gpu } from './device.ts';
-import type { Storage } from './run.ts';
+import type { Page, Storage } from './run.ts';
 
 interface Request {
-  readonly buffer: Storage;
+  readonly page: Page;
+  readonly isFloat: boolean;
   readonly into: HostArray;
 }
 
@@ -28,7 +29,7 @@ export class Readback {
       const requests: Request[] = [];
       this.#batch = { requests, done: Promise.resolve().then(() => this.#readAll(requests)) };
     }
-    this.#batch.requests.push({ buffer, into });
+    this.#batch.requests.push(...buffer.pages.map((page) => ({ page, isFloat: buffer.dtype === 'float32', into })));
     return this.#batch.done;
   }
 
@@ -37,19 +38,19 @@ export class Readback {
     const stagings: Pooled[] = [];
     let mapped: Promise<unknown> | undefined;
     const checked = this.#gpu.checked(() => {
-      for (const { buffer } of requests) {
-        const staging = this.#staging.take(4 * buffer.length);
+      for (const { page } of requests) {
+        const staging = this.#staging.take(4 * page.length);
         stagings.push(staging);
-        this.#commands.copy(buffer.pooled, 0, staging, 0, 4 * buffer.length);
+        this.#commands.copy(page.pooled, 0, staging, 0, 4 * page.length);
       }
       this.#commands.submit();
       mapped = this.#gpu.wait(Promise.all(stagings.map(({ handle }) => handle.mapAsync(GPUMapMode.READ))));
     });
     try {
       await Promise.all([checked, mapped]);
-      for (const [i, { buffer, into }] of requests.entries()) {
-        const View = buffer.dtype === 'float32' ? Float32Array : Int32Array;
-        into.set(new View(stagings[i].handle.getMappedRange(), 0, buffer.length));
+      for (const [i, { page, isFloat, into }] of requests.entries()) {
+        const View = isFloat ? Float32Array : Int32Array;
+        into.set(new View(stagings[i].handle.getMappedRange(), 0, page.length), page.start);
       }
     } finally {
       for (const staging of stagings) {

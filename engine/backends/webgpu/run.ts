@@ -13,8 +13,16 @@ import type { Pipeline } from './pipelines.ts';
 const MOST_SLICES_PER_DISPATCH = 8;
 const COST_OF_A_DISPATCH = 100_000;
 
-export interface Storage extends DeviceBuffer {
+export interface Page {
   readonly pooled: Pooled;
+  /** Which of the buffer's values it holds. */
+  readonly start: number;
+  readonly length: number;
+}
+
+export interface Storage extends DeviceBuffer {
+  /** More than one only where the values are too many for one binding. */
+  readonly pages: readonly Page[];
 }
 
 /** What all the runs of one backend share. */
@@ -146,8 +154,8 @@ export class Run {
       const wanted = Math.ceil(Math.min(groups - done, affordable));
       const across = Math.min(wanted, widest);
       const down = Math.min(Math.ceil(wanted / across), widest);
-      words[HEADER.indexOf('first')] = done * size;
-      const bound = bindings.bound.map((buffer) => this.#memory.of(buffer).pooled);
+      words[HEADER.indexOf('first')] = done;
+      const bound = bindings.bound.flatMap((buffer) => this.#memory.of(buffer).pages.map((page) => page.pooled));
       this.#withPack(kernel, words, (pack) => commands.dispatch(pipeline, [...bound, ...pack], words, across, down));
       done += across * down;
       this.#costInSlice += wanted * costOfGroup + COST_OF_A_DISPATCH;
@@ -167,7 +175,12 @@ export class Run {
     const parts = packed.map((buffer, i) => {
       words[packedSlot(i)] = start;
       start += buffer.length;
-      return { buffer, pooled: this.#memory.of(buffer).pooled, at: 4 * words[packedSlot(i)], bytes: 4 * buffer.length };
+      return {
+        buffer,
+        pooled: this.#memory.of(buffer).pages[0].pooled,
+        at: 4 * words[packedSlot(i)],
+        bytes: 4 * buffer.length,
+      };
     });
     for (const { pooled, at, bytes } of parts) commands.copy(pooled, 0, pack, at, bytes);
     dispatch([pack]);

@@ -21,6 +21,7 @@ import {
   unflatten,
   type Variable,
 } from '../../compiler/index.ts';
+import { isGroupKernel } from '../../compiler/workgroups/index.ts';
 import { range, sizeOf } from '../../graph/index.ts';
 import type { Tuning } from './device.ts';
 
@@ -29,11 +30,10 @@ export const QUAD = 4;
 /** Long shaders take seconds to compile on Direct3D. */
 const MOST_UNROLLED_INSTRUCTIONS = 800;
 
-/** What one thread does, given its number as argument `thread`. */
+/** What one thread does, given its number as argument `thread`. A workgroup's kernel has phases in place of `effects`. */
 export interface Threads {
   readonly count: number;
   readonly groupSize: number;
-  readonly unrolledLines: number;
   readonly effects: readonly Expr[];
   /** The buffers that are only ever read or written in aligned fours. */
   readonly inQuads: ReadonlySet<Buffer>;
@@ -41,6 +41,10 @@ export interface Threads {
 
 /** Neighbouring threads take neighbouring results, so that their reads and writes coalesce. */
 export function shapeIntoThreads(kernel: Kernel, tuning: Tuning): Threads {
+  if (isGroupKernel(kernel)) {
+    const { group, size } = kernel.workgroup;
+    return { count: extentOf(group) * size, groupSize: size, effects: [], inQuads: new Set() };
+  }
   const counters = [...kernel.counters];
   let effects = kernel.effects;
   const last = counters.at(-1);
@@ -61,7 +65,6 @@ export function shapeIntoThreads(kernel: Kernel, tuning: Tuning): Threads {
   return {
     count,
     groupSize: groupSizeFor(count, tuning),
-    unrolledLines: tuning.unrolledLines,
     effects,
     inQuads: buffersInQuads(effects),
   };

@@ -95,7 +95,7 @@ function termCountOf(reduction: Reduce): number {
  */
 export function splitReductions(draft: Draft, target: Target): Draft[] {
   const items = sizeOf(draft.counters.map(extentOf));
-  if (2 * items > target.parallelItems) return [draft];
+  if (target.hasWorkgroups || 2 * items > target.parallelItems) return [draft];
   const derive = derivedCounters();
   const partials = new Map<string, { counters: Variable[]; effects: Expr[] }>();
   const isOutermost = (expr: Reduce): boolean => expr.free.every((x) => draft.counters.includes(x));

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest';
 import { useBrowser } from '../support/browser.ts';
 
-// For a longer search: ORDINATE_RUNS=2000 ORDINATE_SEED=7 npx vitest run tests/browser/property
+// For a longer search: ORDINATE_RUNS=2000 ORDINATE_SEED=7 npx vitest run --mode slow tests/browser/property
 const runs = Number(process.env.ORDINATE_RUNS ?? 80);
 const seed = Number(process.env.ORDINATE_SEED ?? 1);
 

@@ -1,0 +1,53 @@
+import type { Program } from '../../graph/index.ts';
+import type { Buffer } from '../ir/index.ts';
+import { launchOf, type Plan, type ScheduledStep, type Step } from '../plan.ts';
+import { planProgram } from '../planning/plan-program.ts';
+import type { Target } from '../target.ts';
+import { forWorkgroups } from './launches.ts';
+import { withPrologue } from './prologue.ts';
+
+/** Plans a program as for any device, then gives its kernels to workgroups where that pays. */
+export function planForWorkgroups(program: Program, target: Target): Plan {
+  const plan = planProgram(program, { ...target, hasWorkgroups: true });
+  const users = new Map<Buffer, number>();
+  for (const buffer of [...plan.outputs, ...plan.schedule.flatMap(({ step }) => buffersOf(step))])
+    users.set(buffer, (users.get(buffer) ?? 0) + 1);
+
+  const regroup = (step: Step): Step[] => {
+    if (step.kind === 'launch') return forWorkgroups(step.kernel, target).map(launchOf);
+    return [step.isInKernel ? step : { ...step, body: joined(step.body.flatMap(regroup)) }];
+  };
+  const joined = (steps: readonly Step[]): Step[] => {
+    const uses = steps.flatMap(buffersOf);
+    const isPassedOn = (buffer: Buffer): boolean =>
+      users.get(buffer) === 2 && uses.filter((other) => other === buffer).length === 2;
+    const result: Step[] = [];
+    for (const step of steps) {
+      const last = result.at(-1);
+      const both =
+        last?.kind === 'launch' &&
+        step.kind === 'launch' &&
+        withPrologue(last.kernel, step.kernel, (buffer) => isPassedOn(buffer) && step.kernel.buffers.includes(buffer));
+      if (both) result[result.length - 1] = launchOf(both);
+      else result.push(step);
+    }
+    return result;
+  };
+  return { ...plan, schedule: plan.schedule.flatMap((old) => inPlaceOf(old, regroup(old.step), users)) };
+}
+
+/** A buffer appears once for each kernel or loop that names it. */
+function buffersOf(step: Step): readonly Buffer[] {
+  if (step.kind === 'launch') return step.kernel.buffers;
+  return [...step.swaps.flat(), ...step.body.flatMap(buffersOf)];
+}
+
+/** Schedules steps where one was. The buffers that they bring live as long as they do. */
+function inPlaceOf(old: ScheduledStep, steps: readonly Step[], known: ReadonlyMap<Buffer, unknown>): ScheduledStep[] {
+  const added = [...new Set(steps.flatMap(buffersOf))].filter((buffer) => !known.has(buffer));
+  return steps.map((step, i) => ({
+    step,
+    allocate: i === 0 ? [...old.allocate, ...added] : [],
+    release: i === steps.length - 1 ? [...old.release, ...added] : [],
+  }));
+}

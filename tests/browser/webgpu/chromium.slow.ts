@@ -1,0 +1,37 @@
+import { describe } from 'vitest';
+import { GRAPHS } from '../../compiler/graphs.ts';
+import { useBrowser } from '../../support/browser.ts';
+import { HARDWARE, testGraphs, testOperations, testRandomLoops, useBackend } from './suites.ts';
+
+const open = useBrowser();
+
+describe('tuned for software', () => {
+  const page = useBackend(open);
+  testGraphs(page, Object.keys(GRAPHS));
+  testRandomLoops(page, 10);
+  testOperations(page);
+});
+
+describe('tuned for hardware', () => {
+  const page = useBackend(open, HARDWARE);
+  testGraphs(page);
+  testOperations(page);
+});
+
+describe('tuned for hardware, with few bindings and workgroups', () => {
+  const limits = { maxStorageBuffersPerShaderStage: 3, maxComputeWorkgroupsPerDimension: 4 };
+  const page = useBackend(open, { ...HARDWARE, limits });
+  testGraphs(page, [
+    'many inputs',
+    'gathers',
+    'a loop with many states',
+    'a delay in a field',
+    'rows, several to a group',
+  ]);
+  testRandomLoops(page, 10);
+});
+
+describe('with arrays that pass one binding', () => {
+  const page = useBackend(open, { ...HARDWARE, limits: { maxStorageBufferBindingSize: 10_000 } });
+  testGraphs(page, ['scans', 'transposes', 'a variance', 'a large network', 'a long sort']);
+});

@@ -1,0 +1,81 @@
+/** What every implementation of WebGPU is held to. Each suite opens its page with the `open` of a browser. */
+
+import { beforeAll, describe, expect, test } from 'vitest';
+import { GRAPHS } from '../../compiler/graphs.ts';
+import { testDivision } from '../../compiler/webgpu-division.ts';
+import { WORKGROUP_GRAPHS } from '../../compiler/webgpu-graphs.ts';
+import { suites, testFor, titleOf } from '../../conformance/suites.ts';
+import { testFloatOps, testIntegerOps } from '../../graph/ops-suite.ts';
+
+export const HARDWARE = { isSoftware: false };
+
+/** A page whose `backend` has the given tuning and limits. */
+export function useBackend(open, settings = {}) {
+  let page: { evaluate(work, argument?): Promise<unknown> };
+  beforeAll(async () => {
+    page = await open({ globals: { kit: '/source/tests/compiler/webgpu-page.ts' } });
+    await page.evaluate(async (settings) => void Object.assign(globalThis, await kit.open(settings)), settings);
+  });
+  return { evaluate: (work, argument?) => page.evaluate(work, argument) };
+}
+
+export const ALL_GRAPHS = Object.keys({ ...GRAPHS, ...WORKGROUP_GRAPHS });
+
+export function testGraphs(page, names = ALL_GRAPHS) {
+  test.each(names)('%s', async (name) => {
+    const compare = (name) => kit.differences(backend, (kit.GRAPHS[name] ?? kit.WORKGROUP_GRAPHS[name])('float32'));
+    expect(await page.evaluate(compare, name)).toEqual([]);
+    expect(await page.evaluate(() => counters.deviceBytes)).toBe(0);
+  });
+}
+
+export function testRandomLoops(page, count: number) {
+  test.each(Array.from({ length: count }, (_, i) => i + 1))('random loop %i', async (seed) => {
+    expect(await page.evaluate((seed) => kit.differences(backend, kit.randomLoop(seed, 'float32')), seed)).toEqual([]);
+  });
+}
+
+export function testOperations(page) {
+  const webgpu = (op, dtype, columns) =>
+    page.evaluate((args) => kit.applyOn(backend, ...args), [op, dtype, columns.map((column) => [...column])]);
+  testFloatOps(webgpu, 'float32', { onGpu: true });
+  testIntegerOps(webgpu, 'int32');
+  testDivision(webgpu);
+
+  test('the raw bits of noise, and uniform and normal draws, are those of js', async () => {
+    expect(await page.evaluate(() => kit.differences(backend, kit.noise()))).toEqual([]);
+  });
+}
+
+/** The conformance cases that are marked for GPUs, through the built package. */
+export function testCases(open, backend: string, { topics = /./, asHardware = false } = {}) {
+  let page: { evaluate(work, argument?): Promise<unknown> };
+  beforeAll(async () => {
+    page = await open({ globals: { ordinate: '/ordinate/index.js', runner: '/source/tests/conformance/runner.ts' } });
+    if (!asHardware) return;
+    await page.evaluate(() => {
+      Object.defineProperty(GPUAdapter.prototype, 'info', { get: () => ({ vendor: 'rigged' }) });
+      ordinate.configure({ worker: false });
+    });
+  });
+
+  for (const { cases, ...suite } of suites) {
+    if (!topics.test(suite.topic) || !cases.some((each) => each.gpu)) continue;
+    describe(suite.topic, () => {
+      beforeAll(() =>
+        page.evaluate(
+          async ([suite, backend]) => {
+            globalThis.check = await runner.prepareSuite(suite, ordinate, backend);
+          },
+          [suite, backend],
+        ),
+      );
+      for (const each of cases.filter((c) => c.gpu)) {
+        testFor(each)(titleOf(each), () => page.evaluate((json) => check(JSON.parse(json)), JSON.stringify(each)));
+      }
+    });
+  }
+}
+
+/** The topics of the conformance cases that run models. */
+export const MODEL_TOPICS = /stepping|stochastic|pitfalls|sweep|continuous/;
