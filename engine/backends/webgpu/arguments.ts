@@ -2,9 +2,9 @@ import { allExprs, type Buffer, isBounded, type Kernel } from '../../compiler/in
 
 /**
  * A dispatch's uniform is a row of int32: these, then where each packed buffer starts, then the kernel's scalars.
- * `first` is the number of the dispatch's first workgroup.
+ * `step` and `count` are the steps made and to make, of `steps` in all. `first` is the number of the dispatch's first workgroup.
  */
-export const HEADER = ['step', 'count', 'first', 'zero'];
+export const HEADER = ['step', 'count', 'steps', 'first', 'zero'];
 
 /** What a device can bind to one kernel. */
 export interface BindingLimits {

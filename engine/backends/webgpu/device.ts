@@ -1,4 +1,4 @@
-import type { Target } from '../../compiler/index.ts';
+import type { GpuTarget } from '../../compiler/workgroups/index.ts';
 import { BackendError, DeviceLostError } from '../../errors/index.ts';
 import { isSoftwareAdapter } from '../software.ts';
 import type { BindingLimits } from './arguments.ts';
@@ -9,9 +9,7 @@ const RAISED_LIMITS = ['maxBufferSize', 'maxStorageBufferBindingSize', 'maxStora
 const WAIT_FOR_LOSS_MS = 50;
 
 /** How kernels are shaped for a kind of adapter. */
-export interface Tuning extends Target {
-  /** Threads that the device runs at once: fewer than this take as long as this many. */
-  readonly width: number;
+export interface Tuning extends GpuTarget {
   /** A thread takes four values only where that leaves at least this many threads. */
   readonly leastThreads: number;
   readonly largestGroup: number;
@@ -52,7 +50,8 @@ const SOFTWARE = {
 export class Gpu {
   readonly device: GPUDevice;
   readonly isSoftware: boolean;
-  readonly tuning: Tuning;
+  /** The probe adds what it finds. */
+  tuning: Tuning;
   /** Goes up with each failure, after which buffers and bindings made before can't be trusted. */
   epoch = 0;
   #loss?: DeviceLostError;
@@ -63,7 +62,8 @@ export class Gpu {
     const adapter = await globalThis.navigator?.gpu?.requestAdapter({ powerPreference: 'high-performance' });
     if (!adapter) throw new BackendError('the browser gives no WebGPU adapter');
     const requiredLimits = Object.fromEntries(RAISED_LIMITS.map((name) => [name, adapter.limits[name]]));
-    const device = await adapter.requestDevice({ requiredLimits }).catch((error) => {
+    const requiredFeatures: GPUFeatureName[] = adapter.features?.has('subgroups') ? ['subgroups'] : [];
+    const device = await adapter.requestDevice({ requiredLimits, requiredFeatures }).catch((error) => {
       throw new BackendError(`the WebGPU adapter gives no device (${error})`);
     });
     return new Gpu(device, isSoftwareAdapter(adapter));
@@ -73,7 +73,13 @@ export class Gpu {
     this.device = device;
     this.isSoftware = isSoftware;
     const buffersPerKernel = device.limits.maxStorageBuffersPerShaderStage;
-    this.tuning = { device: 'gpu', buffersPerKernel, registerStates: 32, ...(isSoftware ? SOFTWARE : HARDWARE) };
+    this.tuning = {
+      device: 'gpu',
+      buffersPerKernel,
+      registerStates: 32,
+      subgroupSize: 1,
+      ...(isSoftware ? SOFTWARE : HARDWARE),
+    };
     device.lost.then(({ message }) => {
       this.#loss = new DeviceLostError(`The GPU device was lost (${message}).`);
       for (const reject of this.#waiting) reject(this.#loss);

@@ -1,5 +1,5 @@
-import { type Kernel, kernelsOf, type Plan, planProgram } from '../../compiler/index.ts';
-import { planForWorkgroups } from '../../compiler/workgroups/index.ts';
+import { type Kernel, kernelsOf, type Plan } from '../../compiler/index.ts';
+import { planForGpu } from '../../compiler/workgroups/index.ts';
 import { BackendError } from '../../errors/index.ts';
 import { allocate, type HostArray, type Program, sizeOf } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable, Picture } from '../backend.ts';
@@ -14,10 +14,8 @@ import { canPaint, Painter } from './draw.ts';
 import { Pipelines } from './pipelines.ts';
 import { honoursNaN } from './probe.ts';
 import { Readback } from './readback.ts';
-import { floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
+import { COST_OF_FIRST_SLICE, floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
 
-/** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
-const COST_OF_FIRST_SLICE = 2e8;
 /** Two operands and a result. */
 const FEWEST_BUFFERS = 3;
 
@@ -31,7 +29,6 @@ export class WebgpuBackend implements Backend {
   readonly name = 'webgpu';
   readonly #machine: Machine;
   readonly #pipelines: Pipelines;
-  readonly #readback: Readback;
   readonly #counters: Counters;
   readonly #honoursNaN: boolean;
   readonly #plans = new WeakMap<Program, Plan>();
@@ -53,9 +50,9 @@ export class WebgpuBackend implements Backend {
         for (const { pooled } of pages) storage.giveBack(pooled);
       },
     };
-    this.#machine = { gpu, storage, allocator, commands: new Commands(gpu, counters) };
+    const commands = new Commands(gpu, counters);
+    this.#machine = { gpu, storage, allocator, commands, readback: new Readback(gpu, commands, counters) };
     this.#pipelines = new Pipelines(gpu, counters);
-    this.#readback = new Readback(gpu, this.#machine.commands, counters);
     this.#counters = counters;
     this.#honoursNaN = honoursNaN;
   }
@@ -109,7 +106,7 @@ export class WebgpuBackend implements Backend {
 
   async download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray> {
     const values = into ?? allocate(buffer.dtype, buffer.length);
-    if (buffer.length > 0) await this.#readback.read(buffer as Storage, values);
+    if (buffer.length > 0) await this.#machine.readback.read(buffer as Storage, values);
     this.#counters.downloadedBytes += 4 * buffer.length;
     return values;
   }
@@ -140,7 +137,7 @@ export class WebgpuBackend implements Backend {
       );
       const buffersPerKernel = Math.floor(tuning.buffersPerKernel / pagesOf(longest, bindingLimits).length);
       const target = { ...tuning, buffersPerKernel: Math.max(FEWEST_BUFFERS, buffersPerKernel) };
-      this.#plans.set(program, (tuning.hasWorkgroups ? planForWorkgroups : planProgram)(program, target));
+      this.#plans.set(program, planForGpu(program, target));
     }
     return this.#plans.get(program) as Plan;
   }

@@ -1,17 +1,33 @@
-import { allOfKind, type Kernel, type Plan, type Repeat, type Step } from '../../compiler/index.ts';
+import {
+  allOfKind,
+  type Buffer,
+  type Kernel,
+  kernelsOf,
+  type Plan,
+  type Repeat,
+  type Step,
+} from '../../compiler/index.ts';
+import { isResumable, type Resumable } from '../../compiler/workgroups/index.ts';
 import type { DeviceBuffer, Pause } from '../backend.ts';
 import { type Allocator, PlanMemory } from '../plan-memory.ts';
 import { bitsOfFloat } from '../shading.ts';
-import type { Sliced, SliceSizer } from '../slices.ts';
+import { type Sliced, SliceSizer } from '../slices.ts';
 import { type Bindings, HEADER, packedSlot, scalarSlot } from './arguments.ts';
 import type { BufferPool, Pooled } from './buffers.ts';
 import type { Commands } from './commands.ts';
 import type { Gpu } from './device.ts';
 import type { Pipeline } from './pipelines.ts';
+import type { Readback } from './readback.ts';
 
 /** A launch is cut into several dispatches only past this many slices' work, which is still well inside the watchdog. */
 const MOST_SLICES_PER_DISPATCH = 8;
 const COST_OF_A_DISPATCH = 100_000;
+/** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
+export const COST_OF_FIRST_SLICE = 2e8;
+/** Rounds that the data decide may be cheap now and dear later, so their timing is trusted only this far. */
+const COST_OF_LONGEST_RESUMPTION = 64 * COST_OF_FIRST_SLICE;
+/** A loop that ends when its flags say so makes about this many dispatches before they are first read. */
+const DISPATCHES_BEFORE_READING = 32;
 
 export interface Page {
   readonly pooled: Pooled;
@@ -29,6 +45,7 @@ export interface Storage extends DeviceBuffer {
 export interface Machine {
   readonly gpu: Gpu;
   readonly commands: Commands;
+  readonly readback: Readback;
   readonly storage: BufferPool;
   readonly allocator: Allocator<Storage>;
 }
@@ -51,7 +68,7 @@ export function floatSlotsOf({ effects }: Kernel): Set<number> {
   return new Set(allOfKind(effects, 'scalar').flatMap(({ dtype, slot }) => (dtype === 'float32' ? [slot] : [])));
 }
 
-/** One run of a plan: many dispatches a submit, and nothing read back between them. */
+/** One run of a plan: many dispatches a submit, and nothing read back between them but the flags of a while loop. */
 export class Run {
   readonly #machine: Machine;
   readonly #compiled: Compiled;
@@ -59,6 +76,8 @@ export class Run {
   readonly #scalars: Float64Array;
   readonly #uniforms = new Map<Kernel, Int32Array>();
   #costInSlice = 0;
+  /** What the recording must have read back before it goes on. */
+  #wanted: { storage: Storage; into: Int32Array } | undefined;
 
   constructor(machine: Machine, compiled: Compiled, inputs: readonly Storage[], scalars: Float64Array) {
     this.#machine = machine;
@@ -68,7 +87,7 @@ export class Run {
   }
 
   async all(pause: Pause): Promise<Storage[]> {
-    const { gpu, commands } = this.#machine;
+    const { gpu, commands, readback } = this.#machine;
     const recording = this.#record();
     const submitSlice = (): IteratorResult<number, void> => {
       try {
@@ -83,6 +102,12 @@ export class Run {
         const began = performance.now();
         const { done, value } = await gpu.checked(submitSlice);
         if (done) return this.#memory.takeOutputs();
+        if (this.#wanted) {
+          await readback.read(this.#wanted.storage, this.#wanted.into);
+          [this.#wanted, this.#costInSlice, earlier] = [undefined, 0, undefined];
+          await pause(value);
+          continue;
+        }
         const latest = this.#finishSlice(began).then(() => value);
         latest.catch(() => {});
         if (earlier) await pause(await earlier);
@@ -109,21 +134,55 @@ export class Run {
   }
 
   #step(step: Step, stepsDone: number): Sliced<void> {
-    return step.kind === 'launch' ? this.#launch(step.kernel, stepsDone, 1) : this.#repeat(step);
+    if (step.kind === 'launch') return this.#launch(step.kernel, stepsDone, 1);
+    if (isResumable(step)) return this.#resume(step);
+    return step.isInKernel ? this.#stepInKernel(step) : this.#stepByStep(step);
   }
 
-  *#repeat(repeat: Repeat): Sliced<void> {
-    const [first] = repeat.body;
-    const kernel = repeat.isInKernel && first.kind === 'launch' ? first.kernel : undefined;
-    for (let done = 0, count = 1; done < repeat.steps; done += count) {
-      if (kernel) {
-        count = Math.min(repeat.steps - done, Math.ceil(this.#compiled.slice.size / this.#costOf(kernel)));
-        for (const _ of this.#launch(kernel, done, count)) yield done / repeat.steps;
-      } else {
-        for (const step of repeat.body) for (const _ of this.#step(step, done)) yield done / repeat.steps;
+  *#stepInKernel(repeat: Repeat): Sliced<void> {
+    const [kernel] = kernelsOf(repeat.body);
+    for (let done = 0, count = 0; done < repeat.steps; done += count) {
+      count = Math.min(repeat.steps - done, Math.ceil(this.#compiled.slice.size / this.#costOf(kernel)));
+      for (const part of this.#launch(kernel, done, count, repeat.steps)) yield (done + part * count) / repeat.steps;
+      this.#memory.swap(repeat);
+    }
+  }
+
+  /** Steps past a while loop's end change nothing, so its flags are read ever more seldom. */
+  *#stepByStep(repeat: Repeat): Sliced<void> {
+    const isOpen = repeat.body.some((step) => step.kind === 'repeat' && step.steps > 1);
+    let reading = isOpen ? 0 : Math.ceil(DISPATCHES_BEFORE_READING / (kernelsOf(repeat.body).length + 1));
+    for (let done = 0; done < repeat.steps; done++) {
+      if (repeat.while && done === reading) {
+        const flags = yield* this.#read(repeat.while, done / repeat.steps);
+        if (!flags.some(Boolean)) return;
+        reading += Math.ceil((done + 1) / 2);
+      }
+      for (const [i, step] of repeat.body.entries()) {
+        for (const part of this.#step(step, done)) yield (done + (i + part) / repeat.body.length) / repeat.steps;
       }
       this.#memory.swap(repeat);
     }
+  }
+
+  /** Each launch makes a bounded number of rounds, and the members say how far they are. */
+  *#resume({ body, steps, stepsLeft }: Resumable): Sliced<void> {
+    const [kernel] = kernelsOf(body);
+    const slice = new SliceSizer(COST_OF_FIRST_SLICE);
+    for (let launches = 0, left = steps; left > 0; launches++) {
+      const [began, fraction] = [performance.now(), 1 - left / steps];
+      const cost = Math.min(slice.size, COST_OF_LONGEST_RESUMPTION);
+      for (const _ of this.#launch(kernel, launches, Math.ceil(cost / this.#costOf(kernel)), steps)) yield fraction;
+      left = (yield* this.#read(stepsLeft, fraction)).reduce((most, each) => Math.max(most, each));
+      slice.record(cost, performance.now() - began);
+    }
+  }
+
+  *#read(buffer: Buffer, fraction: number): Sliced<Int32Array> {
+    const into = new Int32Array(buffer.length);
+    this.#wanted = { storage: this.#memory.of(buffer), into };
+    yield fraction;
+    return into;
   }
 
   /** A kernel with few threads takes as long as if it filled the device. */
@@ -136,7 +195,7 @@ export class Run {
     return this.#compiled.kernels.get(kernel) as ReadyKernel;
   }
 
-  *#launch(kernel: Kernel, step: number, count: number): Sliced<void> {
+  *#launch(kernel: Kernel, step: number, count: number, steps = 1): Sliced<void> {
     const { gpu, commands } = this.#machine;
     const { pipeline, bindings } = this.#readyOf(kernel);
     const { slice } = this.#compiled;
@@ -147,6 +206,7 @@ export class Run {
     const words = this.#uniformOf(kernel);
     words[HEADER.indexOf('step')] = step;
     words[HEADER.indexOf('count')] = count;
+    words[HEADER.indexOf('steps')] = steps;
 
     for (let done = 0; done < groups; ) {
       if (this.#costInSlice >= slice.size) yield done / groups;

@@ -43,7 +43,8 @@ export interface Threads {
 export function shapeIntoThreads(kernel: Kernel, tuning: Tuning): Threads {
   if (isGroupKernel(kernel)) {
     const { group, size } = kernel.workgroup;
-    return { count: extentOf(group) * size, groupSize: size, effects: [], inQuads: new Set() };
+    const count = extentOf(group) * size;
+    return { count, groupSize: size > 1 ? size : groupSizeFor(count, tuning), effects: [], inQuads: new Set() };
   }
   const counters = [...kernel.counters];
   let effects = kernel.effects;

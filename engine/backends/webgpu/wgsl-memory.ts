@@ -13,6 +13,7 @@ export class ShaderMemory {
   readonly #inQuads: ReadonlySet<Buffer>;
   readonly #shared: readonly Buffer[];
   readonly #registers: readonly Buffer[];
+  readonly #isAlone: boolean;
 
   constructor(kernel: Kernel, bindings: Bindings, inQuads: ReadonlySet<Buffer>) {
     const workgroup = isGroupKernel(kernel) ? kernel.workgroup : undefined;
@@ -20,6 +21,7 @@ export class ShaderMemory {
     this.#bindings = bindings;
     this.#inQuads = inQuads;
     this.#shared = workgroup?.shared ?? [];
+    this.#isAlone = workgroup?.size === 1;
     this.#registers = workgroup?.registers ?? [];
   }
 
@@ -56,7 +58,10 @@ export class ShaderMemory {
     ];
     return [
       ...bindings.map((declaration, i) => `@group(0) @binding(${i}) ${declaration};`),
-      ...this.#shared.map((buffer, i) => `var<workgroup> s${i}: array<${elementOf(buffer)}, ${buffer.length}>;`),
+      ...this.#shared.map(
+        (buffer, i) =>
+          `var<${this.#isAlone ? 'private' : 'workgroup'}> s${i}: array<${elementOf(buffer)}, ${buffer.length}>;`,
+      ),
       ...this.#registers.map((buffer, i) => `var<private> r${i}: ${elementOf(buffer)};`),
       ...bound.flatMap((buffer, i) => (this.#isPaged(buffer) ? this.#accessorsOf(buffer, i) : [])),
     ];

@@ -7,6 +7,7 @@ import {
   type Statement,
   type Subroutine,
 } from '../../compiler/index.ts';
+import type { Shuffle } from '../../compiler/workgroups/index.ts';
 import { invariant, range } from '../../graph/index.ts';
 import { indent, nameOf } from '../shading.ts';
 import { type Bindings, headerWord, scalarSlot, word } from './arguments.ts';
@@ -23,6 +24,7 @@ const COMPONENTS = 'xyzw';
 
 /** Prints the statements of one kernel, and then the routines that they call. */
 export class Printer {
+  usesSubgroups = false;
   readonly #kernel: Kernel;
   readonly #memory: ShaderMemory;
   readonly #bindings: Bindings;
@@ -110,6 +112,10 @@ export class Printer {
       case 'op':
         return printOp(as.op, as.args, dtype, this.#tuning);
       case 'call':
+        if ('shuffle' in as.routine) {
+          this.usesSubgroups = true;
+          return `subgroupShuffle${(as.routine as Shuffle).shuffle}(${nameOf(as.args[0])}, ${as.args[1].known}u)`;
+        }
         this.#routines.add(as.routine);
         return `${as.routine.name}(${as.args.map(nameOf).join(', ')})`;
       case 'load':

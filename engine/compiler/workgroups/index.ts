@@ -1,4 +1,15 @@
 /** Kernels in which the threads of a GPU's workgroup work together. Only the `webgpu` backend loads this. */
 
-export { planForWorkgroups } from './plan.ts';
-export { effectsOf, type GroupKernel, isGroupKernel, type Phase, type Workgroup } from './workgroup.ts';
+export { isResumable, type Resumable } from './members.ts';
+export { planForGpu } from './plan.ts';
+export type { Shuffle } from './subgroups.ts';
+export {
+  accessesOf,
+  type Condition,
+  type GpuTarget,
+  type GroupKernel,
+  isGroupKernel,
+  type Phase,
+  type Rounds,
+  type Work,
+} from './workgroup.ts';

@@ -16,11 +16,12 @@ import {
 import { derivedCounters } from '../kernels/collapse.ts';
 import { type Draft, finishKernel } from '../kernels/kernel.ts';
 import { splitReductions } from '../kernels/split.ts';
-import type { Kernel } from '../plan.ts';
-import type { Target } from '../target.ts';
+import { type Kernel, launchOf, type Step } from '../plan.ts';
 import { FEWEST_TERMS, longReductionsOf, reductionKernel, runsAlongMemory } from './reduction.ts';
+import { findScan, scanKernels } from './scan.ts';
+import { sortSteps } from './sort.ts';
 import { contractionKernel, findContraction, transposeKernel } from './tiles.ts';
-import { countersAt, GROUP_SIZE, isGroupKernel, itemsOf } from './workgroup.ts';
+import { countersAt, type GpuTarget, GROUP_SIZE, isGroupKernel, itemsOf } from './workgroup.ts';
 
 /** Where reductions are cut into chunks for several groups: below how many results, and into chunks how short. */
 const CHUNKS = {
@@ -31,9 +32,17 @@ const CHUNKS = {
 /** An inner reduction gets a kernel of its own only if its results take no more memory than this. */
 const MOST_INNER_RESULTS = 2 ** 22;
 
-/** The kernels that do the work of one, in order. */
-export function forWorkgroups(kernel: Kernel, target: Target): Kernel[] {
+/** The steps that do the work of one kernel. */
+export function forWorkgroups(kernel: Kernel, target: GpuTarget): Step[] {
+  if (kernel.library) return sortSteps(kernel.library.shape, kernel.buffers[0], kernel.buffers[1]);
+  return kernelsFor(kernel, target).map(launchOf);
+}
+
+function kernelsFor(kernel: Kernel, target: GpuTarget): Kernel[] {
   if (isGroupKernel(kernel) || kernel.diverges) return [kernel];
+  const scan = findScan(kernel);
+  const ofScan = scan && scanKernels(scan, target);
+  if (ofScan) return ofScan.flatMap((part) => kernelsFor(part, target));
   const plain = { ...target, hasWorkgroups: false };
   const effects = joinNested(kernel.effects);
   const whole = effects.every((effect, i) => effect === kernel.effects[i]) ? kernel : { ...kernel, effects };

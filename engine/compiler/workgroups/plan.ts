@@ -1,21 +1,23 @@
 import type { Program } from '../../graph/index.ts';
 import type { Buffer } from '../ir/index.ts';
-import { launchOf, type Plan, type ScheduledStep, type Step } from '../plan.ts';
+import { buffersOf, launchOf, type Plan, type ScheduledStep, type Step } from '../plan.ts';
 import { planProgram } from '../planning/plan-program.ts';
-import type { Target } from '../target.ts';
 import { forWorkgroups } from './launches.ts';
+import { MemberLoops } from './members.ts';
 import { withPrologue } from './prologue.ts';
+import type { GpuTarget } from './workgroup.ts';
 
 /** Plans a program as for any device, then gives its kernels to workgroups where that pays. */
-export function planForWorkgroups(program: Program, target: Target): Plan {
-  const plan = planProgram(program, { ...target, hasWorkgroups: true });
+export function planForGpu(program: Program, target: GpuTarget): Plan {
+  const loops = new MemberLoops(target);
+  const plan = planProgram(program, { ...target, blocks: loops });
   const users = new Map<Buffer, number>();
   for (const buffer of [...plan.outputs, ...plan.schedule.flatMap(({ step }) => buffersOf(step))])
     users.set(buffer, (users.get(buffer) ?? 0) + 1);
 
   const regroup = (step: Step): Step[] => {
-    if (step.kind === 'launch') return forWorkgroups(step.kernel, target).map(launchOf);
-    return [step.isInKernel ? step : { ...step, body: joined(step.body.flatMap(regroup)) }];
+    if (step.kind === 'launch') return target.hasWorkgroups ? forWorkgroups(step.kernel, target) : [step];
+    return [loops.stepFor(step) ?? (step.isInKernel ? step : { ...step, body: joined(step.body.flatMap(regroup)) })];
   };
   const joined = (steps: readonly Step[]): Step[] => {
     const uses = steps.flatMap(buffersOf);
@@ -34,12 +36,6 @@ export function planForWorkgroups(program: Program, target: Target): Plan {
     return result;
   };
   return { ...plan, schedule: plan.schedule.flatMap((old) => inPlaceOf(old, regroup(old.step), users)) };
-}
-
-/** A buffer appears once for each kernel or loop that names it. */
-function buffersOf(step: Step): readonly Buffer[] {
-  if (step.kind === 'launch') return step.kernel.buffers;
-  return [...step.swaps.flat(), ...step.body.flatMap(buffersOf)];
 }
 
 /** Schedules steps where one was. The buffers that they bring live as long as they do. */

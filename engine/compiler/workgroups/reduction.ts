@@ -6,6 +6,7 @@ import {
   apply,
   type Buffer,
   combineAll,
+  divide,
   type Expr,
   type ExprOf,
   extentOf,
@@ -17,6 +18,7 @@ import {
   newCounter,
   plus,
   reduceOver,
+  remainder,
   replace,
   replaceIn,
   store,
@@ -28,9 +30,10 @@ import {
 } from '../ir/index.ts';
 import { derivedCounters } from '../kernels/collapse.ts';
 import type { Draft } from '../kernels/kernel.ts';
-import type { Target } from '../target.ts';
+import { acrossNeighbours } from './subgroups.ts';
 import {
   countersAt,
+  type GpuTarget,
   GROUP_SIZE,
   type GroupKernel,
   groupKernel,
@@ -61,6 +64,8 @@ export interface Layout {
   readonly lanes: number;
   /** Neighbouring threads take neighbouring terms; otherwise they take neighbouring results. */
   readonly isAlongMemory: boolean;
+  /** So many neighbouring lanes join what they found in their subgroup, before the tree. */
+  readonly neighbours: number;
 }
 
 /** The long reductions that lie inside no other. */
@@ -79,8 +84,8 @@ export function runsAlongMemory({ args: [term], counter }: Reduce): boolean {
 }
 
 /** A kernel whose groups each make a few results; `undefined` where one thread a result does as well. */
-export function reductionKernel(draft: Draft, target: Target): GroupKernel | undefined {
-  const [longest] = longReductionsOf(draft).sort((a, b) => extentOf(b.counter) - extentOf(a.counter));
+export function reductionKernel(draft: Draft, target: GpuTarget): GroupKernel | undefined {
+  const [longest] = longestFirst(draft);
   const layout = longest && layoutFor(longest, itemsOf(draft.counters), target);
   if (!layout) return undefined;
   const group = newCounter(Math.ceil(itemsOf(draft.counters) / layout.rows));
@@ -88,20 +93,33 @@ export function reductionKernel(draft: Draft, target: Target): GroupKernel | und
   return groupKernel(draft.name, { group, size, ...reductionPhases(draft, layout, times(group, layout.rows)) });
 }
 
-function layoutFor(reduction: Reduce, items: number, { parallelItems }: Target): Layout | undefined {
+function layoutFor(reduction: Reduce, items: number, { parallelItems, subgroupSize }: GpuTarget): Layout | undefined {
   const terms = extentOf(reduction.counter);
   const isAlongMemory = runsAlongMemory(reduction);
   const wanted = Math.max(parallelItems / items, terms / MOST_TERMS_A_THREAD, isAlongMemory ? WARP : 1);
   const most = Math.min(isAlongMemory ? GROUP_SIZE : GROUP_SIZE / Math.min(items, WARP), terms / 4);
   const lanes = Math.min(powerOfTwoAbove(wanted), 2 ** Math.floor(Math.log2(most)));
-  return lanes > 1 ? { rows: Math.min(items, GROUP_SIZE / lanes), lanes, isAlongMemory } : undefined;
+  const neighbours = isAlongMemory ? Math.min(lanes, subgroupSize) : 1;
+  return lanes > 1 ? { rows: Math.min(items, GROUP_SIZE / lanes), lanes, isAlongMemory, neighbours } : undefined;
 }
+
+/** How a group of `size` threads makes all of a draft's results; `undefined` where they are enough to keep it busy. */
+export function layoutInGroup(draft: Draft, size: number): Layout | undefined {
+  const [longest] = longestFirst(draft);
+  const rows = itemsOf(draft.counters);
+  const lanes = longest ? 2 ** Math.floor(Math.log2(Math.min(size / rows, extentOf(longest.counter) / 4))) : 1;
+  return lanes > 1 ? { rows, lanes, isAlongMemory: runsAlongMemory(longest), neighbours: 1 } : undefined;
+}
+
+const longestFirst = (draft: Draft): Reduce[] =>
+  longReductionsOf(draft).sort((a, b) => extentOf(b.counter) - extentOf(a.counter));
 
 /** The phases in which one group makes the draft's results from number `first` on. */
 export function reductionPhases(draft: Draft, layout: Layout, first: Expr): { phases: Work[]; shared: Buffer[] } {
-  const { rows, lanes } = layout;
+  const { rows, lanes, neighbours } = layout;
   const [row, lane] = [newCounter(rows), newCounter(lanes)];
-  const parts = Math.ceil(lanes / FAN_IN);
+  const leaves = lanes / neighbours;
+  const parts = Math.ceil(leaves / FAN_IN);
   const derive = derivedCounters();
   /** A reduction that reads another's result is of a later stage. */
   const stageOf = new Map<Buffer, number>();
@@ -114,15 +132,17 @@ export function reductionPhases(draft: Draft, layout: Layout, first: Expr): { ph
     if (!expr.free.every((x) => x === row || draft.counters.includes(x))) return expr;
     const stage = Math.max(-1, ...allOfKind([expr], 'load').map(({ buffer }) => stageOf.get(buffer) ?? -1)) + 1;
     stages[stage] ??= { terms: [], parts: [] };
-    const keep = (stores: Expr[], width: number, value: Expr): ((at: Expr) => Expr) => {
+    const keep = (stores: Expr[], width: number, value: Expr, every = 1): ((at: Expr) => Expr) => {
       const buffer = newBuffer(expr.dtype, rows * width);
       stageOf.set(buffer, stage);
-      stores.push(store(buffer, slot(lane, width), value));
+      const when = apply('eq', remainder(lane, every), 0);
+      stores.push(store(buffer, slot(divide(lane, every), width), value, every > 1 ? { when } : {}));
       return (at) => load(buffer, slot(at, width));
     };
     const join = (count: number, valueAt: (i: number) => Expr): Expr => combineAll(expr.op, range(count).map(valueAt));
-    const ofLane = keep(stages[stage].terms, lanes, shareOf(expr, lane, derive));
-    if (parts === 1) return join(lanes, (i) => ofLane(int(i)));
+    const share = acrossNeighbours(expr.op, shareOf(expr, lane, derive), neighbours);
+    const ofLane = keep(stages[stage].terms, leaves, share, neighbours);
+    if (parts === 1) return join(leaves, (i) => ofLane(int(i)));
     const joined = join(FAN_IN, (i) => ofLane(plus(lane, i * parts)));
     const ofPart = keep(stages[stage].parts, parts, joined);
     return join(parts, (i) => ofPart(int(i)));
