@@ -1,7 +1,7 @@
-/** Installs the browsers that the tests drive, where they are missing, and prints their paths. */
+/** Installs the browsers, the GPU driver and the compiler that the tests use, where they are missing, and prints their paths. */
 
 import { ensureChromium } from '../tests/support/chromium.js';
-import { ensureFirefox } from '../tests/support/firefox.js';
+import { ensureClang } from '../tests/support/clang.js';
+import { ensureFirefox, ensureLavapipe } from '../tests/support/firefox.js';
 
-console.log(ensureChromium());
-console.log(ensureFirefox());
+for (const ensure of [ensureChromium, ensureFirefox, ensureLavapipe, ensureClang]) console.log(ensure());

@@ -8,8 +8,6 @@ export interface Cost {
   evaluations: number;
   /** The values computed. */
   operations: number;
-  /** The steps of loops, which must follow one another. */
-  steps: number;
 }
 
 export const bytesOf = (node: Node): number => sizeOf(node.shape) * bytesPerValue(node.dtype);
@@ -23,7 +21,7 @@ export const movingMs = (nodes: readonly Node[]): number =>
   nodes.reduce((bytes, node) => bytes + bytesOf(node), 0) / BYTES_MOVED_PER_MS;
 
 export function costOf(roots: readonly Node[]): Cost {
-  const cost = { nodes: 0, evaluations: 0, operations: 0, steps: 0 };
+  const cost = { nodes: 0, evaluations: 0, operations: 0 };
   addCost(cost, inOrder(roots, outerInputsOf), 1);
   return cost;
 }
@@ -34,7 +32,6 @@ function addCost(cost: Cost, nodes: Iterable<Node>, times: number): void {
     cost.evaluations += times;
     cost.operations += times * operationsOf(node);
     if (node.kind !== 'loop') continue;
-    cost.steps += times * node.steps;
     addCost(cost, bodyOf(node).varying, times * node.steps);
   }
 }

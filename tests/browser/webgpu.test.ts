@@ -11,7 +11,7 @@ describe('tuned for hardware', () =>
   testGraphs(useBackend(open, HARDWARE), ['a variance', 'transposes', 'small matrix products', 'a sweep of networks']));
 
 describe('webgpu refuses', () => {
-  const page = useBackend(open, { limits: { maxStorageBufferBindingSize: 4096 }, trustsNaN: false });
+  const page = useBackend(open, { limits: { maxStorageBufferBindingSize: 4096 }, findings: { honoursNaN: false } });
   const refusal = (name, dtype = 'float32') =>
     page.evaluate(
       ([name, dtype]) => backend.refusal(kit.graph.parseProgram(kit.graph.toCall(kit.GRAPHS[name](dtype)).text)),

@@ -1,7 +1,7 @@
 // Runs in the page: WebGPU backends with chosen limits and tuning, and the graphs to try them on.
 import { Gpu } from '../../engine/backends/webgpu/device.ts';
 import { WebgpuBackend } from '../../engine/backends/webgpu/index.ts';
-import { honoursNaN } from '../../engine/backends/webgpu/probe.ts';
+import { probe } from '../../engine/backends/webgpu/probe.ts';
 import { allocate, data, draw, elementNumbers, map, randomBits, randomKey } from '../../engine/graph/index.ts';
 import { newCounters, runOn } from './compare.ts';
 
@@ -11,14 +11,18 @@ export * from './graphs.ts';
 export * from './random-loops.ts';
 export * from './webgpu-graphs.ts';
 
-export async function open({ isSoftware = true, limits = {}, tuning = {}, trustsNaN = true } = {}) {
-  const device = await (await navigator.gpu.requestAdapter()).requestDevice();
+export async function open({ isSoftware = true, limits = {}, tuning = {}, findings = {} } = {}) {
+  const adapter = await navigator.gpu.requestAdapter();
+  const device = await adapter.requestDevice({
+    requiredFeatures: adapter.features.has('subgroups') ? ['subgroups'] : [],
+  });
   const real = device.limits;
   Object.defineProperty(device, 'limits', { value: new Proxy({}, { get: (_, name) => limits[name] ?? real[name] }) });
   const gpu = new Gpu(device, isSoftware);
   Object.assign(gpu.tuning, tuning);
   const counters = newCounters();
-  return { counters, backend: new WebgpuBackend(gpu, counters, trustsNaN && (await honoursNaN(gpu))) };
+  const found = { ...(await probe(gpu)), ...findings };
+  return { counters, found, backend: new WebgpuBackend(gpu, counters, found) };
 }
 
 /** One operation on columns of operands. */

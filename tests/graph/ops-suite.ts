@@ -92,7 +92,11 @@ const KNOWN_VALUES = {
 const columnsOf = (rows) => rows[0].map((_, i) => rows.map((row) => row[i]));
 
 /** Holds an engine to the promised error bounds and to NumPy's special values. */
-export function testFloatOps(engine: Engine, dtype: 'float32' | 'float64', { onGpu = false } = {}) {
+export function testFloatOps(
+  engine: Engine,
+  dtype: 'float32' | 'float64',
+  { onGpu = false, losesSignOfZero = false } = {},
+) {
   const bound = dtype === 'float64' ? 2 : onGpu ? 6 : 4;
 
   test.each(Object.keys(SAMPLERS))('%s is within its bound', async (op) => {
@@ -109,7 +113,7 @@ export function testFloatOps(engine: Engine, dtype: 'float32' | 'float64', { onG
     test.each(results)("%s has NumPy's special values", async (op, expected) => {
       const got = await engine(op, dtype, operands);
       const wrong = expected.flatMap((value, i) =>
-        agrees(got[i], value, dtype) || (EITHER_ZERO.includes(op) && got[i] === value)
+        agrees(got[i], value, dtype) || ((losesSignOfZero || EITHER_ZERO.includes(op)) && got[i] === value)
           ? []
           : [{ args: operands.map((column) => column[i]), got: got[i], value }],
       );

@@ -1,6 +1,7 @@
-import { expect, test } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
 import {
+  argsort,
   arrange,
   broadcast,
   cast,
@@ -15,13 +16,15 @@ import {
   reshape,
   roll,
   scalar,
+  scan,
   substitute,
   take,
   toCall,
   variable,
 } from '../../engine/graph/index.ts';
+import { splitForGpu } from '../../engine/runtime/server/gpu-split.ts';
 import { shardProgram } from '../../engine/runtime/server/sharding.ts';
-import { type Subprogram, splitForGpu } from '../../engine/runtime/server/subprograms.ts';
+import type { Subprogram } from '../../engine/runtime/server/subprograms.ts';
 import { ramp } from './graphs.ts';
 
 /** Splits the roots as a job would be, with a way to run any subprogram of it on the reference backend. */
@@ -96,4 +99,35 @@ test('64-bit work that ends in float32 is set apart for the CPU', () => {
 
 test('a 64-bit result keeps a program off the GPU', () => {
   expect(splitForGpu(jobOf([cast(ramp(5, 'float32'), 'float64')]).program)).toBeUndefined();
+});
+
+describe('integers that NumPy makes 64-bit', () => {
+  const x = ramp(40, 'float32');
+  const [mask, wide] = [map('gt', x, 7), (node: Node) => cast(node, 'int64')];
+  const count = reduce('sum', wide(mask), [0]);
+  const choice = (a: number, b: number) => map('where', mask, a, b);
+
+  test.each<[string, Node[]]>([
+    ['a count', [count]],
+    ['a running count, beside a float32 result', [scan('sum', wide(mask), 0), map('exp', x)]],
+    ['a sum over a count', [map('div', reduce('sum', x, [0]), count)]],
+    ['a choice of numbers', [map('mul', x, choice(1, -2))]],
+    ['sort indices', [map('add', wide(argsort(map('neg', x), 0)), 1)]],
+    ['a comparison with a count', [map('lt', x, count)]],
+  ])('%s is made in int32, with the same results', (_, roots) => {
+    const { program, run } = jobOf(roots);
+    const { before, main, after } = splitForGpu(program, 4) ?? expect.unreachable();
+    expect(before).toBeUndefined();
+    expect(main.program.text).not.toMatch(/t64/);
+    const results = after ? run(after, run(main)) : run(main);
+    expect(results.map(({ source }) => source.values)).toEqual(evaluateNow(roots));
+  });
+
+  test('what might pass 2^31 is left in int64', () => {
+    const roots = [reduce('sum', choice(2 ** 30, 0), [0])];
+    const { program, run } = jobOf(roots);
+    const { main, after } = splitForGpu(program, 2 ** 30) ?? expect.unreachable();
+    expect(run(after as Subprogram, run(main))[0].source.values).toEqual(evaluateNow(roots)[0]);
+    expect(evaluateNow(roots)[0][0]).toBeGreaterThan(2 ** 31);
+  });
 });

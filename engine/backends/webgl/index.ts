@@ -1,9 +1,9 @@
-import { extentOf, type Kernel } from '../../compiler/index.ts';
+import { extentOf, type Kernel, likelySteps } from '../../compiler/index.ts';
 import { BackendError } from '../../errors/index.ts';
 import { type HostArray, type Program, sizeOf } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable, KernelSource } from '../backend.ts';
 import { RecentlyUsed } from '../recently-used.ts';
-import { refusalOfNumbers } from '../shading.ts';
+import { type GpuBackend, refusalOfNumbers, type Timing, timeOf } from '../shading.ts';
 import { SliceClock, SliceSizer } from '../slices.ts';
 import { type Limits, limitsOf, openContext } from './context.ts';
 import { Drawing } from './drawing.ts';
@@ -19,6 +19,13 @@ const COST_OF_FIRST_SLICE = 5e7;
 /** The browser frees a forgotten one when no executable holds it. */
 const MOST_DRAWINGS = 500;
 
+const TIMING: Timing = {
+  // Each draw binds its textures and its framebuffer anew.
+  dispatchMs: 0.03,
+  threadsOf: (kernel) => sizeOf(kernel.counters.map(extentOf)),
+  stepsOf: likelySteps,
+};
+
 /** Generated GLSL, run by gpu.js in a new context. */
 export async function createWebglBackend({ counters }: { counters: Counters }): Promise<Backend> {
   const gl = openContext();
@@ -28,7 +35,7 @@ export async function createWebglBackend({ counters }: { counters: Counters }): 
   return new WebglBackend(gl, limits, counters, trustsNaN);
 }
 
-export class WebglBackend implements Backend {
+export class WebglBackend implements GpuBackend {
   readonly name = 'webgl';
   readonly #machine: Machine;
   readonly #limits: Limits;
@@ -45,6 +52,10 @@ export class WebglBackend implements Backend {
   refusal(program: Program): string | undefined {
     const layout = this.#layoutOf(program);
     return typeof layout === 'string' ? layout : undefined;
+  }
+
+  timeFor(program: Program): number {
+    return timeOf((this.#layoutOf(program) as Layout).plan, TIMING);
   }
 
   async compile(program: Program): Promise<Executable> {

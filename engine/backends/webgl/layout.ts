@@ -38,6 +38,8 @@ export interface Layout {
 /** How a program runs in WebGL, or why it can't. */
 export function layOut(program: Program, limits: Limits): Layout | string {
   const nodes = inOrder(program.roots);
+  if (nodes.some((node) => node.kind === 'loop' && node.while !== undefined && node.steps > 1))
+    return 'the work has a loop that its data end, as adaptive steps, events and exact reactions do, and WebGL has none';
   const scatter = nodes.find((node) => node.kind === 'scatter' && comparisonsFor(node) > MOST_COMPARISONS);
   if (scatter) {
     const [values, places] = [scatter.inputs[0], scatter].map(({ shape }) => sizeOf(shape));

@@ -9,7 +9,7 @@ const RAISED_LIMITS = ['maxBufferSize', 'maxStorageBufferBindingSize', 'maxStora
 const WAIT_FOR_LOSS_MS = 50;
 
 /** How kernels are shaped for a kind of adapter. */
-export interface Tuning extends GpuTarget {
+export interface Tuning extends Omit<GpuTarget, 'subgroupSize'> {
   /** A thread takes four values only where that leaves at least this many threads. */
   readonly leastThreads: number;
   readonly largestGroup: number;
@@ -50,8 +50,7 @@ const SOFTWARE = {
 export class Gpu {
   readonly device: GPUDevice;
   readonly isSoftware: boolean;
-  /** The probe adds what it finds. */
-  tuning: Tuning;
+  readonly tuning: Tuning;
   /** Goes up with each failure, after which buffers and bindings made before can't be trusted. */
   epoch = 0;
   #loss?: DeviceLostError;
@@ -77,7 +76,6 @@ export class Gpu {
       device: 'gpu',
       buffersPerKernel,
       registerStates: 32,
-      subgroupSize: 1,
       ...(isSoftware ? SOFTWARE : HARDWARE),
     };
     device.lost.then(({ message }) => {

@@ -1,40 +1,48 @@
-import { type Kernel, kernelsOf, type Plan } from '../../compiler/index.ts';
-import { planForGpu } from '../../compiler/workgroups/index.ts';
+import { extentOf, type Kernel, kernelsOf, likelySteps, type Plan } from '../../compiler/index.ts';
+import { isGroupKernel, isResumable, planForGpu } from '../../compiler/workgroups/index.ts';
 import { BackendError } from '../../errors/index.ts';
 import { allocate, type HostArray, type Program, sizeOf } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable, Picture } from '../backend.ts';
 import type { Allocator } from '../plan-memory.ts';
-import { refusalOfNumbers } from '../shading.ts';
+import { type GpuBackend, refusalOfNumbers, type Timing, timeOf } from '../shading.ts';
 import { SliceSizer } from '../slices.ts';
 import { bindingsOf, pageLengthOf, pagesOf } from './arguments.ts';
 import { BufferPool } from './buffers.ts';
 import { Commands } from './commands.ts';
 import { Gpu } from './device.ts';
 import { canPaint, Painter } from './draw.ts';
+import { MOST_ROUNDS_ON_MESA, roundsOf } from './mesa.ts';
 import { Pipelines } from './pipelines.ts';
-import { honoursNaN } from './probe.ts';
+import { type Findings, probe } from './probe.ts';
 import { Readback } from './readback.ts';
 import { COST_OF_FIRST_SLICE, floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
 
 /** Two operands and a result. */
 const FEWEST_BUFFERS = 3;
 
+const TIMING: Timing = {
+  // To record a dispatch, and for the device to drain the one before.
+  dispatchMs: 0.008,
+  threadsOf: (kernel) => (isGroupKernel(kernel) ? kernel.workgroup.size : 1) * sizeOf(kernel.counters.map(extentOf)),
+  stepsOf: (repeat) => (isResumable(repeat) ? repeat.likelyRounds : likelySteps(repeat)),
+};
+
 /** Generated WGSL on a new device. */
 export async function createWebgpuBackend({ counters }: { counters: Counters }): Promise<Backend> {
   const gpu = await Gpu.open();
-  return new WebgpuBackend(gpu, counters, await honoursNaN(gpu));
+  return new WebgpuBackend(gpu, counters, await probe(gpu));
 }
 
-export class WebgpuBackend implements Backend {
+export class WebgpuBackend implements GpuBackend {
   readonly name = 'webgpu';
   readonly #machine: Machine;
   readonly #pipelines: Pipelines;
   readonly #counters: Counters;
-  readonly #honoursNaN: boolean;
+  readonly #findings: Findings;
   readonly #plans = new WeakMap<Program, Plan>();
   #painter: Painter | undefined;
 
-  constructor(gpu: Gpu, counters: Counters, honoursNaN: boolean) {
+  constructor(gpu: Gpu, counters: Counters, findings: Findings) {
     const { STORAGE, COPY_SRC, COPY_DST } = GPUBufferUsage;
     const storage = new BufferPool(gpu, STORAGE | COPY_SRC | COPY_DST, counters);
     const allocator: Allocator<Storage> = {
@@ -54,15 +62,17 @@ export class WebgpuBackend implements Backend {
     this.#machine = { gpu, storage, allocator, commands, readback: new Readback(gpu, commands, counters) };
     this.#pipelines = new Pipelines(gpu, counters);
     this.#counters = counters;
-    this.#honoursNaN = honoursNaN;
+    this.#findings = findings;
   }
 
   refusal(program: Program): string | undefined {
-    const refusal = refusalOfNumbers(program, this.#honoursNaN);
+    const refusal = refusalOfNumbers(program, this.#findings.honoursNaN);
     if (refusal) return refusal;
 
     const { bindingLimits } = this.#machine.gpu;
     const kernels = kernelsOf(this.#planOf(program).schedule.map(({ step }) => step));
+    if (this.#findings.cutsLoops && kernels.some((kernel) => roundsOf(kernel) > MOST_ROUNDS_ON_MESA))
+      return "one kernel of the work has longer loops than this GPU's driver will finish";
     const tooLarge = kernels.find((kernel) => !bindingsOf(kernel, bindingLimits).fits);
     if (!tooLarge) return undefined;
     const bytes = 4 * tooLarge.buffers.reduce((total, buffer) => total + buffer.length, 0);
@@ -70,14 +80,17 @@ export class WebgpuBackend implements Backend {
     return `one kernel of the work uses ${bytes} bytes, which don't fit in this GPU's ${most}`;
   }
 
+  timeFor(program: Program): number {
+    return timeOf(this.#planOf(program), TIMING);
+  }
+
   async compile(program: Program): Promise<Executable> {
     const plan = this.#planOf(program);
     const prepare = async (kernel: Kernel): Promise<[Kernel, ReadyKernel]> => {
       const bindings = bindingsOf(kernel, this.#machine.gpu.bindingLimits);
-      return [
-        kernel,
-        { bindings, floatSlots: floatSlotsOf(kernel), pipeline: await this.#pipelines.get(kernel, bindings) },
-      ];
+      const pipeline = await this.#pipelines.get(kernel, bindings);
+      const mostSteps = this.#findings.cutsLoops ? Math.floor(MOST_ROUNDS_ON_MESA / roundsOf(kernel)) : Infinity;
+      return [kernel, { bindings, floatSlots: floatSlotsOf(kernel), pipeline, mostSteps }];
     };
     const kernels = new Map(await Promise.all(kernelsOf(plan.schedule.map(({ step }) => step)).map(prepare)));
     const compiled = { plan, kernels, slice: new SliceSizer(COST_OF_FIRST_SLICE) };
@@ -136,7 +149,8 @@ export class WebgpuBackend implements Backend {
         0,
       );
       const buffersPerKernel = Math.floor(tuning.buffersPerKernel / pagesOf(longest, bindingLimits).length);
-      const target = { ...tuning, buffersPerKernel: Math.max(FEWEST_BUFFERS, buffersPerKernel) };
+      const { subgroupSize } = this.#findings;
+      const target = { ...tuning, subgroupSize, buffersPerKernel: Math.max(FEWEST_BUFFERS, buffersPerKernel) };
       this.#plans.set(program, planForGpu(program, target));
     }
     return this.#plans.get(program) as Plan;

@@ -1,14 +1,41 @@
 import PRELUDE from '../../../shaders/prelude.wgsl?raw';
 import PROBE from '../../../shaders/probe.wgsl?raw';
+import SUBGROUPS from '../../../shaders/probe-subgroups.wgsl?raw';
 import type { Gpu } from './device.ts';
 
-/** Whether NaN and infinity work on this device. Shader compilers are allowed to assume that they never occur. */
-export async function honoursNaN(gpu: Gpu): Promise<boolean> {
+/** A subgroup may be wider, but no kernel gains from more. */
+const WIDEST_SUBGROUP = 32;
+
+/** What WGSL doesn't promise, and this device does or doesn't do. */
+export interface Findings {
+  /** NaN and infinity work. Shader compilers are allowed to assume that they never occur. */
+  readonly honoursNaN: boolean;
+  /** A long loop is ended early: see mesa.ts. */
+  readonly cutsLoops: boolean;
+  /** So many neighbouring threads always share a subgroup. */
+  readonly subgroupSize: number;
+}
+
+export async function probe(gpu: Gpu): Promise<Findings> {
+  const [, , honoursNaN, , cutsLoops] = await run(gpu, PRELUDE + PROBE, [Number.NaN, Infinity, 1, Infinity, 0]);
+  return { honoursNaN: honoursNaN === 1, cutsLoops: cutsLoops === 1, subgroupSize: await subgroupSizeOf(gpu) };
+}
+
+async function subgroupSizeOf(gpu: Gpu): Promise<number> {
+  const { features, adapterInfo } = gpu.device;
+  if (!gpu.tuning.hasWorkgroups || !features?.has('subgroups')) return 1;
+  const size = Math.min(adapterInfo?.subgroupMinSize ?? 4, WIDEST_SUBGROUP);
+  const [found] = await run(gpu, SUBGROUPS, [size, size]).catch(() => [1]);
+  return found;
+}
+
+/** Runs one workgroup of a shader on some values, and gives them as it leaves them. */
+async function run(gpu: Gpu, code: string, given: readonly number[]): Promise<Float32Array> {
   const { device } = gpu;
   const { STORAGE, COPY_SRC, COPY_DST, MAP_READ } = GPUBufferUsage;
-  const values = Float32Array.of(Number.NaN, Infinity, 1, Infinity);
+  const values = Float32Array.from(given);
   const [buffer, staging] = await gpu.checked(() => {
-    const module = device.createShaderModule({ code: PRELUDE + PROBE });
+    const module = device.createShaderModule({ code });
     const pipeline = device.createComputePipeline({ layout: 'auto', compute: { module } });
     const buffers = [STORAGE | COPY_SRC | COPY_DST, MAP_READ | COPY_DST].map((usage) =>
       device.createBuffer({ size: values.byteLength, usage }),
@@ -26,8 +53,8 @@ export async function honoursNaN(gpu: Gpu): Promise<boolean> {
     return buffers;
   });
   await gpu.wait(staging.mapAsync(GPUMapMode.READ));
-  const verdict = new Float32Array(staging.getMappedRange())[2];
+  values.set(new Float32Array(staging.getMappedRange(), 0, values.length));
   buffer.destroy();
   staging.destroy();
-  return verdict === 1;
+  return values;
 }

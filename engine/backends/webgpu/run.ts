@@ -62,6 +62,8 @@ export interface ReadyKernel {
   readonly bindings: Bindings;
   /** The slots of the scalars that the kernel reads as floats. */
   readonly floatSlots: ReadonlySet<number>;
+  /** Of its time loop, in one launch. */
+  readonly mostSteps: number;
 }
 
 export function floatSlotsOf({ effects }: Kernel): Set<number> {
@@ -142,7 +144,7 @@ export class Run {
   *#stepInKernel(repeat: Repeat): Sliced<void> {
     const [kernel] = kernelsOf(repeat.body);
     for (let done = 0, count = 0; done < repeat.steps; done += count) {
-      count = Math.min(repeat.steps - done, Math.ceil(this.#compiled.slice.size / this.#costOf(kernel)));
+      count = Math.min(repeat.steps - done, this.#stepsFor(kernel, this.#compiled.slice.size));
       for (const part of this.#launch(kernel, done, count, repeat.steps)) yield (done + part * count) / repeat.steps;
       this.#memory.swap(repeat);
     }
@@ -166,15 +168,15 @@ export class Run {
   }
 
   /** Each launch makes a bounded number of rounds, and the members say how far they are. */
-  *#resume({ body, steps, stepsLeft }: Resumable): Sliced<void> {
+  *#resume({ body, steps, while: stepsLeft }: Resumable): Sliced<void> {
     const [kernel] = kernelsOf(body);
     const slice = new SliceSizer(COST_OF_FIRST_SLICE);
     for (let launches = 0, left = steps; left > 0; launches++) {
       const [began, fraction] = [performance.now(), 1 - left / steps];
-      const cost = Math.min(slice.size, COST_OF_LONGEST_RESUMPTION);
-      for (const _ of this.#launch(kernel, launches, Math.ceil(cost / this.#costOf(kernel)), steps)) yield fraction;
+      const rounds = this.#stepsFor(kernel, Math.min(slice.size, COST_OF_LONGEST_RESUMPTION));
+      for (const _ of this.#launch(kernel, launches, rounds, steps)) yield fraction;
       left = (yield* this.#read(stepsLeft, fraction)).reduce((most, each) => Math.max(most, each));
-      slice.record(cost, performance.now() - began);
+      slice.record(rounds * this.#costOf(kernel), performance.now() - began);
     }
   }
 
@@ -183,6 +185,10 @@ export class Run {
     this.#wanted = { storage: this.#memory.of(buffer), into };
     yield fraction;
     return into;
+  }
+
+  #stepsFor(kernel: Kernel, cost: number): number {
+    return Math.min(Math.ceil(cost / this.#costOf(kernel)), this.#readyOf(kernel).mostSteps);
   }
 
   /** A kernel with few threads takes as long as if it filled the device. */

@@ -34,7 +34,8 @@ export function scanKernels(node: ScanNode, out: Buffer, lowering: Lowering, tar
 function scanLines(op: ScanNode['op'], shape: Shape, read: (flat: Expr) => Expr, out: Buffer, target: Target): Draft[] {
   const [outer, length, inner] = shape;
   // A CPU runs through a line faster than it could read it twice, and can carry the total in float64.
-  const isCut = target.device === 'gpu' && outer * inner < target.parallelItems && length > 2 * target.shortestChunk;
+  const isFew = outer * inner < target.parallelItems && length > 2 * target.shortestChunk;
+  const isCut = target.device === 'gpu' && !target.hasWorkgroups && isFew;
   const dtype = target.device === 'cpu' && out.dtype === 'float32' ? 'float64' : out.dtype;
   const chunkLength = isCut ? target.shortestChunk : length;
   const chunkShape = [outer, Math.ceil(length / chunkLength), inner];

@@ -36,7 +36,7 @@ interface Runs {
 /** `inputs` hold the keys, and on the CPU perhaps the only ranks that are wanted. */
 export function sortSteps(node: ArgsortNode, inputs: readonly Buffer[], order: Buffer, target: Target): Step {
   const shape = aroundAxis(node.inputs[0].shape, node.axis);
-  if (target.device === 'gpu') return mergeSort(shape, inputs[0], order);
+  if (target.device === 'gpu' && !target.hasWorkgroups) return mergeSort(shape, inputs[0], order);
   const routine = inputs.length > 1 ? 'select' : 'argsort';
   return launchOf({
     ...finishKernel({ name: routine, counters: [], effects: [], diverges: true }),

@@ -13,7 +13,7 @@ import {
   stepsDone,
   store,
 } from '../ir/index.ts';
-import { type Blocks, kernelsOf, launchOf, type Repeat, type Step } from '../plan.ts';
+import { type Blocks, costOf, kernelsOf, launchOf, type Repeat, type Step } from '../plan.ts';
 import type { BlockPolicy } from '../target.ts';
 import { automatonOf } from './automaton.ts';
 import { memoryFor } from './memory.ts';
@@ -49,10 +49,12 @@ const LONGEST_ITEM = 512;
 /** A loop in one kernel that keeps its own counters, and is launched until it says that it is done. */
 export interface Resumable extends Repeat {
   /** For each member, how many of the loop's steps are left; at least 1 until it has written its results. */
-  readonly stepsLeft: Buffer;
+  readonly while: Buffer;
+  /** A guess at the rounds that its kernel will make. */
+  readonly likelyRounds: number;
 }
 
-export const isResumable = (repeat: Repeat): repeat is Resumable => 'stepsLeft' in repeat;
+export const isResumable = (repeat: Repeat): repeat is Resumable => repeat.isInKernel && repeat.while !== undefined;
 
 /** Which loops a device keeps inside a kernel, with the steps that stand for each of those. */
 export class MemberLoops implements BlockPolicy {
@@ -139,7 +141,8 @@ function scheduleOf(repeat: Repeat, size: number, { width }: GpuTarget): Schedul
     const kernel = groupKernel(name, { group, size, shared: memory.shared, phases }) as GroupKernel;
     const body = [launchOf({ ...kernel, cost: blocks.count * size * depth })];
     const launches: Repeat = { kind: 'repeat', steps: repeat.steps, isInKernel: true, body, swaps: [] };
-    const resumable: Resumable = { ...launches, stepsLeft };
+    const likelyRounds = costOf([repeat]) / blocks.count / (1 + costOf(kernelsOf(repeat.body).map(launchOf)));
+    const resumable: Resumable = { ...launches, while: stepsLeft, likelyRounds };
     return {
       kind: 'repeat',
       steps: 1,

@@ -3,7 +3,7 @@
  * pass, a group makes one tile of the merge of two runs ("merge path": Odeh, Green, Mwassi, Shmueli and Birk, 2012).
  */
 
-import { range, type Shape } from '../../graph/index.ts';
+import type { Shape } from '../../graph/index.ts';
 import {
   apply,
   type Buffer,
@@ -27,7 +27,7 @@ import {
   unflatten,
 } from '../ir/index.ts';
 import { launchOf, type Step } from '../plan.ts';
-import { GROUP_SIZE, type GroupKernel, groupKernel, powerOfTwoAbove, within, work } from './workgroup.ts';
+import { GROUP_SIZE, type GroupKernel, groupKernel, powerOfTwoAbove, rounds, within, work } from './workgroup.ts';
 
 /** Three buffers of this length fit in workgroup memory. */
 const TILE = 1024;
@@ -60,7 +60,7 @@ function bisect(from: Expr, to: Expr, most: number, holds: (position: Expr) => E
     { variable: low, initial: from, next: apply('where', rises, plus(guess, 1), low) },
     { variable: high, initial: to, next: apply('where', rises, high, guess) },
   ];
-  return finalValue(serialLoop({ counter: newCounter(Math.floor(Math.log2(most)) + 1), states }), 0);
+  return finalValue(serialLoop({ counter: newCounter(Math.floor(Math.log2(Math.max(1, most))) + 1), states }), 0);
 }
 
 /** Two sorted runs that lie side by side, from `start` to `middle` and from there to `end`. */
@@ -89,8 +89,9 @@ function sortTiles(shape: Shape, keys: Buffer, order: Buffer, sorted?: Buffer): 
   const first = times(tile, span);
   const held = newBuffer(keys.dtype, items);
   const passes = Math.log2(span);
-  const sources = range(Math.min(2, passes)).map(() => newBuffer('int32', items));
-  const sourceAt = (pass: number, at: Expr): Expr => (pass === 0 ? at : load(sources[(pass - 1) % 2], at));
+  // Each pass reads one half of this, and writes the other.
+  const sources = newBuffer('int32', 2 * items);
+  const slot = (pass: Expr, at: Expr): Expr => plus(times(remainder(pass, 2), items), at);
   const elementAt = (item: Expr): { place: Expr; isInside: Expr } => {
     const line = within(plus(times(block, rows), divide(item, span)), lines);
     const position = within(plus(first, remainder(item, span)), length);
@@ -100,27 +101,31 @@ function sortTiles(shape: Shape, keys: Buffer, order: Buffer, sorted?: Buffer): 
     };
   };
 
-  const fetch = work(items, (item) => [store(held, item, load(keys, elementAt(item).place))]);
-  const merges = range(passes).map((pass) =>
+  const fetch = work(items, (item) => [
+    store(held, item, load(keys, elementAt(item).place)),
+    store(sources, item, item),
+  ]);
+  const merges = rounds(passes, (pass) => [
     work(items, (item) => {
-      const width = 2 ** pass;
-      const start = times(divide(item, 2 * width), 2 * width);
+      const width = apply('shiftLeft', int(1), pass);
+      const start = apply('and', item, times(width, -2));
       const last = plus(times(divide(item, span), span), minus(int(length), first));
-      const [middle, end] = [1, 2].map((runs) => apply('minimum', plus(start, runs * width), last));
-      const keyAt = (at: Expr): Expr => load(held, sourceAt(pass, clamp(at, 0, items - 1)));
-      const place = mergedPlace(item, [start, middle, end], width, keyAt);
-      return [store(sources[pass % 2], place, sourceAt(pass, item), { when: apply('lt', item, last) })];
+      const [middle, end] = [1, 2].map((runs) => apply('minimum', plus(start, times(width, runs)), last));
+      const sourceAt = (at: Expr): Expr => load(sources, slot(pass, clamp(at, 0, items - 1)));
+      const keyAt = (at: Expr): Expr => load(held, clamp(sourceAt(at), 0, items - 1));
+      const place = mergedPlace(item, [start, middle, end], span / 2, keyAt);
+      return [store(sources, slot(plus(pass, 1), place), sourceAt(item), { when: apply('lt', item, last) })];
     }),
-  );
+  ]);
   const finish = work(items, (item) => {
     const { place, isInside: when } = elementAt(item);
-    const source = clamp(sourceAt(passes, item), 0, items - 1);
+    const source = clamp(load(sources, slot(int(passes), item)), 0, items - 1);
     const position = store(order, place, plus(first, remainder(source, span)), { when });
     return sorted ? [position, store(sorted, place, load(held, source), { when })] : [position];
   });
   const size = Math.min(GROUP_SIZE, items);
-  const phases = [fetch, ...merges, finish];
-  return groupKernel('sort tiles', { group, size, shared: [held, ...sources], phases }) as GroupKernel;
+  const phases = passes > 0 ? [fetch, merges, finish] : [fetch, finish];
+  return groupKernel('sort tiles', { group, size, shared: [held, sources], phases }) as GroupKernel;
 }
 
 /** Runs are a tile long at the first step, and twice as long at each that follows. */

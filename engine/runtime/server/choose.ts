@@ -1,11 +1,12 @@
 import type { BackendName } from '../../backends/backend.ts';
 import { BackendError } from '../../errors/index.ts';
-import { CPU_OPERATIONS_PER_MS, movingMs } from '../cost.ts';
 import type { BackendChoice } from '../protocol.ts';
 import { revive } from '../revive.ts';
 import { BACKENDS, isGpu } from './backends.ts';
 import type { Device } from './device.ts';
 import type { Devices } from './devices.ts';
+import type { GpuSplit } from './gpu-split.ts';
+import { priceOf } from './pricing.ts';
 import type { Sharding } from './sharding.ts';
 import type { Subprogram } from './subprograms.ts';
 import type { Workload } from './workload.ts';
@@ -17,8 +18,9 @@ export interface Placement {
 
 /** Where a job runs, and why. */
 export interface Route extends Placement {
-  /** The 64-bit work that the CPU does first. */
+  /** The 64-bit work that the CPU does first, and last. */
   readonly before?: Placement;
+  readonly after?: Placement;
   /** How workers that share no memory can divide the work. */
   readonly sharding?: Sharding;
   readonly reason: string;
@@ -27,6 +29,7 @@ export interface Route extends Placement {
 /** What a choice rests on. */
 export interface Situation {
   readonly workload: Workload;
+  readonly scalars: Float64Array;
   readonly devices: Devices;
   readonly threads: number;
   readonly flushSubnormals: boolean;
@@ -36,14 +39,10 @@ export interface Situation {
   readonly isThorough: boolean;
 }
 
-// Round figures for a laptop with an integrated GPU. They need only be right to within a few times.
-const GPU_OPERATIONS_PER_MS = 1e8;
-const GPU_STEP_MS = 0.002;
-/** A submit and a readback, with a share of compiling the shaders. */
-const GPU_CALL_MS = 3;
-
 const WIDE =
   "the work is 64-bit (float64 or int64), which a GPU can't do and Ordinate never lowers silently; use float32";
+
+const SMALL = 'the work is too small to repay moving it to a GPU';
 
 const MERITS: Record<BackendName, string> = {
   webgpu: 'the work is large enough to repay compiling and moving its data',
@@ -60,41 +59,55 @@ export async function choose(choice: BackendChoice, situation: Situation): Promi
   }
   const passedOver = new Map<string, BackendName[]>();
   for (const name of Object.keys(BACKENDS) as BackendName[]) {
-    const route = (await objectionTo(name, situation)) ?? (await routeOn(name, situation));
+    const route =
+      situation.workload.failures.get(name) ?? (await (isGpu(name) ? paidRouteOn : routeOn)(name, situation));
     if (typeof route !== 'string') {
       const others = [...passedOver].map(([why, names]) => ` Not ${names.join(' or ')}: ${why}.`).join('');
-      return { ...route, reason: `Chose ${name}: ${MERITS[name]}.${route.reason}${others}` };
+      const advice = situation.isThorough && passedOver.has(WIDE) ? await adviceOnFloat32(situation) : '';
+      return { ...route, reason: `Chose ${name}: ${MERITS[name]}.${route.reason}${others}${advice}` };
     }
     passedOver.set(route, [...(passedOver.get(route) ?? []), name]);
   }
   throw new BackendError(`No backend can run this: ${[...passedOver.keys()].join('; ')}.`);
 }
 
-/** Why `auto` should not even try a backend. */
-async function objectionTo(name: BackendName, situation: Situation): Promise<string | undefined> {
-  const { workload, devices, isThorough } = situation;
-  const failure = workload.failures.get(name);
-  if (failure || !isGpu(name)) return failure;
-  if (!workload.split) return WIDE;
-  const unpaid = gpuPays(situation) ? undefined : 'the work is too small or too serial to repay moving it to a GPU';
-  if (unpaid && !isThorough) return unpaid;
-  const objection = (await devices.whyNoHardware(name)) ?? unpaid;
-  if (objection || name === 'webgpu') return objection;
-  return (await devices.whyNoHardware('webgpu')) ? undefined : 'it is only for browsers without WebGPU';
+/** The route on a GPU, if its plan is priced below the CPU; or else why not. Small work never starts the device. */
+async function paidRouteOn(name: BackendName, situation: Situation): Promise<Route | string> {
+  const { workload, scalars, devices, threads, isOnGpu, isThorough } = situation;
+  const split = workload.splitFor(scalars);
+  if (!split) return WIDE;
+  const { onCpu, aroundGpu } = priceOf(workload.program, split, { threads, isOnGpu });
+  const isSmall = aroundGpu >= onCpu;
+  if (isSmall && !isThorough) return SMALL;
+  const absence = await devices.whyNoHardware(name);
+  if (absence || isSmall) return absence ?? SMALL;
+  if (name === 'webgl' && !(await devices.whyNoHardware('webgpu'))) return 'it is only for browsers without WebGPU';
+
+  const route = await routeOn(name, situation);
+  if (typeof route === 'string') return route;
+  const onGpu = aroundGpu + workload.timeOn(route.device, route.part);
+  const times = `about ${roughly(onGpu)} ms on a typical GPU, and ${roughly(onCpu)} ms on the CPU`;
+  if (onGpu >= onCpu) return `the work is too serial to repay moving it to a GPU (${times})`;
+  return { ...route, reason: ` It would take ${times}.${route.reason}` };
 }
 
-function gpuPays({ workload: { program, cost, split }, isOnGpu }: Situation): boolean {
-  if (split?.main.program.roots.every((root) => root.kind === 'data') && split.before) return false;
-  const fetching = isOnGpu.includes(true) ? GPU_CALL_MS + movingMs(program.inputs.filter((_, i) => isOnGpu[i])) : 0;
-  const onCpu = cost.operations / CPU_OPERATIONS_PER_MS + fetching;
-  const moving = movingMs([...program.inputs.filter((_, i) => !isOnGpu[i]), ...program.roots]);
-  return GPU_CALL_MS + moving + cost.steps * GPU_STEP_MS + cost.operations / GPU_OPERATIONS_PER_MS < onCpu;
+const roughly = (ms: number): number => Number(ms.toPrecision(2));
+
+async function adviceOnFloat32(situation: Situation): Promise<string> {
+  const narrow = { ...situation, workload: situation.workload.inFloat32 };
+  const objections: string[] = [];
+  for (const name of (Object.keys(BACKENDS) as BackendName[]).filter(isGpu)) {
+    const route = await paidRouteOn(name, narrow);
+    if (typeof route !== 'string') return ` In float32 it would run on ${name}: see configure({ dtype: 'float32' }).`;
+    objections.push(route);
+  }
+  return ` In float32 it would stay on the CPU too: ${objections[0]}.`;
 }
 
 /** The route on one backend, or why there is none. */
 async function routeOn(name: BackendName, situation: Situation): Promise<Route | string> {
-  const { workload, devices, threads, flushSubnormals } = situation;
-  const split = isGpu(name) ? workload.split : { main: workload.whole };
+  const { workload, scalars, devices, threads, flushSubnormals } = situation;
+  const split: GpuSplit | undefined = isGpu(name) ? workload.splitFor(scalars) : { main: workload.whole };
   if (!split) return WIDE;
   // However a start fails, the backend is absent: its file may not even have loaded.
   const device = await devices.get(name, flushSubnormals).catch((error) => clause(revive(error).message));
@@ -106,10 +119,14 @@ async function routeOn(name: BackendName, situation: Situation): Promise<Route |
     const share = sharding ? `the sweep is divided among ${sharding.shards.length} workers` : 'it has one thread';
     return { device, part: split.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
   }
-  if (!split.before) return { device, part: split.main, reason: '' };
-  const before = { device: await cpuFor(split.before, devices), part: split.before };
-  const reason = ` Its 64-bit part runs first, on ${before.device.backend.name}.`;
-  return { device, part: split.main, before, reason };
+  const onCpu = async (part?: Subprogram): Promise<Placement | undefined> =>
+    part && { device: await cpuFor(part, devices), part };
+  const [before, after] = [await onCpu(split.before), await onCpu(split.after)];
+  const reasons = [
+    before && ` Its 64-bit part runs first, on ${before.device.backend.name}.`,
+    after && ` Its 64-bit results are made last, on ${after.device.backend.name}.`,
+  ];
+  return { device, part: split.main, before, after, reason: reasons.join('') };
 }
 
 async function cpuFor({ program }: Subprogram, devices: Devices): Promise<Device> {

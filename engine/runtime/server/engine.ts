@@ -62,9 +62,11 @@ class LocalEngine implements Engine {
   }
 
   explain(job: Job): Promise<Reply<Explanation>> {
-    const work = async ({ route: { device, part, before, reason } }: Execution): Promise<Explanation> => {
-      const executables = [await before?.device.compile(before.part.program), await device.compile(part.program)];
-      return { backend: device.backend.name, reason, kernels: executables.flatMap((each) => each?.kernels() ?? []) };
+    const work = async ({ route }: Execution): Promise<Explanation> => {
+      const placements = [route.before, route, route.after].filter((placement) => placement !== undefined);
+      const executables = await Promise.all(placements.map(({ device, part }) => device.compile(part.program)));
+      const kernels = executables.flatMap((executable) => executable.kernels());
+      return { backend: route.device.backend.name, reason: route.reason, kernels };
     };
     return this.#attempt(job, work, { isThorough: true });
   }
@@ -120,6 +122,7 @@ class LocalEngine implements Engine {
     try {
       route = await choose(job.backend, {
         workload,
+        scalars,
         devices: this.#devices,
         threads: this.#helpers.threads,
         flushSubnormals,

@@ -25,7 +25,11 @@ const LISTENING_MS = 25;
 /** Gives the results, which are the caller's to let go of. */
 export async function execute(execution: Execution): Promise<Resident[]> {
   const { route, workload, pause, helpers } = execution;
-  const { device, before, sharding } = route;
+  const { device, before, after, sharding } = route;
+  if (after) {
+    const earlier = await execute({ ...execution, route: { ...route, after: undefined } });
+    return runAfter(earlier, after, { ...execution, pause: () => pause(1) });
+  }
   if (before) return runAfter(await runPlaced(before, { ...execution, pause: () => pause(0) }), route, execution);
   const isLong = sharding !== undefined && workload.cost.operations / CPU_OPERATIONS_PER_MS > WORTH_WAITING_MS;
   if (!sharding || !(await helpers.ensure(sharding.shards.length - 1, isLong))) return runPlaced(route, execution);

@@ -1,5 +1,6 @@
 import { describe } from 'vitest';
 import { GRAPHS } from '../../compiler/graphs.ts';
+import { WHILE_GRAPHS } from '../../compiler/webgpu-graphs.ts';
 import { useBrowser } from '../../support/browser.ts';
 import { HARDWARE, testGraphs, testOperations, testRandomLoops, useBackend } from './suites.ts';
 
@@ -7,7 +8,7 @@ const open = useBrowser();
 
 describe('tuned for software', () => {
   const page = useBackend(open);
-  testGraphs(page, Object.keys(GRAPHS));
+  testGraphs(page, Object.keys({ ...GRAPHS, ...WHILE_GRAPHS }));
   testRandomLoops(page, 10);
   testOperations(page);
 });

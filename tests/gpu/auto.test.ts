@@ -1,0 +1,60 @@
+// What `auto` chooses beside a hardware adapter, and what 64-bit work leaves on it.
+import { describe, expect, test } from 'vitest';
+import * as o from '../../engine/index.ts';
+import { installMockAdapter } from './mock-adapter.ts';
+
+const dispatches = installMockAdapter();
+o.configure({ worker: false, threads: 4 });
+
+const values = (length, Type = Float32Array) => o.array(new Type(length), [length]);
+const costly = (x) => o.log2(x).add(o.exp(x));
+
+/** Whether a sweep of so many members and steps went to the GPU. */
+async function sweepsOnGpu(members, steps) {
+  dispatches.length = 0;
+  const histories = { x: { init: 0.5, update: 'r * x[k-1] * (1 - x[k-1])' } };
+  const params = { r: o.array(new Float32Array(members), `run=1..${members}`) };
+  await o
+    .model({ time: o.timeAxis({ stop: steps, step: 1 }), params: { r: 1 }, histories })
+    .run({ dtype: 'float32', params, record: { x: 'last' } });
+  return dispatches.length > 0;
+}
+
+test('costly operations repay the move, and cheap ones on as many values do not', async () => {
+  const x = values(2 ** 24);
+  expect(await costly(x).explain()).toMatchObject({ backend: 'webgpu', reason: expect.stringMatching(/about \d+ ms/) });
+  expect(await x.add(1).explain()).toMatchObject({ backend: 'wasm', reason: expect.stringMatching(/too small/) });
+});
+
+test('a sweep goes to the GPU only if it is long and has members enough to fill it', async () => {
+  expect(await sweepsOnGpu(4000, 2000)).toBe(false);
+  expect(await sweepsOnGpu(8, 3e6)).toBe(false);
+  expect(await sweepsOnGpu(100_000, 2000)).toBe(true);
+});
+
+test("the CPU's threads count", async () => {
+  const work = o.exp(values(2 ** 23)).mul(o.tanh(values(2 ** 23)));
+  const backendWith = async (threads) => {
+    o.configure({ threads });
+    return (await work.explain()).backend;
+  };
+  expect([await backendWith(1), await backendWith(64), await backendWith(4)].slice(0, 2)).toEqual(['webgpu', 'wasm']);
+});
+
+test('explain says whether float32 would reach the GPU', async () => {
+  const reasonFor = async (length) => (await costly(values(length, Float64Array)).explain()).reason;
+  expect(await reasonFor(2 ** 24)).toMatch(/In float32 it would run on webgpu/);
+  expect(await reasonFor(2 ** 16)).toMatch(/In float32 it would stay on the CPU too: the work is too small/);
+});
+
+describe('float32 work stays on the GPU beside', () => {
+  const x = costly(values(2 ** 24));
+  test.each<[string, o.LabelledArray, string]>([
+    ['a count', x.gt(0).sum(), 'int64'],
+    ['a quotient by a count', x.sum().div(x.gt(0).sum()), 'float64'],
+    ['a choice of whole numbers', o.where(x.gt(0), 1, 2).astype('float32').mul(x), 'float32'],
+    ['sort indices', x.indicesOfSorted(), 'int64'],
+  ])('%s', async (_, work, dtype) => {
+    expect([work.dtype, (await work.explain()).backend]).toEqual([dtype, 'webgpu']);
+  });
+});
