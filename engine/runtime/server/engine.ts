@@ -1,6 +1,6 @@
 import { transfer } from 'comlink';
 import type { Counters, Picture } from '../../backends/backend.ts';
-import { serveThread } from '../../backends/wasm/index.ts';
+import type { serveThread } from '../../backends/wasm/index.ts';
 import { BackendError, DeviceLostError } from '../../errors/index.ts';
 import type { HostArray } from '../../graph/index.ts';
 import {
@@ -14,7 +14,7 @@ import {
   type Reply,
   type Task,
 } from '../protocol.ts';
-import { isGpu } from './backends.ts';
+import { isGpu, loadWasm } from './backends.ts';
 import { choose, clause, type Route } from './choose.ts';
 import { Devices } from './devices.ts';
 import { drawResult } from './draw.ts';
@@ -96,7 +96,9 @@ class LocalEngine implements Engine {
     return this.#devices.counts();
   }
 
-  readonly serveThread = serveThread;
+  async serveThread(message: Parameters<typeof serveThread>[0]): Promise<void> {
+    return (await loadWasm()).serveThread(message);
+  }
 
   async #attempt<T>(
     job: Job,
