@@ -102,6 +102,11 @@ export const WORKGROUP_GRAPHS = {
   'a product in tiles of 32': () => [product(floats([260, 33, 1]), floats([1, 33, 270], 2), 1)],
   'a product in tiles of 64': () => [product(floats([515, 35, 1]), floats([1, 35, 520], 2), 1)],
   'a product with a long inner axis': () => [product(floats([2100, 17, 1]), floats([2100, 1, 18], 2), 0)],
+  'a sum of matrix products': () => [
+    [1, 2, 3]
+      .map((seed) => product(floats([20, 33, 1], seed), floats([1, 33, 17], 3 + seed), 1))
+      .reduce((a, b) => map('add', a, b)),
+  ],
   'shortest paths of two steps': () => [reduce('min', map('add', floats([40, 40, 1]), floats([1, 40, 40], 2)), [1])],
   'a dense network': () => network('float32', 500, 1, 4),
   'a sweep of networks': () => network('float32', 70, 21, 12),

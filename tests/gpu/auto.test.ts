@@ -33,7 +33,7 @@ test('a sweep goes to the GPU only if it is long and has members enough to fill 
 });
 
 test("the CPU's threads count", async () => {
-  const work = o.exp(values(2 ** 23)).mul(o.tanh(values(2 ** 23)));
+  const work = o.exp(values(2 ** 24));
   const backendWith = async (threads) => {
     o.configure({ threads });
     return (await work.explain()).backend;
@@ -53,7 +53,7 @@ describe('float32 work stays on the GPU beside', () => {
     ['a count', x.gt(0).sum(), 'int64'],
     ['a quotient by a count', x.sum().div(x.gt(0).sum()), 'float64'],
     ['a choice of whole numbers', o.where(x.gt(0), 1, 2).astype('float32').mul(x), 'float32'],
-    ['sort indices', x.indicesOfSorted(), 'int64'],
+    ['sort indices', x.indicesofsorted(), 'int64'],
   ])('%s', async (_, work, dtype) => {
     expect([work.dtype, (await work.explain()).backend]).toEqual([dtype, 'webgpu']);
   });

@@ -47,13 +47,19 @@ test.each<[string, number, () => Promise<unknown>]>([
     14,
     () =>
       values([2 ** 20])
-        .sortValues()
+        .indicesofsorted()
         .data(),
   ],
 ])('%s: at most %i dispatches, with workgroup memory', async (_, most, work) => {
   await work();
   expect(dispatches.length).toBeLessThanOrEqual(most);
   expect(sharing().length).toBeGreaterThanOrEqual(dispatches.length / 3);
+});
+
+test('each block of a large matrix product is made in tiles', async () => {
+  await values('i=1..1024;j=1..4000').matmul(values('j=1..4000;l=1..1024')).data();
+  expect(dispatches.every(({ code }) => /var<private> r15/.test(code))).toBe(true);
+  expect(dispatches.reduce((total, { groups }) => total + groups, 0)).toBeGreaterThanOrEqual(2 * 256);
 });
 
 test('reductions and scans use subgroups where the adapter has them', async () => {

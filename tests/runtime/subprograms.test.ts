@@ -22,7 +22,7 @@ import {
   toCall,
   variable,
 } from '../../engine/graph/index.ts';
-import { splitForGpu } from '../../engine/runtime/server/gpu-split.ts';
+import { splitForGpu } from '../../engine/runtime/server/offload/split.ts';
 import { shardProgram } from '../../engine/runtime/server/sharding.ts';
 import type { Subprogram } from '../../engine/runtime/server/subprograms.ts';
 import { ramp } from './graphs.ts';

@@ -21,6 +21,8 @@ import type { Readback } from './readback.ts';
 
 /** A launch is cut into several dispatches only past this many slices' work, which is still well inside the watchdog. */
 const MOST_SLICES_PER_DISPATCH = 8;
+/** Nor where each of the device's threads has no more instructions than this, some milliseconds' worth. */
+const COST_OF_A_SHORT_THREAD = 2 ** 20;
 const COST_OF_A_DISPATCH = 100_000;
 /** A few milliseconds on the weakest hardware. Submits grow from here as they are measured. */
 export const COST_OF_FIRST_SLICE = 2e8;
@@ -216,7 +218,8 @@ export class Run {
 
     for (let done = 0; done < groups; ) {
       if (this.#costInSlice >= slice.size) yield done / groups;
-      const affordable = Math.max(gpu.tuning.width / size, (MOST_SLICES_PER_DISPATCH * slice.size) / costOfGroup);
+      const budget = Math.max(MOST_SLICES_PER_DISPATCH * slice.size, gpu.tuning.width * COST_OF_A_SHORT_THREAD);
+      const affordable = Math.max(gpu.tuning.width / size, budget / costOfGroup);
       const wanted = Math.ceil(Math.min(groups - done, affordable));
       const across = Math.min(wanted, widest);
       const down = Math.min(Math.ceil(wanted / across), widest);

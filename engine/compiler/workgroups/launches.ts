@@ -1,6 +1,7 @@
 /** Turns the launch of one kernel into launches that suit workgroups. */
 
 import {
+  allExprs,
   allOfKind,
   type Expr,
   extentOf,
@@ -21,7 +22,7 @@ import { FEWEST_TERMS, longReductionsOf, reductionKernel, runsAlongMemory } from
 import { findScan, scanKernels } from './scan.ts';
 import { sortSteps } from './sort.ts';
 import { contractionKernel, findContraction, transposeKernel } from './tiles.ts';
-import { countersAt, type GpuTarget, GROUP_SIZE, isGroupKernel, itemsOf } from './workgroup.ts';
+import { countersAt, exchange, type GpuTarget, GROUP_SIZE, isGroupKernel, itemsOf } from './workgroup.ts';
 
 /** Where reductions are cut into chunks for several groups: below how many results, and into chunks how short. */
 const CHUNKS = {
@@ -47,6 +48,7 @@ function kernelsFor(kernel: Kernel, target: GpuTarget): Kernel[] {
   const effects = joinNested(kernel.effects);
   const whole = effects.every((effect, i) => effect === kernel.effects[i]) ? kernel : { ...kernel, effects };
   return withInnerApart(whole)
+    .flatMap(withContractionsApart)
     .flatMap((draft) => splitReductions(draft, { ...plain, interleavesChunks: false, ...chunksFor(draft) }))
     .flatMap((draft) => {
       const grouped = contractionKernel(draft) ?? reductionKernel(draft, target) ?? transposeKernel(draft);
@@ -89,4 +91,20 @@ function withInnerApart(draft: Draft): Draft[] {
     return load(buffer, place);
   });
   return before.length === 0 ? [draft] : [...before, { ...draft, effects }];
+}
+
+/** A tile holds one contraction, so where a kernel has several, as a large product in blocks does, each gets a kernel. */
+function withContractionsApart(draft: Draft): Draft[] {
+  const { counters, name } = draft;
+  const reductions = new Set<Expr>(longReductionsOf(draft));
+  if (reductions.size < 2) return [draft];
+  const countIn = (expr: Expr): number => allExprs([expr]).filter((x) => reductions.has(x)).length;
+  const meeting = allExprs(draft.effects).find((expr) => countIn(expr) > 1);
+  const part = meeting?.args.find((arg) => countIn(arg) === 1) ?? [...reductions][0];
+  if (!part.free.every((x) => counters.includes(x))) return [draft];
+  const [buffer, place] = [newBuffer(part.dtype, itemsOf(counters)), flatten(counters, counters.map(extentOf))];
+  const first = { name, counters, effects: [store(buffer, place, part)] };
+  if (!findContraction(first)) return [draft];
+  const effects = exchange(draft.effects, new Map([[part, load(buffer, place)]]));
+  return [first, ...withContractionsApart({ ...draft, effects })];
 }

@@ -38,12 +38,16 @@ export function planForGpu(program: Program, target: GpuTarget): Plan {
   return { ...plan, schedule: plan.schedule.flatMap((old) => inPlaceOf(old, regroup(old.step), users)) };
 }
 
-/** Schedules steps where one was. The buffers that they bring live as long as they do. */
+/** Schedules steps where one was. A buffer that they bring lives from its first use to its last. */
 function inPlaceOf(old: ScheduledStep, steps: readonly Step[], known: ReadonlyMap<Buffer, unknown>): ScheduledStep[] {
-  const added = [...new Set(steps.flatMap(buffersOf))].filter((buffer) => !known.has(buffer));
+  const added = steps.map((step) => [...new Set(buffersOf(step))].filter((buffer) => !known.has(buffer)));
+  const absentFrom = (others: Buffer[][], i: number): Buffer[] => {
+    const used = new Set(others.flat());
+    return added[i].filter((buffer) => !used.has(buffer));
+  };
   return steps.map((step, i) => ({
     step,
-    allocate: i === 0 ? [...old.allocate, ...added] : [],
-    release: i === steps.length - 1 ? [...old.release, ...added] : [],
+    allocate: [...(i === 0 ? old.allocate : []), ...absentFrom(added.slice(0, i), i)],
+    release: [...(i === steps.length - 1 ? old.release : []), ...absentFrom(added.slice(i + 1), i)],
   }));
 }

@@ -5,11 +5,10 @@ import { revive } from '../revive.ts';
 import { BACKENDS, isGpu } from './backends.ts';
 import type { Device } from './device.ts';
 import type { Devices } from './devices.ts';
-import type { GpuSplit } from './gpu-split.ts';
-import { priceOf } from './pricing.ts';
+import type { GpuSplit } from './offload/index.ts';
 import type { Sharding } from './sharding.ts';
 import type { Subprogram } from './subprograms.ts';
-import type { Workload } from './workload.ts';
+import { loadOffload, type Workload } from './workload.ts';
 
 export interface Placement {
   readonly device: Device;
@@ -39,8 +38,10 @@ export interface Situation {
   readonly isThorough: boolean;
 }
 
-const WIDE =
-  "the work is 64-bit (float64 or int64), which a GPU can't do and Ordinate never lowers silently; use float32";
+const WIDE = "the work is 64-bit (float64 or int64), which a GPU can't do and Ordinate never lowers silently";
+
+/** However costly these operations are, the CPU is done before a GPU has answered. */
+const FEWEST_OPERATIONS = 1e5;
 
 const SMALL = 'the work is too small to repay moving it to a GPU';
 
@@ -54,7 +55,8 @@ const MERITS: Record<BackendName, string> = {
 export async function choose(choice: BackendChoice, situation: Situation): Promise<Route> {
   if (choice !== 'auto') {
     const route = await routeOn(choice, situation);
-    if (typeof route === 'string') throw new BackendError(`The ${choice} backend can't run this: ${route}.`);
+    const advice = route === WIDE ? " Use float32: see configure({ dtype: 'float32' })." : '';
+    if (typeof route === 'string') throw new BackendError(`The ${choice} backend can't run this: ${route}.${advice}`);
     return { ...route, reason: `${choice} was asked for by name.${route.reason}` };
   }
   const passedOver = new Map<string, BackendName[]>();
@@ -73,10 +75,12 @@ export async function choose(choice: BackendChoice, situation: Situation): Promi
 
 /** The route on a GPU, if its plan is priced below the CPU; or else why not. Small work never starts the device. */
 async function paidRouteOn(name: BackendName, situation: Situation): Promise<Route | string> {
-  const { workload, scalars, devices, threads, isOnGpu, isThorough } = situation;
-  const split = workload.splitFor(scalars);
-  if (!split) return WIDE;
-  const { onCpu, aroundGpu } = priceOf(workload.program, split, { threads, isOnGpu });
+  const { workload, devices, threads, isOnGpu, isThorough } = situation;
+  const isTiny = workload.cost.operations < FEWEST_OPERATIONS && !isOnGpu.includes(true);
+  const atOnce = isThorough ? undefined : (devices.whyAbsent(name) ?? (isTiny ? SMALL : undefined));
+  const split = atOnce ?? (await gpuSplitOf(situation));
+  if (typeof split === 'string') return split;
+  const { onCpu, aroundGpu } = (await loadOffload()).priceOf(workload.program, split, { threads, isOnGpu });
   const isSmall = aroundGpu >= onCpu;
   if (isSmall && !isThorough) return SMALL;
   const absence = await devices.whyNoHardware(name);
@@ -89,6 +93,18 @@ async function paidRouteOn(name: BackendName, situation: Situation): Promise<Rou
   const times = `about ${roughly(onGpu)} ms on a typical GPU, and ${roughly(onCpu)} ms on the CPU`;
   if (onGpu >= onCpu) return `the work is too serial to repay moving it to a GPU (${times})`;
   return { ...route, reason: ` It would take ${times}.${route.reason}` };
+}
+
+async function gpuSplitOf({ workload, scalars }: Situation): Promise<GpuSplit | string> {
+  try {
+    return (await workload.splitFor(scalars)) ?? WIDE;
+  } catch (error) {
+    // A file that didn't load leaves the CPU, but a fault in the split is a bug.
+    return loadOffload().then(
+      () => Promise.reject(error),
+      () => clause(revive(error).message),
+    );
+  }
 }
 
 const roughly = (ms: number): number => Number(ms.toPrecision(2));
@@ -106,9 +122,9 @@ async function adviceOnFloat32(situation: Situation): Promise<string> {
 
 /** The route on one backend, or why there is none. */
 async function routeOn(name: BackendName, situation: Situation): Promise<Route | string> {
-  const { workload, scalars, devices, threads, flushSubnormals } = situation;
-  const split: GpuSplit | undefined = isGpu(name) ? workload.splitFor(scalars) : { main: workload.whole };
-  if (!split) return WIDE;
+  const { workload, devices, threads, flushSubnormals } = situation;
+  const split: GpuSplit | string = isGpu(name) ? await gpuSplitOf(situation) : { main: workload.whole };
+  if (typeof split === 'string') return split;
   // However a start fails, the backend is absent: its file may not even have loaded.
   const device = await devices.get(name, flushSubnormals).catch((error) => clause(revive(error).message));
   if (typeof device === 'string') return device;

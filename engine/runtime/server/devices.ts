@@ -37,7 +37,7 @@ export class Devices {
   /** Why `auto` should pass over a GPU backend, whatever the work. */
   whyNoHardware(name: BackendName): Promise<string | undefined> {
     const answer =
-      this.#hardware.get(name) ?? Promise.resolve(this.#whyAbsent(name) ?? BACKENDS[name].whyNoHardware?.());
+      this.#hardware.get(name) ?? Promise.resolve(this.whyAbsent(name) ?? BACKENDS[name].whyNoHardware?.());
     this.#hardware.set(name, answer);
     return answer;
   }
@@ -48,13 +48,13 @@ export class Devices {
   }
 
   /** Asked only once, since under a content security policy each probe is reported as a violation. */
-  #whyAbsent(name: BackendName): string | undefined {
+  whyAbsent(name: BackendName): string | undefined {
     if (!this.#absences.has(name)) this.#absences.set(name, BACKENDS[name].whyAbsent());
     return this.#absences.get(name);
   }
 
   async #start(name: BackendName, threads: number, flushSubnormals: boolean): Promise<Device> {
-    const absence = this.#whyAbsent(name);
+    const absence = this.whyAbsent(name);
     if (absence) throw new BackendError(absence);
     const counters = noCounts();
     const backend = await BACKENDS[name].start({

@@ -3,9 +3,11 @@ import type { GpuBackend } from '../../backends/shading.ts';
 import { isWide, type Node, type Program, type ProgramText, parseProgram, rewrite, toCall } from '../../graph/index.ts';
 import { type Cost, costOf } from '../cost.ts';
 import type { Device } from './device.ts';
-import { type GpuSplit, splitForGpu } from './gpu-split.ts';
+import type { GpuSplit } from './offload/index.ts';
 import { type Sharding, shardProgram } from './sharding.ts';
 import { type Subprogram, wholeOf } from './subprograms.ts';
+
+export const loadOffload = (): Promise<typeof import('./offload/index.ts')> => import('./offload/index.ts');
 
 /** What the engine has learnt about one program, so that a warm call works none of it out again. */
 export class Workload {
@@ -20,6 +22,8 @@ export class Workload {
   readonly #wholeSlots: readonly number[];
   readonly #splits = new Map<number, GpuSplit | undefined>();
   readonly #times = new Map<Subprogram, number>();
+  /** With no float32 in it, none of the work on a float64 result is a GPU's. */
+  readonly #isFloat64: boolean;
   #cost: Cost | undefined;
   #inFloat32: Workload | undefined;
   #sharding: { workers: number; value: Sharding | undefined } | undefined;
@@ -27,6 +31,7 @@ export class Workload {
   constructor(text: ProgramText) {
     this.program = parseProgram(text);
     this.whole = wholeOf(this.program);
+    this.#isFloat64 = this.program.roots.some(({ dtype }) => dtype === 'float64') && !text.includes('"float32"');
     this.#wholeSlots = this.program.scalars.flatMap(({ dtype }, slot) => (dtype === 'int64' ? [slot] : []));
   }
 
@@ -36,7 +41,9 @@ export class Workload {
   }
 
   /** `undefined` if the program's 64-bit work keeps it off the GPU. That may depend on how large its integers are. */
-  splitFor(scalars: Float64Array): GpuSplit | undefined {
+  async splitFor(scalars: Float64Array): Promise<GpuSplit | undefined> {
+    if (this.#isFloat64) return undefined;
+    const { splitForGpu } = await loadOffload();
     const largest = this.#wholeSlots.reduce((most, slot) => Math.max(most, Math.abs(scalars[slot])), 1);
     const bound = 4 ** Math.ceil(Math.log2(largest) / 2);
     if (!this.#splits.has(bound)) this.#splits.set(bound, splitForGpu(this.program, bound));

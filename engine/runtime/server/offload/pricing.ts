@@ -1,9 +1,9 @@
 /** What `auto` weighs against the time of a GPU's plan: the CPU's time for the same work, and that of moving the data. */
 
-import { costOfOp, LANES, likelySteps } from '../../compiler/index.ts';
-import { bodyOf, inOrder, isWide, type Node, outerInputsOf, type Program, sizeOf } from '../../graph/index.ts';
-import { movingMs } from '../cost.ts';
-import type { GpuSplit } from './gpu-split.ts';
+import { costOfOp, LANES, likelySteps } from '../../../compiler/index.ts';
+import { bodyOf, inOrder, isWide, type Node, outerInputsOf, type Program, sizeOf } from '../../../graph/index.ts';
+import { movingMs } from '../../cost.ts';
+import type { GpuSplit } from './split.ts';
 
 // Round figures for a laptop. They need only be right to within a few times.
 /** On one core, counting each SIMD lane. */

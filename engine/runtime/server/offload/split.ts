@@ -13,8 +13,8 @@ import {
   rowOf,
   sizeOf,
   substitute,
-} from '../../graph/index.ts';
-import { type Subprogram, subprogramOf, wholeOf } from './subprograms.ts';
+} from '../../../graph/index.ts';
+import { type Subprogram, subprogramOf, wholeOf } from '../subprograms.ts';
 
 /** A program as a GPU would run it. The parts before and after run on the CPU. */
 export interface GpuSplit {
@@ -42,7 +42,7 @@ export function splitForGpu(whole: Program, largestScalar = 1): GpuSplit | undef
   const handed = inOrder(program.roots, (node) => (isWideNode(node) ? node.inputs : [])).filter(
     (node) => !isWideNode(node) && node.inputs.length > 0,
   );
-  if (!wide.every(comesOfIntegers) || handed.length === 0 || !isMostly32Bit(program)) return undefined;
+  if (!wide.every(comesOfIntegers) || handed.length === 0) return undefined;
   const split = splitOffBefore(handed, program);
   const blanks = handed.map(blankFor);
   const last = substitute(program.roots, new Map(handed.map((node, i) => [node, blanks[i]])));
@@ -65,12 +65,6 @@ function comesOfIntegers(root: Node): boolean {
   const nodes = inOrder([root], (node) => (isWideNode(node) ? node.inputs : []));
   const isGiven = (node: Node): boolean => isWideNode(node) && (node.kind === 'data' || node.kind === 'result');
   return !nodes.some(isGiven) && nodes.some(({ dtype }) => dtype === 'int32' || dtype === 'bool');
-}
-
-/** With no float32 in it, float64 work is the user's own, and none of it is the GPU's. */
-function isMostly32Bit({ roots }: Program): boolean {
-  const dtypes = new Set(inOrder(roots).map(({ dtype }) => dtype));
-  return dtypes.has('float32') || !dtypes.has('float64');
 }
 
 const INT32_RANGE = 2 ** 31;
