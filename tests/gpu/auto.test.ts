@@ -1,10 +1,13 @@
 // What `auto` chooses beside a hardware adapter, and what 64-bit work leaves on it.
 import { describe, expect, test } from 'vitest';
+import { fromSource, map, parseProgram, toCall } from '../../engine/graph/index.ts';
 import * as o from '../../engine/index.ts';
+import { priceOf } from '../../engine/runtime/server/offload/index.ts';
+import { wholeOf } from '../../engine/runtime/server/subprograms.ts';
 import { installMockAdapter } from './mock-adapter.ts';
 
 const dispatches = installMockAdapter();
-o.configure({ worker: false, threads: 4 });
+o.configure({ worker: false });
 
 const values = (length, Type = Float32Array) => o.array(new Type(length), [length]);
 const costly = (x) => o.log2(x).add(o.exp(x));
@@ -32,13 +35,16 @@ test('a sweep goes to the GPU only if it is long and has members enough to fill 
   expect(await sweepsOnGpu(100_000, 2000)).toBe(true);
 });
 
-test("the CPU's threads count", async () => {
-  const work = o.exp(values(2 ** 24));
-  const backendWith = async (threads) => {
-    o.configure({ threads });
-    return (await work.explain()).backend;
+test("the CPU's threads count, as far as there is work for them", () => {
+  const speedUpOn = (length) => {
+    const program = parseProgram(toCall([map('tanh', fromSource({}, [length], 'float32'))]).text);
+    const [one, eight] = [1, 8].map((threads) =>
+      priceOf(program, { main: wholeOf(program) }, { threads, isOnGpu: [] }),
+    );
+    return one.onCpu / eight.onCpu;
   };
-  expect([await backendWith(1), await backendWith(64), await backendWith(4)].slice(0, 2)).toEqual(['webgpu', 'wasm']);
+  expect(speedUpOn(2 ** 24)).toBeGreaterThan(2);
+  expect(speedUpOn(1000)).toBe(1);
 });
 
 test('explain says whether float32 would reach the GPU', async () => {
