@@ -20,6 +20,8 @@ export interface Input {
   readonly id: Id;
   /** Sent only where the engine is not known to hold them. */
   readonly values?: HostArray;
+  /** In place of `values`, for a large array: the engine fetches them from its host once it knows where they go. */
+  readonly isOffered?: boolean;
 }
 
 /** One call of a program, with all that the engine needs to answer it in one round trip. */
@@ -75,6 +77,8 @@ export interface Engine {
 /** What the engine may ask of the client. */
 export interface Host {
   progress(job: Id, fraction: number): void;
+  /** Gives the values of a running job's input; in `into`, if given, which is shared memory. */
+  fetch(input: Id, into?: HostArray): Promise<HostArray>;
   /** Starts another worker, the way that worked for this one, and gives a port to its engine. Absent without workers. */
   startHelper?(): Promise<{ id: Id; port: MessagePort }>;
   stopHelper?(id: Id): void;

@@ -151,8 +151,15 @@ class LocalEngine implements Engine {
 
   /** Stores the values that came with a job, and gives the ids of the inputs that are still lacking. */
   #admit({ inputs }: Job, { program }: Workload): Id[] {
-    inputs.forEach(({ id, values }, i) => {
-      if (values && !this.#store.find(id)) this.#store.add(id, Resident.of(values, program.inputs[i].dtype));
+    inputs.forEach(({ id, values, isOffered }, i) => {
+      if (this.#store.find(id)) return;
+      const node = program.inputs[i];
+      if (values) this.#store.add(id, Resident.of(values, node.dtype));
+      else if (isOffered)
+        this.#store.add(
+          id,
+          Resident.offered(node, (into) => this.#host.fetch(id, into)),
+        );
     });
     return inputs.map(({ id }) => id).filter((id) => !this.#store.find(id));
   }
