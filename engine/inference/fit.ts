@@ -1,8 +1,8 @@
 import { array, checkChoice, checkInteger, type LabelledArray, marksDensity, nodeOf, wrap } from '../array/index.ts';
 import { AxisCollection } from '../axes/index.ts';
 import { ArgumentError, checkOptions, ModelError, quote, warn } from '../errors/index.ts';
-import { isDifferentiable } from '../graph/derivatives/pullback.ts';
-import { between, inOrder } from '../graph/index.ts';
+
+import { between, inOrder, isDifferentiable } from '../graph/index.ts';
 import { solve } from '../runtime/index.ts';
 import type { MinimiseSettings, Minimum, StopReason } from '../solvers/index.ts';
 import { checkPositive, floatNodeOf, scalarResult } from './checks.ts';

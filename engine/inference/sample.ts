@@ -28,7 +28,7 @@ type Options = SampleOptions<string> & Partial<Omit<NutsOptions, 'method'> & Fil
 
 const KEYS = ['method', 'priors', 'chains', 'draws', 'warmup'];
 const METHODS = {
-  nuts: { sampler: 'nuts', keys: ['logLikelihood', 'targetAcceptance', 'maxDepth'] },
+  nuts: { sampler: 'nuts', keys: ['logLikelihood', 'targetAcceptance', 'maxDepth', 'adaptation'] },
   pmmh: { sampler: 'metropolis', keys: FILTER_KEYS },
 } as const;
 const WORST_R_HAT = 1.01;
@@ -123,6 +123,7 @@ function settingsOf(target: Unknowns, options: Options): Omit<SampleSettings, 's
     draws,
     warmup,
     targetAcceptance: checkPositive('targetAcceptance', options.targetAcceptance, 1) ?? 0.8,
+    adaptation: checkChoice('adaptation', options.adaptation ?? 'draws', ['draws', 'gradients'] as const),
     maxDepth: checkInteger('maxDepth', options.maxDepth ?? 10, 1),
   };
 }

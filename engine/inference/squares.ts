@@ -2,13 +2,14 @@
 import { describeValue, LabelledArray, nodeOf, wrap } from '../array/index.ts';
 import { AxisCollection } from '../axes/index.ts';
 import { ArgumentError } from '../errors/index.ts';
-import { isDifferentiable } from '../graph/derivatives/pullback.ts';
+
 import {
   arrange,
   batch,
   between,
   broadcast,
   cast,
+  isDifferentiable,
   map,
   mapIn,
   type Node,

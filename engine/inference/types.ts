@@ -138,6 +138,11 @@ export interface NutsOptions<Seen extends string = string> {
   readonly targetAcceptance?: number;
   /** A draw takes fewer than 2 ** maxDepth gradients. By default 10. */
   readonly maxDepth?: number;
+  /**
+   * What the warm-up learns the posterior's shape from: by default the `draws` alone. With their `gradients` it learns
+   * sooner, and the correlations of up to 100 unknowns in place of 16, which suits hierarchical models.
+   */
+  readonly adaptation?: 'draws' | 'gradients';
 }
 
 export interface PmmhOptions<Observed extends string = string, Seen extends string = string>

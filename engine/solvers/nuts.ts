@@ -1,4 +1,4 @@
-import { diagonalMetric, type Metric, metricOf, stepSizeTuner, windowEdges } from './adaptation.ts';
+import { ADAPTATIONS, type Adaptation, type Metric, stepSizeTuner } from './adaptation.ts';
 import type { Random } from './random.ts';
 import type { Sampler, Transition } from './sampler.ts';
 import type { Evaluation, Search } from './search.ts';
@@ -18,6 +18,8 @@ interface Dynamics {
 interface Phase {
   readonly at: Evaluation;
   readonly momentum: Vector;
+  /** The gradient in those coordinates. */
+  readonly force: Vector;
 }
 
 /** A stretch of trajectory, with its ends in the order in which it grew. */
@@ -30,42 +32,49 @@ interface Tree {
 }
 
 /** The No-U-Turn sampler. It learns the step size throughout its warm-up, and the metric anew from each window of draws. */
-export const nuts: Sampler = function* (start, { warmup, maxDepth, targetAcceptance }, random, report) {
-  const edges = windowEdges(warmup);
-  const dynamics = { metric: diagonalMetric(start.point.map(() => 1)), stepSize: 1, maxDepth, random };
+export const nuts: Sampler = function* (start, { warmup, maxDepth, targetAcceptance, adaptation }, random, report) {
+  const { first, edges: edgesOf, learn, earlyDepth }: Adaptation = ADAPTATIONS[adaptation];
+  const edges = edgesOf(warmup);
+  const dynamics = { metric: first(start), stepSize: 1, maxDepth, random };
   let [current, iteration, gradients] = [start, 0, 0];
   for (const end of [...edges.slice(1), warmup]) {
+    dynamics.maxDepth = end < edges[edges.length - 1] ? Math.min(maxDepth, earlyDepth) : maxDepth;
     let settled = yield* findStepSize(current, dynamics);
     dynamics.stepSize = settled;
     const tune = stepSizeTuner(settled, targetAcceptance);
-    const window: Vector[] = [];
+    const window: Evaluation[] = [];
     for (; iteration < end; iteration++) {
       const move = yield* transition(current, dynamics);
       current = move.next;
       gradients += move.gradients;
       [dynamics.stepSize, settled] = tune(move.acceptance);
-      if (iteration >= edges[0]) window.push(current.point);
+      if (iteration >= edges[0]) window.push(current);
       report(iteration);
     }
     dynamics.stepSize = settled;
-    if (end < warmup) dynamics.metric = metricOf(window) ?? dynamics.metric;
+    if (end < warmup) dynamics.metric = learn(window) ?? dynamics.metric;
   }
   return { start: current, stepSize: dynamics.stepSize, gradients, advance: (from) => transition(from, dynamics) };
 };
 
 const energyOf = ({ at, momentum }: Phase): number => at.value + dot(momentum, momentum) / 2;
 
-const launch = (at: Evaluation, { normal }: Random): Phase => ({ at, momentum: at.point.map(normal) });
+const launch = (at: Evaluation, metric: Metric, { normal }: Random): Phase => ({
+  at,
+  momentum: at.point.map(normal),
+  force: metric.force(at.gradient),
+});
 
-function* leapfrog({ at, momentum }: Phase, step: number, metric: Metric): Search<Phase> {
-  const halfway = plus(momentum, metric.force(at.gradient), -step / 2);
-  const next = yield plus(at.point, metric.velocity(halfway), step);
-  return { at: next, momentum: plus(halfway, metric.force(next.gradient), -step / 2) };
+function* leapfrog(from: Phase, step: number, metric: Metric): Search<Phase> {
+  const halfway = plus(from.momentum, from.force, -step / 2);
+  const at = yield plus(from.at.point, metric.velocity(halfway), step);
+  const force = metric.force(at.gradient);
+  return { at, momentum: plus(halfway, force, -step / 2), force };
 }
 
 /** Doubles or halves the step until the chance of accepting one crosses a half. */
 function* findStepSize(at: Evaluation, { metric, stepSize, random }: Dynamics): Search<number> {
-  const from = launch(at, random);
+  const from = launch(at, metric, random);
   let [step, factor] = [stepSize, 0];
   for (let trial = 0; trial < 60; trial++) {
     const wanted = energyOf(yield* leapfrog(from, step, metric)) - energyOf(from) < Math.LN2 ? 2 : 0.5;
@@ -78,7 +87,7 @@ function* findStepSize(at: Evaluation, { metric, stepSize, random }: Dynamics): 
 
 /** One draw of the No-U-Turn sampler (Hoffman and Gelman 2014), in its multinomial form (Betancourt 2017). */
 function* transition(from: Evaluation, { metric, stepSize, maxDepth, random }: Dynamics): Search<Transition> {
-  const origin = launch(from, random);
+  const origin = launch(from, metric, random);
   const energy = energyOf(origin);
   const leaf = (phase: Phase, logWeight: number): Tree => ({
     first: phase,
@@ -132,10 +141,21 @@ function join(near: Tree, far: Tree, choosesFar: boolean): Tree {
 
 /** Checks the whole, and each half with one step of the other, which catches a turn that falls on the seam. */
 function turns(near: Tree, far: Tree): boolean {
-  const opposes = (a: Phase, b: Phase, sum: Vector): boolean => dot(a.momentum, sum) <= 0 || dot(b.momentum, sum) <= 0;
   return (
-    opposes(near.first, far.last, plus(near.momentumSum, far.momentumSum)) ||
-    opposes(near.first, far.first, plus(near.momentumSum, far.first.momentum)) ||
-    opposes(near.last, far.last, plus(far.momentumSum, near.last.momentum))
+    opposes(near.first, far.last, near.momentumSum, far.momentumSum) ||
+    opposes(near.first, far.first, near.momentumSum, far.first.momentum) ||
+    opposes(near.last, far.last, far.momentumSum, near.last.momentum)
   );
+}
+
+/** Whether either end moves against the sum of two momenta. */
+function opposes({ momentum: a }: Phase, { momentum: b }: Phase, some: Vector, rest: Vector): boolean {
+  let alongA = 0;
+  let alongB = 0;
+  for (let i = 0; i < a.length; i++) {
+    const sum = some[i] + rest[i];
+    alongA += a[i] * sum;
+    alongB += b[i] * sum;
+  }
+  return alongA <= 0 || alongB <= 0;
 }

@@ -1,3 +1,4 @@
+import type { ADAPTATIONS } from './adaptation.ts';
 import type { Random } from './random.ts';
 import type { Evaluation, Search } from './search.ts';
 
@@ -16,6 +17,7 @@ export interface Tuning {
   readonly warmup: number;
   readonly targetAcceptance: number;
   readonly maxDepth: number;
+  readonly adaptation: keyof typeof ADAPTATIONS;
 }
 
 /** A chain at the end of its warm-up. */

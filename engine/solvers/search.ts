@@ -67,12 +67,18 @@ export async function together<Result>(
 
 function columnOf(rows: HostArray, member: number, members: number, point: Vector): Evaluation {
   const size = point.length;
-  const vectorAt = (row: number): Vector => point.map((_, i) => rows[(row + i) * members + member]);
+  let isUsable = Number.isFinite(rows[size * members + member]);
+  const vectorAt = (row: number): Vector => {
+    const vector = point.slice();
+    for (let i = 0; i < size; i++) {
+      vector[i] = rows[(row + i) * members + member];
+      isUsable &&= Number.isFinite(vector[i]);
+    }
+    return vector;
+  };
   const gradient = vectorAt(0);
   const [value, observations] = [rows[size * members + member], rows[(size + 1) * members + member]];
   const curvature = rows.length > (size + 2) * members ? point.map((_, i) => vectorAt(size + 2 + i * size)) : [];
-  const isUsable =
-    Number.isFinite(value) && gradient.every(Number.isFinite) && curvature.every((row) => row.every(Number.isFinite));
   return { point, value: isUsable ? value : Infinity, gradient, observations, curvature };
 }
 

@@ -1,26 +1,55 @@
 import type { Evaluation, Search, Space } from './search.ts';
 import type { Vector } from './vectors.ts';
 
+/** The image of one coordinate. */
+interface Image {
+  value: number;
+  slope: number;
+  logSlope: number;
+  /** The derivative of `logSlope`. */
+  bend: number;
+}
+
 /** A map from the whole line on to the range of one unknown. */
 interface Bijection {
   toLine(x: number): number;
-  /** The value, the logarithm of its slope, and the derivative of that logarithm. */
-  fromLine(z: number): [x: number, logSlope: number, bend: number];
+  /** Overwrites and gives the same object each time, since a sampler calls it millions of times. */
+  fromLine(z: number): Image;
 }
 
 function bijection(lower: number, upper: number, scale: number): Bijection {
+  const image: Image = { value: 0, slope: Math.exp(Math.log(scale)), logSlope: Math.log(scale), bend: 0 };
   if (lower === -Infinity && upper === Infinity) {
-    const logScale = Math.log(scale);
-    return { toLine: (x) => x / scale, fromLine: (z) => [z * scale, logScale, 0] };
+    return {
+      toLine: (x) => x / scale,
+      fromLine(z) {
+        image.value = z * scale;
+        return image;
+      },
+    };
   }
-  if (lower === -Infinity)
-    return { toLine: (x) => -Math.log(upper - x), fromLine: (z) => [upper - Math.exp(-z), -z, -1] };
-  if (upper === Infinity) return { toLine: (x) => Math.log(x - lower), fromLine: (z) => [lower + Math.exp(z), z, 1] };
+  if (lower === -Infinity || upper === Infinity) {
+    const [end, side] = upper === Infinity ? [lower, 1] : [upper, -1];
+    image.bend = side;
+    return {
+      toLine: (x) => side * Math.log(side * (x - end)),
+      fromLine(z) {
+        image.logSlope = side * z;
+        image.slope = Math.exp(image.logSlope);
+        image.value = end + side * image.slope;
+        return image;
+      },
+    };
+  }
   return {
     toLine: (x) => Math.log((x - lower) / (upper - x)),
     fromLine(z) {
       const [below, above] = [1 / (1 + Math.exp(-z)), 1 / (1 + Math.exp(z))];
-      return [lower + (upper - lower) * below, Math.log((upper - lower) * below * above), above - below];
+      image.value = lower + (upper - lower) * below;
+      image.logSlope = Math.log((upper - lower) * below * above);
+      image.slope = Math.exp(image.logSlope);
+      image.bend = above - below;
+      return image;
     },
   };
 }
@@ -35,18 +64,23 @@ export interface Unbounded {
 
 export function unbounded({ start, lower, upper, scales }: Space): Unbounded {
   const maps = start.map((_, i) => bijection(lower[i], upper[i], scales[i]));
+  const images = maps.map((map) => map.fromLine(0));
+  const valuesAt = (point: Vector): Vector => {
+    const values = point.slice();
+    for (let i = 0; i < maps.length; i++) values[i] = maps[i].fromLine(point[i]).value;
+    return values;
+  };
   return {
     start: start.map((x, i) => maps[i].toLine(x)),
-    valuesAt: (point) => point.map((z, i) => maps[i].fromLine(z)[0]),
+    valuesAt,
     *evaluate(point) {
-      const images = maps.map((map, i) => map.fromLine(point[i]));
-      const evaluation = yield point.map((_, i) => images[i][0]);
-      return {
-        ...evaluation,
-        point,
-        value: images.reduce((value, [, logSlope]) => value - logSlope, evaluation.value),
-        gradient: evaluation.gradient.map((g, i) => g * Math.exp(images[i][1]) - images[i][2]),
-      };
+      let { value, gradient, observations, curvature } = yield valuesAt(point);
+      gradient = gradient.slice();
+      for (let i = 0; i < images.length; i++) {
+        value -= images[i].logSlope;
+        gradient[i] = gradient[i] * images[i].slope - images[i].bend;
+      }
+      return { point, value, gradient, observations, curvature };
     },
   };
 }

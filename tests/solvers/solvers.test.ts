@@ -143,6 +143,7 @@ describe('NUTS', () => {
   const sample = (f, start, settings = {}) =>
     run('sample', f, new Array(4).fill(start), {
       sampler: 'nuts',
+      adaptation: 'draws',
       seed: 1,
       draws: 1000,
       warmup: 500,
