@@ -65,6 +65,20 @@ function logStudent(f: Apply, x: Node, nu: Node, mu: Node, sigma: Node): Node {
   return f('sub', constant, f('add', f('log', sigma), f('mul', above, logOnePlusSquare(f, z))));
 }
 
+const logGamma = (f: Apply, x: Node, shape: Node, rate: Node): Node =>
+  f(
+    'sub',
+    f('add', timesLog(f, shape, rate), timesLog(f, f('sub', shape, 1), x)),
+    f('add', f('mul', rate, x), f('lgamma', shape)),
+  );
+
+function logLargeGamma(f: Apply, x: Node, shape: Node, rate: Node): Node {
+  const scaled = f('mul', rate, x);
+  const inside = f('add', logPoisson(shape, scaled), f('sub', f('log', shape), f('log', x)));
+  // Where the product may underflow, nothing cancels.
+  return f('where', f('gt', scaled, 1e-30), inside, logGamma(f, x, shape, rate));
+}
+
 function logLargeBeta(f: Apply, x: Node, a: Node, b: Node): Node {
   const rest = f('sub', 1, x);
   const logFactor = f('log', f('mul', f('minimum', a, b), f('div', f('maximum', a, b), f('add', a, b))));
@@ -142,19 +156,8 @@ export const DENSITIES = {
     needs: 'shape > 0 and rate > 0',
     isValid: areSizes,
     support: () => [0, Infinity],
-    logDensity: (f, x, shape, rate) =>
-      f(
-        'sub',
-        f('add', timesLog(f, shape, rate), timesLog(f, f('sub', shape, 1), x)),
-        f('add', f('mul', rate, x), f('lgamma', shape)),
-      ),
-    large: {
-      sizes: (_, shape) => [shape],
-      logDensity(f, x, shape, rate) {
-        const inside = f('add', logPoisson(shape, f('mul', rate, x)), f('sub', f('log', shape), f('log', x)));
-        return f('where', f('gt', x, 0), inside, -Infinity);
-      },
-    },
+    logDensity: logGamma,
+    large: { sizes: (_, shape) => [shape], logDensity: logLargeGamma },
   },
   beta: {
     parameters: ['a', 'b'],

@@ -11,7 +11,6 @@ const STIRLING = [1 / 12, -1 / 360, 1 / 1260, -1 / 1680, 1 / 1188, -691 / 360360
 const ASYMPTOTIC = 10;
 /** Within this relative gap a deviance is summed as a series, of which each term gains two digits. */
 const NEAR = 0.1;
-const SMALLEST_RATIO = 1e-37;
 
 function polynomial(x: Node, coefficients: readonly number[]): Node {
   const f = mapIn(x.dtype);
@@ -35,7 +34,9 @@ function deviance(x: Node, mean: Node, gap: Node): Node {
   const square = f('mul', v, v);
   const odd = range(8).map((i) => 2 / (2 * i + 3));
   const near = f('mul', v, f('add', gap, f('mul', f('mul', x, square), polynomial(square, odd))));
-  const far = f('sub', f('chain', x, f('log', f('maximum', f('div', x, mean), SMALLEST_RATIO))), gap);
+  // The ratio itself could overflow.
+  const logRatio = f('mul', 2, f('log', f('div', f('sqrt', x), f('sqrt', mean))));
+  const far = f('sub', f('chain', x, logRatio), gap);
   return f('where', f('lt', f('absolute', v), NEAR), near, far);
 }
 
