@@ -1,5 +1,15 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import { AbortError, array, LimitError, logDensity, model, priors, timeAxis } from '../../engine/index.ts';
+import {
+  AbortError,
+  array,
+  full,
+  LimitError,
+  logDensity,
+  model,
+  priors,
+  sample,
+  timeAxis,
+} from '../../engine/index.ts';
 import { line, points } from './support.ts';
 
 const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
@@ -43,6 +53,16 @@ describe('model.sample', () => {
       uniform: [priors.uniform(-1, 3), 1, 4 / Math.sqrt(12)],
       gamma: [priors.gamma(4, 2), 2, 1],
       beta: [priors.beta(2, 3), 0.4, 0.2],
+      exponential: [priors.exponential(2), 0.5, 0.5],
+      studentT: [priors.studentT(12, 1, 2), 1, 2 * Math.sqrt(1.2)],
+      below: [priors.normal(1, 2, { upper: 1 }), 1 - 2 * Math.sqrt(2 / Math.PI), 2 * Math.sqrt(1 - 2 / Math.PI)],
+      cauchy: [priors.cauchy(0, 1, { lower: -1, upper: 1 }), 0, Math.sqrt(4 / Math.PI - 1)],
+      halfCauchy: [
+        priors.halfCauchy(1, { upper: 1 }),
+        Math.log(4) / Math.PI,
+        Math.sqrt(4 / Math.PI - 1 - (Math.log(4) / Math.PI) ** 2),
+      ],
+      flat: [priors.flat({ lower: 0, upper: 6 }), 3, Math.sqrt(3)],
     };
     const each = (pick) => Object.fromEntries(Object.entries(laws).map(([name, law]) => [name, pick(law)]));
     const subject = line.extend({ params: { ...each(() => 0.5), normal: array([0.5, 0.5], ['side=left,right']) } });
@@ -57,6 +77,38 @@ describe('model.sample', () => {
     for (const [name, [, mean, deviation]] of Object.entries(laws)) {
       expectMoments(name === 'normal' ? posterior.normal.sel('right') : posterior.get(name), mean, deviation);
     }
+  });
+
+  test('learns many correlations from gradients, without a model', async () => {
+    // Each element is near the sum of those before it, so the k-th has the variance k.
+    const options = {
+      params: { x: full('step=1..24', 0) },
+      priors: { x: priors.flat() },
+      logLikelihood: ({ x }) =>
+        logDensity
+          .normal(x.diff(), 0, 1)
+          .sum()
+          .add(logDensity.normal(x.sel(1), 0, 1)),
+      seed: 1,
+      draws: 400,
+      warmup: 300,
+    };
+    const [quick, slow] = [await sample({ ...options, adaptation: 'gradients' }), await sample(options)];
+    for (const step of [1, 9, 24]) expectMoments(quick.x.sel({ step }), 0, Math.sqrt(step));
+    expect(quick.diagnostics.warnings).toEqual([]);
+    expect(quick.diagnostics.gradients).toBeLessThan(slow.diagnostics.gradients / 2);
+    expect(quick.diagnostics.meanTreeDepth).toBeLessThan(slow.diagnostics.meanTreeDepth - 1);
+  });
+
+  test('gives a seed the draws that it gave in the first release', async () => {
+    const { slope } = await line.sample({
+      ...brief,
+      priors: { intercept: priors.logNormal(0, 1), slope: priors.uniform(0, 5) },
+      warmup: 60,
+    });
+    expect(slope.sel({ draw: 19 }).toNested()).toEqual(
+      [2.124358265733735, 2.223837748539896, 1.9565047615893496, 1.9931366158431296].map((x) => expect.closeTo(x, 6)),
+    );
   });
 
   test('all chains see the same draws of the model', async () => {
@@ -115,6 +167,7 @@ describe('model.sample', () => {
   test.each([
     [{ priors: { slope: priors.uniform(2, 3) } }, /'slope' starts at 1, which is not inside its prior uniform\(2, 3\)/],
     [{ priors: { slope: priors.halfNormal(1) }, params: { slope: 0 } }, /not inside its prior halfNormal/],
+    [{ priors: { slope: priors.normal(0, 1, { lower: 2 }) } }, /'slope' starts at 1, which is not inside .* from 2 to/],
     [{ priors: { slop: priors.normal(0, 1) } }, /Did you mean 'slope'/],
     [{ priors: { slope: 1 } }, /'slope' needs a prior/],
     [{ priors: {} }, /priors must list/],

@@ -206,6 +206,13 @@ describe('diagnostics', () => {
     expect(Math.abs(ess / ((20000 * (1 - memory)) / (1 + memory)) - 1)).toBeLessThan(0.15);
   });
 
+  test('R-hat sees chains that differ in spread, or under tails too heavy for a variance', () => {
+    const [chains, divisors] = [chainsOf(0), chainsOf(0).map((chain) => chain.toReversed())];
+    expect(diagnose(chains.map((chain, i) => chain.map((x) => (i === 0 ? x / 3 : x)))).rHat).toBeGreaterThan(1.1);
+    const cauchy = (shift) => chains.map((chain, i) => chain.map((x, j) => x / divisors[i][j] + (i === 0 ? shift : 0)));
+    expect([diagnose(cauchy(0)).rHat < 1.01, diagnose(cauchy(2)).rHat > 1.05]).toEqual([true, true]);
+  });
+
   test('R-hat sees chains that differ, and chains that drift alike', () => {
     expect(diagnose(chainsOf(0, (chain) => chain)).rHat).toBeGreaterThan(1.3);
     expect(diagnose(chainsOf(0, (_, i) => i / 1000)).rHat).toBeGreaterThan(1.3);
