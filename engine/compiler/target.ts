@@ -32,7 +32,7 @@ export interface BlockPolicy {
   readonly target: Partial<Target>;
   /** How many members make a block, where each carries `state` numbers. */
   widthFor(members: number, state: number): number;
-  /** `largest` is the most values that one operation of a block's step gives. */
+  /** `largest` is the most values that one operation of a block's step gives, or an inner sweep in all its steps. */
   suits(blocks: number, largest: number): boolean;
   /** The last word, on the finished plan. */
   accepts(repeat: Repeat): boolean;

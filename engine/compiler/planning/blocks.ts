@@ -11,7 +11,7 @@ import {
 import { argument, type Buffer, int } from '../ir/index.ts';
 import type { Reader } from '../kernels/lower.ts';
 import { findMembers, nodesIn, shapeWithin, statesOf } from '../kernels/members.ts';
-import { buffersOf, type Repeat, type Swap } from '../plan.ts';
+import { buffersOf, likelySteps, type Repeat, type Swap } from '../plan.ts';
 import type { BlockPolicy, Target } from '../target.ts';
 import { type Block, narrowToBlock, wholeAsBlock } from './narrow.ts';
 import { type Destination, isMovement } from './region.ts';
@@ -21,6 +21,7 @@ import { bufferFor, readerOf, type Surroundings, stepByStep } from './steps.ts';
 const MOST_COPIED = 2 ** 12;
 /** Blocks repeat the work on what their members share. They may multiply a step's work by this much. */
 const MOST_REPETITION = 4;
+const MANY_MEMBERS = 64;
 
 const total = (counts: readonly number[]): number => counts.reduce((sum, count) => sum + count, 0);
 const sizesIn = (body: LoopBody): number[] => {
@@ -33,11 +34,21 @@ export function inBlocks(node: LoopNode, states: readonly Buffer[], around: Surr
   const policy = around.target.blocks;
   if (!policy || statesOf(bodyOf(node)).some((state) => sizeOf(state.shape) === 0)) return undefined;
   const block = blockOf(node, policy);
-  const largest = sizesIn(block.body).reduce((most, size) => Math.max(most, size), 0);
+  const sizes = [...sizesIn(block.body), ...innerSweepsOf(block)];
+  const largest = sizes.reduce((most, size) => Math.max(most, size), 0);
   if (!policy.suits(block.count, largest)) return undefined;
   const target: Target = { ...around.target, blocks: undefined, ...policy.target };
   const repeat = planBlock(bodyOf(node), block, states, { ...around, target });
   return policy.accepts(repeat) ? repeat : undefined;
+}
+
+/** The work of each inner loop that has many members of its own, as between the resamplings of a particle filter. */
+function innerSweepsOf({ body, width }: Block): number[] {
+  return [...body.varying].flatMap((node) => {
+    const inner = node.kind === 'loop' ? bodyOf(node) : undefined;
+    if (!inner || statesOf(inner).every(({ shape }) => sizeOf(shape) < MANY_MEMBERS * width)) return [];
+    return sizeOf(findMembers(inner).shape) < MANY_MEMBERS * width ? [] : likelySteps(inner) * total(sizesIn(inner));
+  });
 }
 
 function blockOf(node: LoopNode, policy: BlockPolicy): Block {
