@@ -18,6 +18,8 @@ export interface Subroutine {
   readonly name: string;
   readonly parameters: readonly Variable[];
   readonly result: Expr;
+  /** Its parameters and its result have a value for each SIMD lane. */
+  readonly isVector?: boolean;
 }
 
 /** What tells one kind of expression from another, with the meaning of its `args`. */

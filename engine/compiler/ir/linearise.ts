@@ -23,6 +23,7 @@ export interface Source {
   readonly results?: readonly Expr[];
   /** Free variables, whose values come from outside. */
   readonly parameters?: readonly Variable[];
+  readonly areVectors?: boolean;
   /** Turns an index into the backend's kind of address, so that its arithmetic is hoisted too. */
   readonly addressOf?: (buffer: Buffer, index: Expr) => Expr;
   /** Stores each result as soon as it is known, which frees its register, unless its buffer is also read. */
@@ -34,6 +35,7 @@ export function linearise({
   effects = [],
   results = [],
   parameters = [],
+  areVectors = false,
   addressOf = (_, index) => index,
   storesEarly = false,
 }: Source): Code {
@@ -45,7 +47,7 @@ export function linearise({
   const loops = exprs.filter((expr) => expr.kind === 'loop');
   const scheduler = new Scheduler(loops, addressOf, (buffer) => storesEarly && !read.has(buffer));
   const { top } = scheduler;
-  const registers = parameters.map((parameter) => scheduler.bind(parameter, top, false));
+  const registers = parameters.map((parameter) => scheduler.bind(parameter, top, areVectors));
   const values = scheduler.perform(roots.slice(0, effects.length), roots.slice(effects.length), top);
   return { parameters: registers, body: top.statements, results: values };
 }

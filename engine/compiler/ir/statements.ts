@@ -54,7 +54,7 @@ export type Statement =
       readonly from: Register;
       readonly to: Register;
       readonly body: readonly Statement[];
-      /** Tested after the body. */
+      /** Tested after the body. A vector goes on while any lane does. */
       readonly again: Register;
     };
 

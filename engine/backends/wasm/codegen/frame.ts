@@ -11,6 +11,10 @@ export const scalarTypeOf = (dtype: RealDType): 'i32' | 'f32' | 'f64' => SCALAR_
 export const shapeOf = (dtype: RealDType): string => SHAPES[SCALAR_TYPES[dtype]];
 export const bitsOf = (dtype: RealDType): LaneBits => (isWide(dtype) ? 64 : 32);
 
+/** The Wasm values that hold a register. */
+export const typesOf = ({ dtype, isVector }: Register): WasmType[] =>
+  isVector ? new Array(bitsOf(dtype) / 32).fill('v128') : [scalarTypeOf(dtype)];
+
 export const get = (local: number): Instructions => instruction('local.get', local);
 export const set = (local: number): Instructions => instruction('local.set', local);
 export const i32 = (value: number): Instructions => instruction('i32.const', value);

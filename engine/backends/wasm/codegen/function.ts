@@ -11,7 +11,8 @@ import {
 } from '../../../compiler/index.ts';
 import { type RealDType, range } from '../../../graph/index.ts';
 import { LARGEST_EXACT_INTEGER } from '../../overflow.ts';
-import { Frame, fromLanes, get, i32, scalarTypeOf, set, shapeOf } from './frame.ts';
+import { maskedForm } from '../shaping/masked-routines.ts';
+import { Frame, fromLanes, get, i32, scalarTypeOf, set, shapeOf, typesOf } from './frame.ts';
 import { interleaved } from './interleave.ts';
 import { sharingLocals } from './locals.ts';
 import { loadParts, storeCode } from './memory-ops.ts';
@@ -41,17 +42,18 @@ export function emitFunction(
 ): WasmFunction {
   const emitter = new Emitter(new Frame(parameters.length, around.offsetOf), around);
   const { frame } = emitter;
+  const given = range(parameters.length).map(get);
   const body = [
     frame.prologue,
-    code.parameters.map((register, i) => frame.define(register, [get(i)])),
+    code.parameters.map((register) => frame.define(register, given.splice(0, typesOf(register).length))),
     emitter.block(code.body),
     emitter.faultCheck(),
-    code.results.map((register) => frame.scalar(register)),
+    code.results.map((register) => frame.partsOf(register, register.isVector)),
   ];
   return sharingLocals({
     name,
     parameters,
-    results: code.results.map(({ dtype }) => scalarTypeOf(dtype)),
+    results: code.results.flatMap(typesOf),
     locals: frame.locals,
     body,
   });
@@ -102,9 +104,13 @@ class Emitter {
     return [
       [frame.scalar(from), set(next), goesOn, 'if', 'loop'],
       [frame.define(counter, [get(next)]), this.block(body)],
-      [get(next), i32(1), 'i32.add', set(next), goesOn, again.known === 1 ? [] : [frame.scalar(again), 'i32.and']],
+      [get(next), i32(1), 'i32.add', set(next), goesOn, again.known === 1 ? [] : [this.#any(again), 'i32.and']],
       [instruction('br_if', 0), 'end', 'end'],
     ];
+  }
+
+  #any(mask: Register): Instructions {
+    return mask.isVector ? [this.frame.vector(mask), 'v128.any_true'] : this.frame.scalar(mask);
   }
 
   #parts(as: Definition, target: Register): Instructions[] {
@@ -126,7 +132,7 @@ class Emitter {
       case 'across':
         return [this.#across(as)];
       case 'call':
-        return this.#call(as, target);
+        return target.isVector ? this.#callInLanes(as, target) : [this.#callInLane(as, 0)];
       case 'op':
         if (as.op === 'defined') return this.#defined(as.args[0]);
         return as.op === 'exact' ? this.#exact(as.args[0]) : this.#op(as.op, as.args, target);
@@ -180,35 +186,33 @@ class Emitter {
     return combine(combine(a, b), combine(c, d));
   }
 
-  #call({ routine, args, when, otherwise }: DefinitionOf<'call'>, { dtype, isVector }: Register): Instructions[] {
+  #callInLane({ routine, args, when, otherwise }: DefinitionOf<'call'>, lane: number): Instructions {
     const { frame } = this;
-    const inLane = (lane: number): Instructions => {
-      const result = [
-        args.map((arg) => frame.scalar(arg, lane)),
-        instruction('call', this.#around.functionIndexOf(routine)),
-      ];
-      if (when.known === 1) return result;
-      const local = frame.newLocal(scalarTypeOf(dtype));
-      return [
-        frame.scalar(otherwise, lane),
-        set(local),
-        frame.scalar(when, lane),
-        'if',
-        result,
-        set(local),
-        'end',
-        get(local),
-      ];
-    };
-    if (!isVector) return [inLane(0)];
-    const parts = fromLanes(range(LANES).map(inLane), dtype);
-    if (when.known === 1) return parts;
+    const result = [args.map((arg) => frame.scalar(arg, lane)), this.#callOf(routine)];
+    if (when.known === 1) return result;
+    const local = frame.newLocal(scalarTypeOf(otherwise.dtype));
+    const fallback = [frame.scalar(otherwise, lane), set(local)];
+    return [fallback, frame.scalar(when, lane), 'if', result, set(local), 'end', get(local)];
+  }
+
+  #callInLanes(call: DefinitionOf<'call'>, target: Register): Instructions[] {
+    const { frame } = this;
+    const { routine, args, when, otherwise } = call;
+    const masked = maskedForm(routine);
+    const inLanes = (): Instructions[] => range(LANES).map((lane) => this.#callInLane(call, lane));
+    const results = masked
+      ? [[when, otherwise, ...args].map((arg) => frame.vector(arg)), this.#callOf(masked)]
+      : fromLanes(inLanes(), target.dtype);
+    const locals = typesOf(target).map((type) => frame.newLocal(type));
+    const keep = locals.toReversed().map(set);
     // One test skips all the lanes in the usual case, where none needs the routine.
-    const isNeeded = [frame.vector(when), 'v128.any_true'];
-    return parts.map((part, i) => {
-      const local = frame.newLocal('v128');
-      return [frame.vector(otherwise)[i], set(local), isNeeded, 'if', part, set(local), 'end', get(local)];
-    });
+    const code =
+      when.known === 1 ? [results, keep] : [frame.vector(otherwise), keep, this.#any(when), 'if', results, keep, 'end'];
+    return locals.map((local, i) => [i === 0 ? code : [], get(local)]);
+  }
+
+  #callOf(routine: Subroutine): Instructions {
+    return instruction('call', this.#around.functionIndexOf(routine));
   }
 }
 

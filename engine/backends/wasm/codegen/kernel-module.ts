@@ -9,7 +9,7 @@ import {
   type Subroutine,
 } from '../../../compiler/index.ts';
 import type { Shaped } from '../shaping/tasks.ts';
-import { get, i32, scalarTypeOf } from './frame.ts';
+import { get, i32, typesOf } from './frame.ts';
 import { emitFunction, type Surroundings } from './function.ts';
 import { bytesInMemory } from './memory-ops.ts';
 import { type Instructions, instruction, type WasmFunction, type WasmType } from './module.ts';
@@ -78,9 +78,9 @@ export class ModuleBuilder {
 
   finish(): WasmFunction[] {
     // Routines call others, so the map grows as it is walked.
-    for (const [{ name, parameters, result }, index] of this.#routines) {
-      const types = parameters.map(({ dtype }) => scalarTypeOf(dtype));
-      this.#functions[index] = emitFunction(name, types, linearise({ parameters, results: [result] }), this.#around);
+    for (const [{ name, parameters, result, isVector }, index] of this.#routines) {
+      const code = linearise({ parameters, areVectors: isVector, results: [result] });
+      this.#functions[index] = emitFunction(name, code.parameters.flatMap(typesOf), code, this.#around);
     }
     return this.#functions;
   }
