@@ -33,7 +33,11 @@ interface Tags {
     { data?: Viewable | Files; src?: string }
   >;
   'ordinate-compare': Props<CompareElement, Table | 'a' | 'b' | 'names' | 'atol' | 'rtol' | 'onlyDifferences'>;
-  'ordinate-simulation': Props<SimulationElement, Run | Pace, { model?: Model | ModelJSON | string; src?: string }>;
+  'ordinate-simulation': Props<
+    SimulationElement,
+    Run | Pace,
+    { model?: Model | ModelJSON | string; src?: string; sbml?: string }
+  >;
 }
 
 declare module 'react' {

@@ -1,4 +1,12 @@
-import type { BackendChoice, BackendName, Model, ModelJSON, Simulation, StartOptions } from '../../index.ts';
+import {
+  AbortError,
+  type BackendChoice,
+  type BackendName,
+  type Model,
+  type ModelJSON,
+  type Simulation,
+  type StartOptions,
+} from '../../index.ts';
 import { expectOneOf } from '../base/checks.ts';
 import { h, setAttribute } from '../base/dom.ts';
 import { Controls } from './controls.ts';
@@ -24,7 +32,7 @@ const nextFrame = (): Promise<number> => new Promise(requestAnimationFrame);
 /** `<ordinate-simulation>`: runs a model, with play, pause, step and reset, a slider for each param, and live plots. */
 export class SimulationElement extends PlaybackElement {
   /** @internal */
-  static observedAttributes = ['src', 'sliders', 'plots', 'params', 'options', 'backends', 'autoplay'];
+  static observedAttributes = ['src', 'sbml', 'sliders', 'plots', 'params', 'options', 'backends', 'autoplay'];
 
   #model: Model | undefined;
   #specs: { sliders?: SliderSpecs; plots?: readonly SimulationPlot[]; options?: StartOptions } = {};
@@ -40,6 +48,7 @@ export class SimulationElement extends PlaybackElement {
   /** A reader who prefers reduced motion is shown the outcome of a run, until they ask to see it play. */
   #isStill = false;
   #hasFailedToStart = false;
+  #fetches = 0;
   #loads = 0;
   #isInSight = true;
   #queue: Promise<unknown> = Promise.resolve();
@@ -80,7 +89,7 @@ export class SimulationElement extends PlaybackElement {
     this.root.append(this.#controls.element, h('div', { class: 'body' }, stage, this.#sliders.element));
   }
 
-  /** The model. It may be set to its JSON too, parsed or as text; or be given by `src`, or by a JSON script inside. */
+  /** The model. It may be set to its JSON too, parsed or as text; or be given by `src`, as JSON or SBML, or by a JSON script inside. */
   get model(): Model | undefined {
     return this.#model;
   }
@@ -220,20 +229,24 @@ export class SimulationElement extends PlaybackElement {
 
   /** @internal */
   attributeChangedCallback(name: string, _old: string | null, text: string | null): void {
-    this.attempt(
-      async () => {
-        if (name === 'backends') this.#controls.backend.hidden = text === null;
-        else if (name === 'autoplay') this.#autoplay();
-        else if (name !== 'src') Reflect.set(this, name, parseAttribute(name, text));
-        else if (text) {
-          const model = await this.#whileLoading(fetchModel(text)).catch((error) => {
-            if (text === this.getAttribute('src')) throw error;
-          });
-          if (model && text === this.getAttribute('src')) this.model = model;
-        }
-      },
-      name === 'src' ? name : `${name} attribute`,
-    );
+    if (name === 'src' || name === 'sbml') this.attempt(() => this.#fetch(), 'src');
+    else if (name === 'backends') this.#controls.backend.hidden = text === null;
+    else if (name === 'autoplay') this.#autoplay();
+    else this.attempt(() => Reflect.set(this, name, parseAttribute(name, text)), `${name} attribute`);
+  }
+
+  /** Attributes that are set together lead to one request, and only the latest request counts. */
+  async #fetch(): Promise<void> {
+    const turn = ++this.#fetches;
+    await Promise.resolve();
+    const [src, sbml] = ['src', 'sbml'].map((name) => this.getAttribute(name));
+    if (!src || turn !== this.#fetches) return;
+    const model = await this.#whileLoading(fetchModel(src, sbml)).catch((error) => {
+      if (turn === this.#fetches) throw error;
+    });
+    // To succeed would take away the error of a later request.
+    if (!model || turn !== this.#fetches) throw new AbortError('Another model has been asked for.');
+    this.model = model;
   }
 
   get #initialParams(): Params {

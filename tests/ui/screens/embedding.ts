@@ -10,6 +10,21 @@ const DECAY = JSON.stringify(
   }),
 );
 
+const SBML = `<?xml version="1.0" encoding="UTF-8"?>
+<sbml xmlns="http://www.sbml.org/sbml/level3/version2/core" level="3" version="2"><model>
+  <listOfCompartments><compartment id="cell" size="1" constant="true"/></listOfCompartments>
+  <listOfSpecies>
+    <species id="A" compartment="cell" initialAmount="10" hasOnlySubstanceUnits="true" boundaryCondition="false" constant="false"/>
+  </listOfSpecies>
+  <listOfReactions><reaction id="decay" reversible="false">
+    <listOfReactants><speciesReference species="A" stoichiometry="1" constant="true"/></listOfReactants>
+    <kineticLaw>
+      <math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times/><ci>rate</ci><ci>A</ci></apply></math>
+      <listOfLocalParameters><localParameter id="rate" value="0.5"/></listOfLocalParameters>
+    </kineticLaw>
+  </reaction></listOfReactions>
+</model></sbml>`;
+
 const LAYOUTS = {
   flex: '<div data-style="display: flex">%</div>',
   'centred flex column': '<div data-style="display: flex; flex-direction: column; align-items: center">%</div>',
@@ -116,6 +131,20 @@ export function testEmbedding(open: Open) {
     }, DECAY);
     expect(outcome).toEqual([{ rate: 2 }, 1, []]);
     expect((await problem(page))[0]).toContain('rtae');
+  });
+
+  test('SBML runs from src, over the time that an attribute gives, with a slider for a local parameter', async () => {
+    const page = await open({ files: { '/decay.xml': SBML } });
+    const sbml = JSON.stringify({ time: { stop: 4, step: 2 } });
+    await write(page, `<ordinate-simulation id="el" src="decay.xml" sbml='${sbml}'></ordinate-simulation>`);
+    const amount = () => page.evaluate(() => el.ready.then(() => el.simulation.current('A').item()));
+    await page.evaluate(() => el.ready.then(() => el.step()));
+    expect(await amount()).toBeCloseTo(10 * Math.exp(-1), 3);
+    await page.getByRole('slider', { name: 'decay.rate' }).fill('1');
+    expect(await amount()).toBeCloseTo(10 * Math.exp(-2), 3);
+    expect(page.site.requests.filter((path) => path === '/decay.xml')).toHaveLength(1);
+    await page.evaluate(() => el.setAttribute('sbml', '{ "tmie": {} }'));
+    await soon(() => problem(page)).toEqual([expect.stringContaining("Did you mean 'time'?")]);
   });
 
   test('among hundreds of params a search finds the slider', async () => {
