@@ -3,9 +3,19 @@ import { cast, map } from './elementwise.ts';
 import { literal } from './leaves.ts';
 import { arrange, broadcast, gather, reshape, scatter, slice, transpose, view } from './movement.ts';
 import type { MapNode, Node, ViewNode } from './node.ts';
+import { rowOf } from './ops/index.ts';
 import { range } from './shape.ts';
 import type { SparseMatrix } from './sparse-matrix.ts';
-import { declareSparse, matrixOf, type Sparsity, sparsityOf, wholeAxisOf } from './sparsity.ts';
+import {
+  declareSparse,
+  isZeroNumber,
+  matrixOf,
+  operandsKeepingZero,
+  type Sparsity,
+  sparsityOf,
+  wholeAxisOf,
+} from './sparsity.ts';
+import { inOrder } from './walk.ts';
 
 /** Bounds the recursion. A factor that lies deeper is read as a dense array is. */
 const DEEPEST = 200;
@@ -30,31 +40,54 @@ function flatPositionsOf({ rows, columns, shape }: SparseMatrix): Node {
 export function storedTerms(x: Node, axes: readonly number[], skipNaN: boolean): Node | undefined {
   const sparsity = sparsityOf(x);
   if (!sparsity?.axes.some((axis) => axes.includes(axis))) return undefined;
-  // The summed axis leads, so that the values which one cell of it sends lie together.
-  const isTransposed = !axes.includes(sparsity.axes[0]);
-  const [summed, kept] = isTransposed ? sparsity.axes.toReversed() : sparsity.axes;
-  const entries = new Entries(sparsity.matrix, isTransposed);
-  const values = entries.of(x, summed, kept);
+  const [summed, kept] = axes.includes(sparsity.axes[0]) ? sparsity.axes : sparsity.axes.toReversed();
+  // Spikes are followed from each cell that sends. Other values are best collected by each cell that receives.
+  const isSent = axes.includes(kept) || hasSpikes(x, summed, kept);
+  const [rows, columns] = isSent ? [summed, kept] : [kept, summed];
+  const entries = new Entries(sparsity.matrix, rows !== sparsity.axes[0], isSent);
+  const values = entries.of(x, rows, columns);
   const terms = skipNaN ? map('where', map('isnan', values), literal(0, x.dtype), values) : values;
   if (axes.includes(kept)) return terms;
-  const columns = arrange(entries.ordered.columns, x.shape.length, [summed]);
-  return swapped(scatter(terms, summed, columns, x.shape[kept]), summed, kept);
+  const laid = (list: Node): Node => arrange(list, x.shape.length, [rows]);
+  const { ordered } = entries;
+  return isSent
+    ? swapped(scatter(terms, summed, laid(ordered.columns), x.shape[kept]), summed, kept)
+    : scatter(terms, kept, laid(ordered.rows), x.shape[kept], laid(ordered.starts));
+}
+
+/** Whether a product has a factor along the summed axis alone that may be mostly zeros. It decides only speed. */
+function hasSpikes(product: Node, summed: number, kept: number): boolean {
+  const isSending = ({ shape }: Node): boolean => shape[summed] > 1 && shape[kept] === 1;
+  const factorsOf = (x: Node): readonly Node[] =>
+    isSending(x) ? [] : x.kind === 'cast' ? x.inputs : operandsKeepingZero(x);
+  return inOrder([product], factorsOf).some((x) => isSending(x) && mayBeSpikes(x));
+}
+
+/** A mask, a choice, a count or a model's state may be; the result of arithmetic or a list of floats is taken not to. */
+function mayBeSpikes(node: Node): boolean {
+  let x = node;
+  while (isFloat(x.dtype) && ['view', 'reshape', 'cast', 'gather'].includes(x.kind)) [x] = x.inputs;
+  if (x.kind !== 'map' || !isFloat(x.dtype)) return x.kind !== 'data' || !isFloat(x.dtype);
+  return ['where', 'mul', 'div', 'maximum'].includes(x.op) || rowOf(x.op).isDiscreteDraw === true;
 }
 
 /** The values of `x` at the places where its matrix stores one, in the matrix's order. */
-export const storedValuesOf = (x: Node, { matrix, axes }: Sparsity): Node => new Entries(matrix, false).of(x, ...axes);
+export const storedValuesOf = (x: Node, { matrix, axes }: Sparsity): Node =>
+  new Entries(matrix, false, false).of(x, ...axes);
 
 const swapped = (x: Node, a: number, b: number): Node => transpose(x, range(x.shape.length).with(a, b).with(b, a));
 
 /** Reads nodes at the places where a matrix stores its values. */
 class Entries {
-  /** The matrix, with the summed axis as its rows. */
+  /** The matrix, with its values in the order in which they are read. */
   readonly ordered: SparseMatrix;
   readonly #matrix: SparseMatrix;
   readonly #isTransposed: boolean;
+  readonly #passesZeros: boolean;
   readonly #known = new Map<Node, Map<string, Node>>();
 
-  constructor(matrix: SparseMatrix, isTransposed: boolean) {
+  constructor(matrix: SparseMatrix, isTransposed: boolean, passesZeros: boolean) {
+    this.#passesZeros = passesZeros;
     this.#matrix = matrix;
     this.#isTransposed = isTransposed;
     this.ordered = isTransposed ? matrix.transposed : matrix;
@@ -78,7 +111,12 @@ class Entries {
     if (!hasRows) return gather(swapped(x, rows, columns), rows, laid(ordered.columns));
     if (depth < DEEPEST && !matrixOf(x)) {
       if (x.kind === 'cast') return this.#cast(this.of(x.inputs[0], rows, columns, depth), x.dtype);
-      if (x.kind === 'map') return map(this.#opOf(x), ...x.inputs.map((input) => this.of(input, rows, columns, depth)));
+      if (x.kind === 'map') {
+        const inputs = x.inputs.map((input) => this.of(input, rows, columns, depth));
+        // The compiler must see a zero to pass over it.
+        if (x.op === 'where' && isZeroNumber(inputs[2])) inputs[2] = literal(0, x.dtype);
+        return map(this.#opOf(x), ...inputs);
+      }
       const moved = x.kind === 'view' ? this.#throughView(x, rows, columns, depth) : undefined;
       if (moved) return moved;
     }
@@ -100,7 +138,7 @@ class Entries {
       const { matrix, isBare } = sparsityOf(x) ?? {};
       return matrix === this.#matrix && isBare === true && matrix.isFinite && matrix.values.dtype === dtype;
     };
-    return op === 'mul' && isFloat(dtype) && inputs.some(isWeight) ? 'chain' : op;
+    return this.#passesZeros && op === 'mul' && isFloat(dtype) && inputs.some(isWeight) ? 'chain' : op;
   }
 
   #throughView(x: ViewNode, rows: number, columns: number, depth: number): Node | undefined {

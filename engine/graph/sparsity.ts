@@ -39,6 +39,15 @@ export function wholeAxisOf({ maps, shape, inputs: [input] }: ViewNode, inputAxi
   return start === 0 && step === 1 && shape[axis] === input.shape[inputAxis] && isAlone ? axis : -1;
 }
 
+export const isZeroNumber = (x: Node): boolean => (x.kind === 'literal' || x.kind === 'scalar') && x.value === 0;
+
+/** The operands that make a node zero wherever they are. */
+export function operandsKeepingZero(node: Node): readonly Node[] {
+  if (node.kind !== 'map') return [];
+  const { op, inputs } = node;
+  return op === 'where' && isZeroNumber(inputs[2]) ? inputs.slice(0, 2) : inputs.slice(0, KEEPING_ZERO[op] ?? 0);
+}
+
 export function sparsityOf(root: Node): Sparsity | undefined {
   let visits = 0;
   const find = (node: Node): Sparsity | undefined => {
@@ -51,7 +60,7 @@ export function sparsityOf(root: Node): Sparsity | undefined {
       const [rows, columns] = inner?.axes.map((axis) => wholeAxisOf(node, axis)) ?? [];
       return inner && rows >= 0 && columns >= 0 ? { ...inner, axes: [rows, columns] } : undefined;
     }
-    for (const operand of node.kind === 'map' ? node.inputs.slice(0, KEEPING_ZERO[node.op] ?? 0) : []) {
+    for (const operand of operandsKeepingZero(node)) {
       const inner = operand.shape.length > 1 ? find(operand) : undefined;
       if (inner?.axes.every((axis) => operand.shape[axis] === node.shape[axis])) return { ...inner, isBare: false };
     }

@@ -15,6 +15,8 @@ const USES = {
   'a factor along the axis that stays': (w) => sum(w.mul(x), 'cell'),
   'a mask': (w) => sum(w.mul(x.gt(0)), 'pre'),
   'a mask, with no NaN skipped': (w) => sum(w.mul(x.gt(0)), 'pre', { skipna: false }),
+  'a choice by a mask': (w) => sum(o.where(x.gt(0), w, 0), 'pre'),
+  'a choice by its own sign': (w) => sum(o.where(w.gt(0), w.mul(y), 0), 'cell'),
   'several factors': (w) => sum(w.mul(2).mul(x).mul(y).div(3).neg(), 'pre'),
   'a function of both ends': (w) => sum(w.mul(x.sub(y).sin()), 'pre'),
   'a dense factor': (w) => sum(w.mul(wave(AXES, 9).transpose()), 'pre'),
@@ -65,6 +67,11 @@ describe.each(['js', 'wasm'])('on %s', (backend) => {
     expect(Array.from(await slope(W))).toEqual(
       Array.from(await slope(D), (value: number) => expect.closeTo(value, 12)),
     );
+  });
+
+  test('a gradient by a number that is 0 reaches the places where nothing is stored', async () => {
+    const slope = o.grad((fill) => sum(o.where(x.gt(0), W, fill), 'pre').sum())(array(0));
+    expect(await read(slope)).toEqual([4 * Number(x.le(0).sum().item())]);
   });
 
   test('axes that multiply past the limit on dense arrays', async () => {

@@ -174,7 +174,9 @@ function gateOf(values: Node, axis: number, dropsNaN = false, depth = 0): Gather
   const keepsZero = dropsNaN || !isFloat(values.dtype);
   if (values.op === 'chain' || values.op === 'neg' || (values.op === 'mul' && keepsZero)) return among(inputs);
   if (values.op === 'div' && keepsZero) return among([first]);
-  if (values.op !== 'where' || second.kind !== 'literal' || second.value !== 0) return undefined;
+  const isZero = (x: Node): boolean => x.kind === 'literal' && x.value === 0;
+  if (values.op === 'where' && isZero(third)) return among([first, second]);
+  if (values.op !== 'where' || !isZero(second)) return undefined;
   return among([third], dropsNaN || (first.kind === 'map' && first.op === 'isnan' && first.inputs[0] === third));
 }
 
