@@ -28,7 +28,7 @@ import type { Element } from './xml.ts';
 export type LookUp = (id: string, place: Element) => Formula;
 
 /** Functions are written out at each call, so a few lines can ask for an endless formula. */
-const MAX_ELEMENTS = 2_000_000;
+const MAX_WRITTEN_OUT = 500_000;
 const MAX_LENGTH = 1_000_000;
 const MAX_DEPTH = 1200;
 
@@ -119,7 +119,7 @@ export const TIME = named('time()');
 export class MathReader {
   readonly #functions: ReadonlyMap<string, Element>;
   readonly #calling = new Set<string>();
-  #elements = 0;
+  #writtenOut = 0;
   #depth = 0;
 
   constructor(functions: ReadonlyMap<string, Element>) {
@@ -127,7 +127,8 @@ export class MathReader {
   }
 
   read(element: Element, lookUp: LookUp): Formula {
-    if (++this.#elements > MAX_ELEMENTS || ++this.#depth > MAX_DEPTH) throw tooLarge(element);
+    if (this.#calling.size > 0) this.#writtenOut++;
+    if (this.#writtenOut > MAX_WRITTEN_OUT || ++this.#depth > MAX_DEPTH) throw tooLarge(element);
     const formula = this.#translate(element, lookUp);
     if (formula.text.length > MAX_LENGTH) throw tooLarge(element);
     this.#depth--;
@@ -137,7 +138,7 @@ export class MathReader {
   #translate(element: Element, lookUp: LookUp): Formula {
     switch (element.name) {
       case 'ci':
-        return lookUp(idIn(element), element);
+        return lookUp(element.identifier, element);
       case 'cn':
         return number(numberIn(element));
       case 'csymbol':
@@ -185,12 +186,14 @@ export class MathReader {
 
   /** The body of a function definition, with `args` in place of its variables. */
   #expand(head: Element, args: readonly Formula[]): Formula {
-    const id = idIn(head);
+    const id = head.identifier;
     const definition = this.#functions.get(id) ?? head.fail(`there is no function ${quote(id)}`);
     const lambda = definition.math?.name === 'semantics' ? definition.math.children[0] : definition.math;
     const body = lambda?.name === 'lambda' ? lambda.children.find(({ name }) => name !== 'bvar') : undefined;
     if (!lambda || !body) return definition.fail(`the function ${quote(id)} has no body`);
-    const variables = lambda.children.filter((child) => child !== body).map((bvar) => idIn(bvar.child('ci') ?? bvar));
+    const variables = lambda.children
+      .filter((child) => child !== body)
+      .map((bvar) => (bvar.child('ci') ?? bvar).identifier);
     if (variables.length !== args.length)
       head.fail(`${quote(id)} takes ${variables.length} arguments, not ${args.length}`);
     if (this.#calling.has(id)) definition.fail(`the function ${quote(id)} is recursive`);
@@ -214,8 +217,6 @@ function firstThatHolds(pieces: readonly Formula[][], otherwise: Formula): Formu
 
 const tooLarge = (element: Element): LimitError =>
   new LimitError(element.say('the mathematics is too long or too deep once its functions are written out'));
-
-const idIn = (element: Element): string => element.checkId(element.texts.join(''));
 
 const symbolName = (element: Element): string => element.attributes.definitionURL?.trim().split('/').at(-1) ?? '';
 

@@ -30,6 +30,7 @@ export class Element {
   readonly children: readonly Element[];
   readonly #node: XmlElement;
   readonly #document: Document;
+  #identifier: string | undefined;
 
   constructor(node: XmlElement, document: Document, depth: number) {
     this.#node = node;
@@ -45,6 +46,12 @@ export class Element {
   /** The runs of text between the children. */
   get texts(): string[] {
     return this.#node.children.flatMap((child) => (child instanceof XmlText && child.text.trim()) || []);
+  }
+
+  /** The id that is this element's text. A function's body is read at each call, so it is kept. */
+  get identifier(): string {
+    this.#identifier ??= this.#checkId(this.texts.join(''));
+    return this.#identifier;
   }
 
   child(name: string): Element | undefined {
@@ -77,14 +84,14 @@ export class Element {
   }
 
   id(attribute = 'id'): string {
-    return this.checkId(this.attributes[attribute] ?? this.fail(`<${this.name}> has no ${attribute}`));
+    return this.#checkId(this.attributes[attribute] ?? this.fail(`<${this.name}> has no ${attribute}`));
   }
 
   optionalId(attribute = 'id'): string | undefined {
     return this.attributes[attribute] === undefined ? undefined : this.id(attribute);
   }
 
-  checkId(text: string): string {
+  #checkId(text: string): string {
     return ID.test(text.trim()) ? text.trim() : this.fail(`${quote(text)} is not a valid id`);
   }
 
