@@ -74,11 +74,16 @@ export class Printer {
 
   #loop(loop: Loop): string[] {
     const [counter, from, to, again] = [loop.counter, loop.from, loop.to, loop.again].map(nameOf);
-    const exit = loop.again.known === 1 ? [] : [`if (!${again}) { break; }`];
-    const body = indent([...this.block(loop.body), ...exit]);
+    const body = indent(this.block(loop.body));
+    if (loop.again.known !== 1) {
+      // Mesa 22 never finishes compiling some loops that have a `break` as well as a bound.
+      const going = `going_${counter}`;
+      const head = `for (var ${counter} = ${from}; ${going} & (${counter} < ${to}); ${counter}++) {`;
+      return [`var ${going} = true;`, head, ...body, `  ${going} = ${again};`, '}'];
+    }
     const rounds = (start: string): string[] => [`for (${start}; ${counter} < ${to}; ${counter}++) {`, ...body, '}'];
     // A loop of known length is left whole, as the browser then drops its bounds checks.
-    const isPlain = loop.to.known === undefined && exit.length === 0 && loop.body.every(({ kind }) => kind !== 'loop');
+    const isPlain = loop.to.known === undefined && loop.body.every(({ kind }) => kind !== 'loop');
     const copies = isPlain ? Math.min(MOST_COPIES, Math.floor(this.#tuning.unrolledLines / body.length)) : 1;
     if (copies < 2) return rounds(`var ${counter} = ${from}`);
     const unrolled = range(copies).flatMap(() => ['{', ...body, '}', `${counter}++;`]);
