@@ -13,7 +13,6 @@ import {
   sparsityOf,
 } from '../../graph/index.ts';
 import { partsOf, wrapParts } from '../aggregate/call.ts';
-import { ownAxes } from '../aggregate/sparing.ts';
 import {
   contentOf,
   type LabelledArray,
@@ -24,7 +23,6 @@ import {
   promoteContents,
   toArray,
 } from '../core.ts';
-import { reordered } from '../reshape/movements.ts';
 import { invert } from './elimination.ts';
 import { sumOfProducts } from './products.ts';
 
@@ -38,14 +36,11 @@ export interface MatrixMethods<Names extends string> {
 /** A product too large to index is the sum of at most this many smaller ones. */
 const MOST_BLOCKS = 1024;
 
-/** An array with its matrix (or vector) in its last axes, and how many axes stand before those. */
+/** An array, and how many of its axes stand before its matrix or vector. */
 function asMatrices(name: string, value: unknown): [array: LabelledArray, stacked: number] {
   const array = toArray(value);
-  const core = ownAxes(array.axes).slice(-2);
-  if (core.length === 0)
-    throw new AxisError(`${name} needs arrays with at least one axis. To scale an array, use mul.`);
-  const others = range(array.ndim).filter((at) => !core.includes(at));
-  return [reordered(array, others), others.length];
+  if (array.ndim === 0) throw new AxisError(`${name} needs arrays with at least one axis. To scale an array, use mul.`);
+  return [array, Math.max(0, array.ndim - 2)];
 }
 
 /**

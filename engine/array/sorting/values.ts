@@ -3,7 +3,6 @@ import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
 import { cast, data, gather, type Node, range, take } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
-import { ownAxes } from '../aggregate/sparing.ts';
 import {
   type Content,
   contentOf,
@@ -100,10 +99,9 @@ function ofSorted(name: string, report: Report): Implementation {
   return operation(name, (array: LabelledArray, ...args: unknown[]) => {
     const { axis, ascending } = namedArguments<SortValuesOptions>(name, args, ['axis'], ['ascending']);
     const { axes } = expectArray(array, name);
-    const own = ownAxes(axes);
-    if (axis === undefined && own.length !== 1)
+    if (axis === undefined && axes.length !== 1)
       throw new AxisError(`${name} needs one of the axes ${listOf(axes.ids)}.`);
-    const at = axes.index(axis ?? own[0]);
+    const at = axes.index(axis ?? 0);
     const ranks = new Axis(axes.list[at].name, new IntegerRange(axes.shape[at]));
     return wrap(report(orderAlong(array, at, ascending), axes.list[at]), axes.list.with(at, ranks));
   });
