@@ -2,7 +2,16 @@ import type { Worker } from 'node:worker_threads';
 import { afterEach, describe, expect, test, vi } from 'vitest';
 import { AbortError, ArgumentError, BackendError, DeviceLostError, LimitError } from '../../engine/errors/index.ts';
 import { map, reduce } from '../../engine/graph/index.ts';
-import { configure, dispose, evaluate, evaluateSync, explain, persist, read } from '../../engine/runtime/index.ts';
+import {
+  configure,
+  dispose,
+  evaluate,
+  evaluateSync,
+  explain,
+  persist,
+  read,
+  stats,
+} from '../../engine/runtime/index.ts';
 import { counted, endless, ramp } from './graphs.ts';
 
 const workers: Worker[] = [];
@@ -38,6 +47,17 @@ describe.each(['js', 'wasm'] as const)('on %s', (backend) => {
     (await read(x, { backend })).fill(0);
     expect((await read(map('neg', x), { backend }))[4]).toBe(-5);
     expect(x.source.values?.[4]).toBe(5);
+  });
+
+  test('a large input that overlapping jobs read reaches the device once, and again after it is evicted', async () => {
+    const x = ramp(600_000);
+    const greatest = async (n: number) => (await read(reduce('max', map('add', x, n), [0]), { backend }))[0];
+    const before = await stats();
+    expect(await Promise.all([1, 2, 3].map(greatest))).toEqual([600_000, 600_001, 600_002]);
+    expect((await stats()).uploadedBytes - before.uploadedBytes).toBeLessThan(1.5 * 8 * 600_000);
+    configure({ cacheBytes: 0 });
+    await read(map('neg', ramp()), { backend });
+    expect(await greatest(4)).toBe(600_003);
   });
 
   test('into is filled each time and never detached', async () => {

@@ -5,9 +5,7 @@ import {
   concat,
   data,
   gather,
-  map,
   type Node,
-  positionsAlong,
   range,
   reshape,
   sizeOf,
@@ -101,13 +99,16 @@ function sideBySide(segments: readonly Segment[]): (parts: Parts, axis: number) 
   if (!isPadded && runs.every((run, i) => run?.step === step && run.start === start + i * width * step)) {
     return inRun({ start, step, length: count * width }, count, width);
   }
-  const positions = new Int32Array(sizeOf(checkSize([count, width])));
+  const shape = checkSize([count, width]);
+  const positions = new Int32Array(sizeOf(shape));
+  const present = new Uint8Array(positions.length);
   segments.forEach((segment, row) => {
-    positions.set(segment instanceof Int32Array ? segment : listPositions(segment), row * width);
-    positions.fill(positions[row * width], row * width + segment.length, (row + 1) * width);
+    const [first, end] = [row * width, row * width + segment.length];
+    positions.set(segment instanceof Int32Array ? segment : listPositions(segment), first);
+    positions.fill(positions[first], end, first + width);
+    present.fill(1, first, end);
   });
-  const lengths = new Int32Array(segments.map(({ length }) => length));
-  return inTable(data(positions, [count, width], 'int32'), isPadded ? data(lengths, [count], 'int32') : undefined);
+  return inTable(data(positions, shape, 'int32'), isPadded ? data(present, shape, 'bool') : undefined);
 }
 
 const inRun =
@@ -118,13 +119,12 @@ const inRun =
   });
 
 const inTable =
-  (positions: Node, lengths?: Node) =>
+  (positions: Node, present?: Node) =>
   (parts: Parts, axis: number): Layout => {
-    const rank = parts[0].shape.length + 1;
-    const sources = arrange(positions, rank, [axis, axis + 1]);
+    const laidOut = (table: Node): Node => arrange(table, parts[0].shape.length + 1, [axis, axis + 1]);
     return {
-      parts: parts.map((part) => gather(split(part, axis, part.shape[axis], 1), axis, sources)),
+      parts: parts.map((part) => gather(split(part, axis, part.shape[axis], 1), axis, laidOut(positions))),
       axes: [axis + 1],
-      present: lengths && map('lt', positionsAlong(positions.shape[1], axis + 1, rank), arrange(lengths, rank, [axis])),
+      present: present && laidOut(present),
     };
   };

@@ -16,6 +16,8 @@ interface Residence {
 }
 
 const MOST_BALLAST = 2 ** 26;
+/** A smaller array is copied sooner than the engine could ask for it. */
+const LEAST_BYTES_OFFERED = 2 ** 22;
 const FLUSH_MS = 20;
 
 const residences = new WeakMap<Source, Residence>();
@@ -41,7 +43,7 @@ export function adopt(root: Node, id: Id, holder: Connection, values?: HostArray
   return fromSource(source, root.shape, root.dtype);
 }
 
-/** Names an array to the engine, with a copy of its values if the engine may lack them. The copy can be transferred. */
+/** Names an array to the engine, with a copy or an offer of its values if the engine may lack them. The copy can be transferred. */
 export function inputFor({ source }: DataNode, connection: Connection, isMissing: (id: Id) => boolean): Input {
   const known = residences.get(source);
   if (known?.holder === connection && !isMissing(known.id)) return { id: known.id };
@@ -53,9 +55,11 @@ export function inputFor({ source }: DataNode, connection: Connection, isMissing
     );
   }
   const residence = known ?? settle(source, { id: newId(), holder: undefined });
-  const values = copyOfValues(source.values);
   residence.holder = connection;
-  return { id: residence.id, values };
+  const { id } = residence;
+  return source.values.byteLength < LEAST_BYTES_OFFERED
+    ? { id, values: copyOfValues(source.values) }
+    : { id, isOffered: true };
 }
 
 /** Frees the device's copy of an array now, rather than when the array is collected. */
