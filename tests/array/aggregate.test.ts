@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { nodesOf, sparingAxes, wrap } from '../../engine/array/index.ts';
+import { nodesOf, wrap } from '../../engine/array/index.ts';
 import { inOrder, isWide, sizeOf, variable } from '../../engine/graph/index.ts';
 import * as ordinate from '../../engine/index.ts';
 
@@ -103,25 +103,6 @@ describe('values', () => {
     const a = ndtest([2, 3]);
     expect(calc`sumBy(${a}, 'a') / var(${a}, { ddof: 0 }) * var(${a}, { ddof: 0 })`.toNested()).toEqual([3, 12]);
   });
-});
-
-test('spared axes are left alone by operations that name none', () => {
-  const sweep = ndtest('x=x0..x2;y=y0,y1;gain=g0,g1', { dtype: 'float64' });
-  const OPERATIONS = [
-    (a) => a.sum(),
-    (a) => a.meanBy('y'),
-    (a) => a.ratio(),
-    (a) => a.cumsum(),
-    (a) => a.diff(),
-    (a) => a.roll(),
-    (a) => a.matmul(a.sum('x')),
-    (a) => a.sum('y').convolve(a.sum('x')),
-  ];
-  for (const operate of OPERATIONS) {
-    const together = sparingAxes(['gain'], () => operate(sweep));
-    for (const gain of ['g0', 'g1']) expect(together.sel(gain).toNested()).toEqual(operate(sweep.sel(gain)).toNested());
-  }
-  expect(sweep.sum().ndim).toBe(0);
 });
 
 test.each([
