@@ -6,9 +6,22 @@ import { type Shape, sizeOf } from './shape.ts';
 /** Kernels index with int32. */
 export const MAX_VALUES = 2 ** 31 - 1;
 
+let mostValues = MAX_VALUES;
+
+/** Builds a graph that will be rewritten before it runs, such as whole histories for summaries. Check the result's sizes. */
+export function withoutSizeLimit<T>(build: () => T): T {
+  const before = mostValues;
+  mostValues = Infinity;
+  try {
+    return build();
+  } finally {
+    mostValues = before;
+  }
+}
+
 export function checkSize(shape: Shape): Shape {
   const size = sizeOf(shape);
-  if (size > MAX_VALUES) {
+  if (size > mostValues) {
     throw new LimitError(
       `An array of shape ${shape.join(' x ')} would have ${size.toExponential(2)} values; the limit is ${MAX_VALUES}. ` +
         'Select or aggregate before combining the axes.',
