@@ -1,6 +1,7 @@
 import { existsSync, readdirSync } from 'node:fs';
 import path from 'node:path';
 import { defineConfig } from 'vitest/config';
+import { manual } from './demo/docs/generator/plugin.js';
 import { bundledWorker } from './tests/support/worker-plugin.js';
 
 const inProject = (file: string): string => path.join(import.meta.dirname, file);
@@ -18,7 +19,7 @@ export default defineConfig(({ mode }) => ({
       ordinate: inProject('engine/index.ts'),
     },
   },
-  plugins: [bundledWorker()],
+  plugins: [bundledWorker(), manual(inProject('.'))],
   // The scan for dependencies doesn't follow workers, and one that is found late reloads the page.
   optimizeDeps: {
     entries: ['**/*.html', 'benchmark/libraries/*.ts'],

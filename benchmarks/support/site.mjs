@@ -2,10 +2,10 @@ import { cpSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:f
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { build, loadConfigFromFile, preview } from 'vite';
+import { manual } from '../../demo/docs/generator/plugin.js';
 
 const inProject = (file) => path.join(import.meta.dirname, '../..', file);
 const { config } = await loadConfigFromFile({ command: 'build', mode: 'production' }, inProject('vite.config.ts'));
-// The one plugin is for tests that run the engine in Node.
 const SETTINGS = { ...config, configFile: false, logLevel: 'error', plugins: [] };
 
 /** Serves what `fill` puts in a temporary folder, on a loopback port. */
@@ -26,7 +26,8 @@ async function serve(fill, isolated) {
 /** Builds and serves the demo, or only one page of it. */
 export function serveDemo({ page, isolated = true } = {}) {
   const only = page && { rolldownOptions: { input: inProject(`demo/${page}/index.html`) } };
-  return serve((outDir) => build({ ...SETTINGS, build: { ...config.build, outDir, ...only } }), isolated);
+  const plugins = page ? [] : manual(inProject('.'));
+  return serve((outDir) => build({ ...SETTINGS, plugins, build: { ...config.build, outDir, ...only } }), isolated);
 }
 
 /** Serves the built package beside a blank page. */

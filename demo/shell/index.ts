@@ -1,11 +1,10 @@
 /** What every page has round its `<main>`: the header, the gallery's tabs and the footer. */
 import './console.ts';
 import { element, find } from './dom.ts';
-import { GALLERY, type Page, SECTIONS } from './pages.ts';
+import { GALLERY, type Page, SECTIONS, siteRoot } from './pages.ts';
 import { themeSwitch } from './theme.ts';
 
-// This module lies one folder below the site's root, both in the source and in the build, wherever that is served.
-const root = new URL(/* @vite-ignore */ '..', import.meta.url);
+const root = siteRoot();
 const [here] = location.pathname.slice(root.pathname.length).replace('index.html', '').split('/');
 const isInGallery = GALLERY.some(({ folder }) => folder === here);
 

@@ -17,4 +17,8 @@ export const SECTIONS: readonly Page[] = [
   { folder: 'playground', title: 'Playground' },
   { folder: 'data', title: 'Data' },
   { folder: 'benchmark', title: 'Benchmark' },
+  { folder: 'docs', title: 'Docs' },
 ];
+
+/** This module lies one folder below the site's root, both in the source and in the build, wherever that is served. */
+export const siteRoot = (): URL => new URL(/* @vite-ignore */ '..', import.meta.url);
