@@ -2,11 +2,11 @@
  * Loop rerolling. A reaction network arrives as thousands of scalar expressions of a few forms, and every later pass
  * pays for each node. Here the expressions of one form become one expression on vectors, whose operands are gathered.
  */
-import { allocate, type RealDType } from './dtype.ts';
+import { allocate, isFloat, type RealDType } from './dtype.ts';
 import { map } from './elementwise.ts';
 import { append } from './flow.ts';
 import { data } from './leaves.ts';
-import { broadcast, concat, gather, pick, reshape, roll, slice } from './movement.ts';
+import { broadcast, concat, gather, pick, reshape, roll, scatter, slice } from './movement.ts';
 import type { Node } from './node.ts';
 import { sizeOf, stridesOf } from './shape.ts';
 import { inOrder, postorder } from './walk.ts';
@@ -15,6 +15,10 @@ import { inOrder, postorder } from './walk.ts';
 const NARROWEST = 4;
 /** An expression of a form rarer than this is taken apart, since its parts may be common. */
 const RAREST_KEPT_WHOLE = 12;
+/** Runs of sums of a length rarer than this all have the form `SERIES`, and are summed by segments. */
+const RAREST_LENGTH = 48;
+const SERIES = -1;
+const FEWEST_TERMS = 12;
 
 /** One distinct scalar value. */
 interface Value {
@@ -40,7 +44,7 @@ const isInner = (value: Value): boolean => value.operands.length > 0 && !value.i
 const isGiven = (value: Value): boolean => value.operands.length === 0 && value.home === value.node;
 
 /**
- * The vector of some 0-d nodes of one dtype, with the same values to the bit. Their state is best held in vectors and read
+ * The vector of some 0-d nodes of one dtype, with the same values, but for the sign of a sum that is zero. Their state is best held in vectors and read
  * with `pick`. Scalar nodes are taken by their values, so whatever will be replaced later must be a variable.
  */
 export function packScalars(outputs: readonly Node[]): Node {
@@ -48,7 +52,9 @@ export function packScalars(outputs: readonly Node[]): Node {
   numberForms(values);
   splitRareTrees(values.filter((value) => value.isRoot));
   numberForms(values);
-  for (const level of levelsOf(values.filter((value) => value.isRoot))) computeLevel(level);
+  const trees = values.filter((value) => value.isRoot);
+  markSeries(trees, outputs[0].dtype);
+  for (const level of levelsOf(trees)) computeLevel(level);
   return broadcastTo(columnReader([wanted])(wanted), wanted.length);
 }
 
@@ -128,6 +134,17 @@ function splitRareTrees(roots: readonly Value[]): void {
 
 const operationsIn = (tree: Value): Value[] => postorder([tree], ({ operands }) => operands.filter(isInner));
 
+/** The sum of the fluxes into a species is as long as its reactions are many, so most lengths are rare. */
+function markSeries(trees: readonly Value[], dtype: RealDType): void {
+  const byForm = new Map<number, Value[]>();
+  for (const tree of trees) append(byForm, tree.form, tree);
+  const isLink = (x: Value): boolean => isSum(x) && x.node.dtype === dtype && !isInner(x.operands[1]);
+  for (const group of byForm.values()) {
+    if (group.length >= RAREST_LENGTH || !isFloat(dtype) || !operationsIn(group[0]).every(isLink)) continue;
+    for (const tree of group) tree.form = SERIES;
+  }
+}
+
 /**
  * Orders the trees in levels, each of which reads only those before it and lists its trees by form. A form waits until
  * all of its trees can go together, unless every form is waiting.
@@ -176,26 +193,49 @@ function rowsOf(trees: readonly Value[]): Row[] {
 
 /** Gives a home to the trees of one level, which come in groups of one form. */
 function computeLevel(forms: readonly (readonly Value[])[]): void {
-  const groups = forms.flatMap((trees) => (trees.length < NARROWEST ? trees.map((tree) => [tree]) : [trees]));
+  const candidates = forms.find(([{ form }]) => form === SERIES) ?? [];
+  const links = candidates.map(operationsIn);
+  const series = links.flat().length >= FEWEST_TERMS ? candidates : undefined;
+  const terms = series ? links.flatMap((run) => [run[0].operands[0], ...run.map(({ operands }) => operands[1])]) : [];
+  const groups = forms.flatMap((trees) => {
+    if (trees === series) return [];
+    return trees.length < NARROWEST || trees === candidates ? trees.map((tree) => [tree]) : [trees];
+  });
   const tables = groups.map(rowsOf);
-  const read = columnReader(tables.flat().flatMap(({ operands }) => operands.filter((x) => typeof x !== 'number')));
+  const columns = tables.flat().flatMap(({ operands }) => operands.filter((x) => typeof x !== 'number'));
+  const read = columnReader(series ? [...columns, terms] : columns);
+
+  if (series) settle(series, sumsOf(links, broadcastTo(read(terms), terms.length)));
   groups.forEach((trees, group) => {
     const nodes: Node[] = [];
     for (const { values, operands } of tables[group]) {
       const inputs = operands.map((operand) => (typeof operand === 'number' ? nodes[operand] : read(operand)));
       nodes.push(operationOn(values, inputs));
     }
-    trees.forEach((tree, position) => {
-      Object.assign(tree, { home: nodes.at(-1), position });
-    });
+    settle(trees, nodes[nodes.length - 1]);
   });
+}
+
+function settle(trees: readonly Value[], home: Node): void {
+  for (const [position, tree] of trees.entries()) Object.assign(tree, { home, position });
+}
+
+const signOf = ({ node }: Value): number => (node.kind === 'map' && node.op === 'sub' ? -1 : 1);
+
+/** Each run of sums adds its own segment of the terms, in order. */
+function sumsOf(runs: readonly (readonly Value[])[], terms: Node): Node {
+  const signs = runs.flatMap((run) => [1, ...run.map(signOf)]);
+  const owners = runs.flatMap((run, i) => new Array<number>(run.length + 1).fill(i));
+  const starts = [0];
+  for (const run of runs) starts.push(starts[starts.length - 1] + run.length + 1);
+  const signed = signs.includes(-1) ? map('mul', terms, table(signs, terms.dtype)) : terms;
+  return scatter(signed, 0, table(owners, 'int32'), runs.length, table(starts, 'int32'));
 }
 
 function operationOn(values: readonly Value[], inputs: readonly Node[]): Node {
   const [{ node }] = values;
-  const signs = values.map((x) => (x.node.kind === 'map' && x.node.op === 'sub' ? -1 : 1));
-  if (signs.includes(-signs[0] as 1 | -1))
-    return map('add', inputs[0], map('mul', inputs[1], table(signs, node.dtype)));
+  const signs = values.map(signOf);
+  if (signs.includes(-signs[0])) return map('add', inputs[0], map('mul', inputs[1], table(signs, node.dtype)));
   return { ...node, shape: inputs.find(({ shape }) => shape.length > 0)?.shape ?? [], inputs };
 }
 
