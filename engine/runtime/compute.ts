@@ -11,6 +11,7 @@ import {
   toCall,
 } from '../graph/index.ts';
 import { Remainder } from './client/kept.ts';
+import { Landing } from './client/landing.ts';
 import { adopt, newId } from './client/residency.ts';
 import { submit, throwIfAborted } from './client/submit.ts';
 import { isTiny } from './cost.ts';
@@ -29,7 +30,6 @@ const LARGEST_HERE = 2 ** 17;
 
 const isOnHost = (node: Node): boolean => node.kind === 'data' && node.source.values !== undefined;
 const isPersisted = (node: Node): boolean => node.kind === 'data' && !isOnHost(node);
-const owned = (values: HostArray): HostArray => (isShared(values) ? copyOfValues(values) : values);
 
 /** Evaluates on this thread. The values may be an input's own, so they are not to be written to. */
 export function evaluateSync(roots: readonly Node[]): HostArray[] {
@@ -76,10 +76,11 @@ export const persist = (roots: readonly Node[], options: ComputeOptions = {}): P
 
 async function keep(roots: readonly Node[], options: ComputeOptions, persists: boolean): Promise<DataNode[]> {
   const ids = roots.map(newId);
+  const landing = new Landing(persists ? [] : roots);
   return submit<HostArray[], DataNode[]>(toCall(roots), options, {
-    send: (engine, job) => engine.run(job, { ids, persists }),
+    send: (engine, job) => landing.prepareDuring(engine.run(job, { ids, persists })),
     receive: (results, connection) =>
-      roots.map((root, i) => adopt(root, ids[i], connection, results[i] && owned(results[i]))),
+      roots.map((root, i) => adopt(root, ids[i], connection, results[i] && landing.own(results[i], i))),
   });
 }
 
@@ -95,16 +96,18 @@ export async function read(root: Node, options: ReadOptions = {}): Promise<HostA
     into?.set(values);
     return into ?? copyOfValues(values);
   }
+  const landing = new Landing([root]);
   return submit<HostArray[], HostArray>(toCall([root]), options, {
     send(engine, job) {
+      if (!into) return landing.prepareDuring(engine.run(job, {}));
       const spare = shuttle?.deref();
-      if (!into || spare?.constructor !== into.constructor || spare.length !== into.length) return engine.run(job, {});
+      if (spare?.constructor !== into.constructor || spare.length !== into.length) return engine.run(job, {});
       shuttle = undefined;
       return engine.run(job, transfer({ spare }, [spare.buffer]));
     },
     receive([values]) {
       throwIfAborted(signal);
-      if (!into) return owned(values);
+      if (!into) return landing.own(values, 0);
       into.set(values);
       if (!isShared(values)) shuttle = new WeakRef(values);
       return into;
