@@ -12,15 +12,16 @@ import type { ByParam, Gradient, GradientOptions } from './types.ts';
 export async function gradient<Name extends string>(source: Source, given: unknown): Promise<Gradient<Name>> {
   const { options, subject } = openCall<GradientOptions<Name>>('gradient', source, given, ['cost', 'wrt']);
   const target = targetOf(subject, unknownsOf(subject, 'wrt', options.wrt ?? Object.keys(subject.params)));
-  const { unknowns, dtype } = target;
+  const { unknowns, dtype, failures } = target;
   const cost = floatNodeOf(scalarResult('The cost', trace(subject, 'cost', options.cost, target.scope)));
   for (const { name, given, free } of unknowns) {
     refuseDiscreteDraws(quote(name), nodeOf(free), cost);
     refuseNonFinite(name, given);
   }
   const starts = unknowns.map(({ given, own }) => spreadOver(given, own, dtype));
-  const roots = derive(WITH_GRADIENTS, intoLoop([cost]), sourcesOf(target), starts);
+  const roots = derive(WITH_GRADIENTS, intoLoop([cost, ...failures.checks]), sourcesOf(target), starts);
   const [value, ...found] = await evaluate(roots, options);
+  failures.judge(found.splice(0, failures.checks.length));
   const grad = Object.fromEntries(unknowns.map(({ name, own }, i) => [name, wrap(found[i], own)]));
   return { value: wrap(value, []), grad: grad as ByParam<Name> };
 }

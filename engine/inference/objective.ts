@@ -116,18 +116,18 @@ function finiteChecksOf(target: Target, value: Node): Map<string, Node> {
 
 /** Finds out why a solver could not start, and throws that. `what` names the value. */
 export async function refuseStart(target: Target, value: Node, what: string, options: ComputeOptions): Promise<never> {
-  const { unknowns, dtype } = target;
+  const { unknowns, dtype, failures } = target;
   const checks = finiteChecksOf(target, value);
   const sources = sourcesOf(target);
   const [total, ...rest] = derive(
     WITH_GRADIENTS,
-    intoLoop(skipMissingOnly([value, ...checks.values()], sources)),
+    intoLoop(skipMissingOnly([value, ...failures.checks, ...checks.values()], sources)),
     sources,
     unknowns.map(({ given, free }) => spreadOver(given, free.axes, dtype)),
     new Map([[CALLS, literal(0, 'int32')]]),
   );
-  const finite = rest.splice(0, checks.size);
-  const roots = [...finite, ...[total, ...rest].map((x) => map('isfinite', x))];
+  const reports = rest.splice(0, failures.checks.length + checks.size);
+  const roots = [...reports, ...[total, ...rest].map((x) => map('isfinite', x))];
   const names = [
     ...[...checks.keys()].map((name) => `the history ${quote(name)}`),
     `the ${what}`,
@@ -135,6 +135,7 @@ export async function refuseStart(target: Target, value: Node, what: string, opt
   ];
   const { backend, signal } = options;
   const found = await evaluate(roots, { backend, signal });
+  failures.judge(found.splice(0, failures.checks.length));
   const culprit = names[found.findIndex(({ source }) => source.values?.includes(0))] ?? `the ${what}`;
   const hint = culprit === `the ${what}` ? ' A NaN is skipped only where it comes from missing data.' : '';
   throw new ModelError(`At the start, ${culprit} is not finite.${hint} Set another start in params.`);

@@ -1,7 +1,7 @@
 import { isComplex, LabelledArray, toArray } from '../array/index.ts';
 import type { Axis } from '../axes/index.ts';
 import { ArgumentError, describeValue, quote } from '../errors/index.ts';
-import { type Node, seedWords } from '../graph/index.ts';
+import { type DataNode, type Node, seedWords } from '../graph/index.ts';
 import { entriesOf, type ItemsLike } from '../session/index.ts';
 
 export type Precision = 'float32' | 'float64';
@@ -25,6 +25,14 @@ export interface Unrolled {
   /** Each over all the stops: time first, then its own axes, then the added ones. */
   readonly histories: Arrays;
   readonly params: Arrays;
+  readonly failures?: Failures;
+}
+
+/** A member whose solver fails is NaN from there on. These nodes tell why. */
+export interface Failures {
+  readonly checks: readonly Node[];
+  /** Given their values, throws what a run would. */
+  judge(values: readonly DataNode[]): void;
 }
 
 export function seedOf(given: number | undefined): number {

@@ -1,14 +1,24 @@
 import { contentOf, describeValue, isPlainObject, LabelledArray, wrap } from '../array/index.ts';
 import { ArgumentError, quote } from '../errors/index.ts';
 import { flowOf } from '../graph/flow.ts';
-import { bytesPerValue, type DataNode, inOrder, type Node, sizeOf } from '../graph/index.ts';
+import {
+  bytesPerValue,
+  type DataNode,
+  inOrder,
+  MAX_VALUES,
+  type Node,
+  sizeOf,
+  sparsityOf,
+  withoutSizeLimit,
+  withoutUnreadState,
+} from '../graph/index.ts';
 import { type ComputeOptions, evaluate } from '../runtime/index.ts';
 import { checkBytes } from './checks.ts';
 import { intoLoop } from './streaming/into-loop.ts';
 import type { Arrays } from './subject.ts';
 import { callOnScope } from './target.ts';
 
-/** A run that is not evaluated. */
+/** A run that is not evaluated. Its histories may be larger than any array can be. */
 export interface LazyRun {
   /** Every history over all the stops, and the params. */
   readonly scope: Arrays;
@@ -26,33 +36,16 @@ export async function summarise(
   summaries: unknown,
   options: ComputeOptions,
 ): Promise<{ arrays: [string, LabelledArray][]; alongside: DataNode[] }> {
-  if (!isPlainObject(summaries)) {
-    throw new ArgumentError(
-      `summaries must name functions, as in { peak: ({ I }) => I.max('time') }, not ${describeValue(summaries)}.`,
-    );
-  }
-  const wanted = Object.entries(run.recorded);
-  for (const [name, work] of Object.entries(summaries)) {
-    const what = `The summary ${quote(name)}`;
-    if (Object.hasOwn(run.recorded, name))
-      throw new ArgumentError(`${what} has the name of a recorded history. Rename it.`);
-    const result = run.call((scope) => callOnScope(`the summary ${quote(name)}`, work, scope), run.scope);
-    if (!(result instanceof LabelledArray))
-      throw new ArgumentError(`${what} must give an array, not ${describeValue(result)}.`);
-    wanted.push([name, result]);
-  }
-
+  const wanted = [...Object.entries(run.recorded), ...withoutSizeLimit(() => traceSummaries(run, summaries))];
   const contents = wanted.map(([, array]) => contentOf(array));
-  const roots = intoLoop([...contents.flatMap(({ nodes }) => nodes), ...run.alongside]);
+  const whole = [...contents.flatMap(({ nodes }) => nodes), ...run.alongside];
+  const roots = withoutSizeLimit(() => withoutUnreadState(intoLoop(whole)));
   const inParts = <T>(all: readonly T[]): T[][] => {
     const rest = [...all];
     return [...contents.map(({ nodes }) => rest.splice(0, nodes.length)), rest];
   };
-  checkRoom(
-    inParts(roots),
-    wanted.map(([name]) => name),
-    run.recorded,
-  );
+  const parts = inParts(roots);
+  checkRoom(new Map(wanted.map(([name], i) => [name, parts[i]])), run.recorded);
   const values = inParts(await evaluate(roots, options));
   return {
     arrays: wanted.map(([name, { axes }], i) => [name, wrap({ ...contents[i], nodes: values[i] }, axes)]),
@@ -60,17 +53,33 @@ export async function summarise(
   };
 }
 
-/** Counts each result, and the recordings and sorts that it is made from. */
-function checkRoom(parts: readonly Node[][], names: readonly string[], recorded: Arrays): void {
-  const sourcesOf = flowOf(parts.flat());
-  const isHeld = ({ kind }: Node): boolean => kind === 'result' || kind === 'argsort' || kind === 'scan';
-  const held = names.map(
-    (_, i) => new Set([...parts[i], ...inOrder(parts[i], sourcesOf).filter(isHeld)].map(storageOf)),
-  );
-  const bytesOf = (nodes: Iterable<Node>): number =>
-    [...nodes].reduce((sum, { shape, dtype }) => sum + sizeOf(shape) * bytesPerValue(dtype), 0);
+function traceSummaries(run: LazyRun, summaries: unknown): [string, LabelledArray][] {
+  if (!isPlainObject(summaries)) {
+    throw new ArgumentError(
+      `summaries must name functions, as in { peak: ({ I }) => I.max('time') }, not ${describeValue(summaries)}.`,
+    );
+  }
+  return Object.entries(summaries).map(([name, work]) => {
+    if (Object.hasOwn(run.recorded, name)) {
+      throw new ArgumentError(`The summary ${quote(name)} has the name of a recorded history. Rename it.`);
+    }
+    const result = run.call((scope) => callOnScope(`the summary ${quote(name)}`, work, scope), run.scope);
+    if (result instanceof LabelledArray) return [name, result];
+    throw new ArgumentError(`The summary ${quote(name)} must give an array, not ${describeValue(result)}.`);
+  });
+}
+
+/** Counts each result, the recordings and sorts that it is made from, and whatever no kernel could index. */
+function checkRoom(results: ReadonlyMap<string, readonly Node[]>, recorded: Arrays): void {
+  const sourcesOf = flowOf([...results.values()].flat());
+  const isHeld = (node: Node): boolean =>
+    ['result', 'argsort', 'scan'].includes(node.kind) ||
+    (node.kind !== 'variable' && sizeOf(node.shape) > MAX_VALUES && !sparsityOf(node));
+  const held = [...results.values()].map((roots) => [...roots, ...inOrder(roots, sourcesOf).filter(isHeld)]);
+  const bytesOf = (nodes: readonly Node[]): number =>
+    [...new Set(nodes.map(storageOf))].reduce((sum, { shape, dtype }) => sum + sizeOf(shape) * bytesPerValue(dtype), 0);
   const sizes = held.map(bytesOf);
-  const name = names[sizes.indexOf(Math.max(...sizes))];
+  const name = [...results.keys()][sizes.indexOf(Math.max(...sizes))];
   const [what, cure] = Object.hasOwn(recorded, name)
     ? [`The record of ${quote(name)}`, "Keep less of it, with 'last' or { every: 100 }."]
     : [
@@ -78,7 +87,7 @@ function checkRoom(parts: readonly Node[][], names: readonly string[], recorded:
         'It needs all the stops at once. Reduce over time with sum, mean, std, min, max or labelofmax, ' +
           'work within each stop, or select fewer stops or members first.',
       ];
-  checkBytes(`${what}, with the rest of the run,`, bytesOf(new Set(held.flatMap((nodes) => [...nodes]))), cure);
+  checkBytes(`${what}, with the rest of the run,`, bytesOf(held.flat()), cure);
 }
 
 /** A view that only rearranges a recording shares its memory. */

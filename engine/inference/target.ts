@@ -2,7 +2,7 @@ import { alignTo, describeValue, type LabelledArray, NO_AXES, nodeOf, realNodeOf
 import { AxisCollection } from '../axes/index.ts';
 import { ArgumentError, didYouMean, listOf, quote } from '../errors/index.ts';
 import { broadcast, cast, type Node, variable } from '../graph/index.ts';
-import type { Arrays, Precision, Subject } from './subject.ts';
+import type { Arrays, Failures, Precision, Subject } from './subject.ts';
 
 /** A param that is set free. */
 export interface Unknown {
@@ -25,6 +25,7 @@ export interface Unknowns {
 /** A run, as a graph of its unknowns. */
 export interface Target extends Unknowns {
   readonly histories: Arrays;
+  readonly failures: Failures;
   /** All that a cost is given. */
   readonly scope: Arrays;
 }
@@ -46,9 +47,11 @@ export function unknownsOf(
   return { unknowns, members, dtype };
 }
 
+const NO_FAILURES: Failures = { checks: [], judge() {} };
+
 export function targetOf(subject: Subject, unknowns: Unknowns, seedOffset?: Node): Target {
-  const { histories, params } = subject.unroll(freeParamsOf(unknowns), seedOffset);
-  return { ...unknowns, histories, scope: { ...histories, ...params } };
+  const { histories, params, failures = NO_FAILURES } = subject.unroll(freeParamsOf(unknowns), seedOffset);
+  return { ...unknowns, histories, failures, scope: { ...histories, ...params } };
 }
 
 export const freeParamsOf = ({ unknowns }: Unknowns): Arrays =>
