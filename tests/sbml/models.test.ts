@@ -151,6 +151,10 @@ describe('rules', () => {
     expectCourse(run, 'b', (t) => 4 + 2 * t);
   });
 
+  test('a file of constants alone is a model too', async () => {
+    expect((await read({ Parameters: [parameter('p', 'INF')] })).params).toEqual({ p: Infinity });
+  });
+
   const table = Array.from({ length: 300 }, (_, i) => ['piece', i, ['lt', 'x', i / 100]]);
   const CASES = [
     [['minus', 'x', ['minus', 1, ['minus', 2]]], -1],
@@ -235,4 +239,12 @@ describe('events', () => {
     const run = await runOf({ ...DECAY, Reactions: [], Events: [event('E', late, { cell: 6 })] });
     expectCourse(run, 'A', (t) => (t < 1.5 ? 3 : 1));
   });
+
+  test.each([[[]], [[rate('A', 0)]]])(
+    'a concentration that is set with its compartment is that of the old size',
+    async (Rules) => {
+      const run = await runOf({ ...DECAY, Reactions: [], Rules, Events: [event('E', late, { cell: 6, A: 12 })] });
+      expectCourse(run, 'A', (t) => (t < 1.5 ? 3 : 4));
+    },
+  );
 });

@@ -1,4 +1,4 @@
-import type { Event, Quantity, Sbml } from './document.ts';
+import type { Quantity, Sbml } from './document.ts';
 import { asNumber, asTruth, choice, type Formula, named, namesIn, over, times } from './formulas.ts';
 import type { Symbols } from './symbols.ts';
 
@@ -42,7 +42,7 @@ export function translateEvents(sbml: Sbml, symbols: Symbols, updates: ReadonlyM
     if (stored.length > 0) first.push([`${event.id}.values`, entry(stored)]);
     stores.push(...stored.map(([name]) => name));
 
-    const changes = changesOf(event, values, sbml, symbols);
+    const changes = changesOf(values, sbml, symbols);
     const mayLapse = !event.isPersistent && isDisturbed(trigger);
     events.push([event.id, entry(changes.map(([name, x]) => [name, mayLapse ? choice(trigger, x, named(name)) : x]))]);
     for (const [name] of changes) written.add(name);
@@ -52,19 +52,19 @@ export function translateEvents(sbml: Sbml, symbols: Symbols, updates: ReadonlyM
 
 /** The new value of each history that an event changes, given those of its variables. */
 function changesOf(
-  event: Event,
   values: ReadonlyMap<Quantity, Formula>,
   { quantities }: Sbml,
   symbols: Symbols,
 ): [string, Formula][] {
   return [...quantities.values()].flatMap((quantity): [string, Formula][] => {
     const { name, unit } = symbols.holderOf(quantity);
-    const value = values.get(quantity);
-    if (value) return [[name, symbols.convert(value, quantity, quantity.species?.unit, unit, 'bare')]];
-    // A compartment that jumps keeps the amounts in it.
+    const given = values.get(quantity);
+    const value = given && symbols.convert(given, quantity, quantity.species?.unit, unit, 'bare');
     const compartment = symbols.compartmentOf(quantity);
-    if (!compartment || !event.assignments.has(compartment) || !quantity.rateRule || unit === 'amount') return [];
-    return [[name, over(times(named(name), symbols.read(compartment, 'bare')), values.get(compartment) as Formula)]];
+    const size = compartment && values.get(compartment);
+    if (!size || !quantity.rateRule || unit === 'amount') return value ? [[name, value]] : [];
+    // A compartment that jumps keeps the amounts in it, those that the same event sets included.
+    return [[name, over(times(value ?? named(name), symbols.read(compartment, 'bare')), size)]];
   });
 }
 

@@ -4,6 +4,7 @@ import { quote, warn } from '../../errors/index.ts';
 import { type Participant, type Quantity, type Reaction, readDocument, type Sbml } from './document.ts';
 import { type EventEntry, translateEvents } from './events.ts';
 import { asNumber, type Formula, negated, number, plus, times } from './formulas.ts';
+import { TIME } from './mathml.ts';
 import { localName, type SymbolOptions, Symbols } from './symbols.ts';
 import { type Element, parseDocument } from './xml.ts';
 
@@ -48,6 +49,8 @@ export function translate(bytes: Uint8Array, title: string, options: SymbolOptio
   const updates = new Map([...histories].map(([name, { update = '' }]) => [name, update]));
   const { events, stores } = translateEvents(sbml, symbols, updates);
   for (const name of stores) histories.set(name, { init: 0 });
+  // A file may hold constants alone, and a model needs a history.
+  if (histories.size === 0) histories.set('model.time', { update: TIME.text });
 
   const params = [
     ...quantities.filter(isParam).map((quantity) => [quantity.id, quantity] as const),
