@@ -7,6 +7,7 @@ import { progressBar } from '../../engine/cli/progress.ts';
 import * as ordinate from '../../engine/index.ts';
 import { loadSession, readCsv } from '../../engine/io/index.ts';
 import { writeFiles } from '../../scripts/build/write.js';
+import { compartment, documentOf, parameter, reaction, species } from '../sbml/documents.ts';
 import { run, useInstalledPackage } from '../support/package.ts';
 
 const { array, axis, model, ndtest, timeAxis } = ordinate;
@@ -23,7 +24,14 @@ const walk = model({
   histories: { x: { init: 0, update: 'x[k-1] + drift + noise * normal()' }, twice: { update: '2 * x[k]' } },
 });
 
-beforeAll(() => {
+const DECAY = documentOf({
+  Compartments: [compartment('cell', 2)],
+  Species: [species('A', { initialAmount: 100 })],
+  Parameters: [parameter('k', 1)],
+  Reactions: [reaction('R', ['A'], [], ['times', 'k', 'A', 'cell'])],
+});
+
+beforeAll(async () => {
   const mixed = model({
     time,
     histories: { a: { init: 0, update: 'a[k-1]' }, b: { init: ndtest(2), update: 'b[k-1]' } },
@@ -31,6 +39,7 @@ beforeAll(() => {
   writeFiles(folder, [
     ['walk.json', JSON.stringify(walk)],
     ['mixed.json', JSON.stringify(mixed)],
+    ['decay.xml', await DECAY.text()],
     ['drifts.csv', 'road,flat,steep\n,1,5\n'],
     ['params.json', '{ "drift": [1, 2], "noise": 9 }'],
   ]);
@@ -58,6 +67,17 @@ test.each(['run.h5', 'tables'])('it writes every history to %s', async (out) => 
   await command(`run mixed.json --record a=2 --record b --out ${out}`);
   const saved = await loadSession(inFolder(out));
   expect([saved.a.shape, saved.b.shape]).toEqual([[3], [5, 2]]);
+});
+
+test('it runs SBML, by a solver or a reaction at a time', async () => {
+  const lastOf = async (options) => {
+    const { stdout } = await command(`run decay.xml --time 0:2:1 -p k=0.5 -r A=last -q ${options}`);
+    return (await readCsv(new Blob([stdout]))).dataSync();
+  };
+  expect((await lastOf('--rtol 1e-9 --atol 1e-12'))[0]).toBeCloseTo(50 / Math.E, 6);
+  const counts = await lastOf('--method gillespie --species amount --trials 400');
+  expect([counts.length, counts.every(Number.isInteger)]).toEqual([400, true]);
+  expect(Math.abs(counts.reduce((a, b) => a + b) / 400 - 100 / Math.E)).toBeLessThan(1);
 });
 
 test('shards have the same draws as the whole', async () => {
