@@ -12,6 +12,7 @@ export interface Case {
 
 export interface Suite {
   topic: string;
+  folder: string;
   fixtures?: Record<string, string>;
   cases: Case[];
 }

@@ -8,10 +8,13 @@ const CASES = path.join(import.meta.dirname, 'cases');
 export const suites: Suite[] = readdirSync(CASES, { recursive: true, encoding: 'utf8' })
   .filter((name) => name.endsWith('.json'))
   .sort()
-  .map((name) => JSON.parse(readFileSync(path.join(CASES, name), 'utf8')));
+  .map((name) => ({ ...JSON.parse(readFileSync(path.join(CASES, name), 'utf8')), folder: path.dirname(name) }));
 
-/** Where a file that a case names lies. */
-export const caseFile = (name: string) => path.join(CASES, 'files', name);
+/** Finds the files that a suite's cases name. */
+export const filesOf =
+  ({ folder }: Suite) =>
+  (name: string) =>
+    path.join(CASES, folder, name);
 
 export const titleOf = ({ id, js }: Case) => `${id}: ${js.slice(0, 120)}`;
 
