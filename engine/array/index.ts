@@ -1,4 +1,3 @@
-export { sparingAxes } from './aggregate/sparing.ts';
 export * from './cells.ts';
 export * from './core.ts';
 export * from './densities/index.ts';

@@ -1,5 +1,6 @@
-import { type Axis, checkLabel } from '../../axes/index.ts';
-import { ArgumentError } from '../../errors/index.ts';
+import { type Axis, type AxisCollection, type AxisRef, checkLabel } from '../../axes/index.ts';
+import { ArgumentError, AxisError } from '../../errors/index.ts';
+import { range } from '../../graph/index.ts';
 import {
   checkChoice,
   complexOf,
@@ -13,7 +14,6 @@ import {
   wrap,
 } from '../core.ts';
 import type { Parts } from './cells.ts';
-import { ownAxes } from './sparing.ts';
 import {
   type Aggregation,
   aggregateInSteps,
@@ -71,7 +71,7 @@ export function aggregate(
 ): Intermediate {
   const kept = keepaxes === false ? undefined : keepaxes === true ? rule.name : checkLabel(keepaxes);
   const aggregation = { ...rule, kept, skipna: checkFlag('skipna', skipna, rule.skipna) };
-  if (targets.length === 0) return overAxes({ parts, axes }, ownAxes(axes), aggregation);
+  if (targets.length === 0) return overAxes({ parts, axes }, range(axes.length), aggregation);
   return aggregateInSteps({ parts, axes }, isBy ? complementOf(axes, targets) : targets, aggregation);
 }
 
@@ -81,3 +81,10 @@ export function wrapParts(parts: Parts, axes: Intermediate['axes'] | readonly Ax
 
 /** The nodes of an array's numbers, for an operation `name` that takes real and complex ones. */
 export const partsOf = (array: LabelledArray, name: string): Parts => numbersOf(contentOf(array), name).nodes;
+
+/** The position of an axis that the operation `name` was given, or by default that of the last. */
+export function axisOrLast(name: string, axes: AxisCollection, ref: AxisRef | undefined): number {
+  if (ref === undefined && axes.length === 0)
+    throw new AxisError(`${name} works along an axis, but the array has none.`);
+  return axes.index(ref ?? -1);
+}

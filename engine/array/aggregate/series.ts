@@ -12,10 +12,9 @@ import {
 import { where } from '../elementwise/others.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { selectAlong, withAxes } from '../reshape/movements.ts';
-import { checkFlag, partsOf, wrapParts } from './call.ts';
+import { axisOrLast, checkFlag, partsOf, wrapParts } from './call.ts';
 import { isMissing, keepWhere } from './cells.ts';
 import { running } from './reducers.ts';
-import { axisOrLast } from './sparing.ts';
 
 export interface GrowthOptions {
   /** How many labels apart the two values lie. 1 by default. */

@@ -13,7 +13,6 @@ import { ArgumentError } from '../../errors/index.ts';
 import { isFloat, pick } from '../../graph/index.ts';
 import { type Cells, type Parts, restoreAxes } from './cells.ts';
 import { reduceSegments } from './segments.ts';
-import { ownAxes } from './sparing.ts';
 
 /** What one argument of an aggregate asks for: a whole axis, one group (its axis goes) or several (it stays). */
 export type Target = Axis | Group | Group[];
@@ -56,9 +55,8 @@ export const axisOf = (target: Target): Axis => (target instanceof Axis ? target
 /** What a `By` form aggregates: the axes that it doesn't mention, then its groups. */
 export function complementOf(axes: AxisCollection, targets: readonly Target[]): Target[] {
   const mentioned = targets.map(axisOf);
-  const others = ownAxes(axes).map((at) => axes.list[at]);
   return [
-    ...others.filter((axis) => !mentioned.includes(axis)),
+    ...axes.list.filter((axis) => !mentioned.includes(axis)),
     ...targets.filter((target) => !(target instanceof Axis)),
   ];
 }

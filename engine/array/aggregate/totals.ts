@@ -4,7 +4,6 @@ import { describeValue, type Implementation, type LabelledArray, operation, toAr
 import { inserted } from '../reshape/insert.ts';
 import { sum } from './aggregates.ts';
 import { readCall } from './call.ts';
-import { ownAxes } from './sparing.ts';
 import { axisOf } from './steps.ts';
 import type { AggregateOptions, Over, OverArguments } from './types.ts';
 
@@ -32,17 +31,14 @@ const withTotal = operation('withTotal', (value: unknown, ...args: unknown[]) =>
   if (typeof op !== 'function')
     throw new ArgumentError(`op must be a function such as sum or mean, not ${describeValue(op)}.`);
   const { list } = array.axes;
-  return (targets.length > 0 ? targets : ownAxes(array.axes).map((at) => list[at])).reduce(
-    (result: LabelledArray, target) => {
-      const at = list.indexOf(axisOf(target));
-      const axis = result.axes.list[at];
-      const over = target instanceof Axis ? axis : [target].flat().map((group) => axis.isel(group.translate()));
-      const total = op(result, over, { skipna: false });
-      const labels = target instanceof Axis ? [label] : ofOneKind([target].flat().map((group) => group.tick));
-      return inserted(result, at, [{ place: axis.length, value: total, labels }]);
-    },
-    array,
-  );
+  return (targets.length > 0 ? targets : list).reduce((result: LabelledArray, target) => {
+    const at = list.indexOf(axisOf(target));
+    const axis = result.axes.list[at];
+    const over = target instanceof Axis ? axis : [target].flat().map((group) => axis.isel(group.translate()));
+    const total = op(result, over, { skipna: false });
+    const labels = target instanceof Axis ? [label] : ofOneKind([target].flat().map((group) => group.tick));
+    return inserted(result, at, [{ place: axis.length, value: total, labels }]);
+  }, array);
 });
 
 function share(name: string, divide: (part: LabelledArray, whole: LabelledArray) => LabelledArray): Implementation {

@@ -1,4 +1,4 @@
-import { Axis, type AxisRef, broadcastAxes } from '../../axes/index.ts';
+import { Axis, type AxisRef } from '../../axes/index.ts';
 import { AxisError, listOf } from '../../errors/index.ts';
 import {
   arrange,
@@ -13,9 +13,8 @@ import {
   scan,
   slice,
 } from '../../graph/index.ts';
-import { checkNumber, wrapParts } from '../aggregate/call.ts';
+import { axisOrLast, checkNumber, wrapParts } from '../aggregate/call.ts';
 import { keepWhere } from '../aggregate/cells.ts';
-import { axisOrLast, ownAxes } from '../aggregate/sparing.ts';
 import {
   checkChoice,
   checkOptions,
@@ -63,31 +62,24 @@ export const convolve = operation(
     const { mode = 'full' } = checkOptions('convolve', options, ['mode']);
     checkChoice('mode', mode, ['full', 'same', 'valid']);
     const arrays = [a, v].map((value) => toArray(value));
-    const places = arrays.map(({ axes }) => {
-      const [at, ...more] = ownAxes(axes);
-      if (more.length === 0 && axes.shape[at] > 0) return at;
+    const own = arrays.map(({ axes }) => {
+      if (axes.length === 1 && axes.size > 0) return axes.list[0];
       throw new AxisError(
         `convolve takes arrays of one axis that isn't empty, not of the axes ${listOf(axes.displayNames)}.`,
       );
     });
-    const own = arrays.map(({ axes }, i) => axes.list[places[i]]);
-    const others = broadcastAxes(arrays.map(({ axes }, i) => axes.without(places[i])));
     const [long, short] = own[0].length >= own[1].length ? [0, 1] : [1, 0];
     const [n, m] = [own[long].length, own[short].length];
     const [start, length] = { full: [0, n + m - 1], same: [(m - 1) >> 1, n], valid: [m - 1, n - m + 1] }[mode];
 
     // The result runs along axis 0, and the terms of each of its values along axis 1.
-    const rank = others.axes.length + 2;
-    const factors = promoteContents(arrays.map((array) => numbersOf(contentOf(array), 'convolve'))).map(
-      ({ nodes }, i) =>
-        nodes.map((node) =>
-          arrange(node, rank, others.targets[i].map((target) => target + 2).toSpliced(places[i], 0, 1)),
-        ),
+    const factors = promoteContents(arrays.map((array) => numbersOf(contentOf(array), 'convolve'))).map(({ nodes }) =>
+      nodes.map((node) => arrange(node, 2, [1])),
     );
     const wanted = map(
       'sub',
-      map('add', positionsAlong(length, 0, rank), literal(start, 'int32')),
-      positionsAlong(m, 1, rank),
+      map('add', positionsAlong(length, 0, 2), literal(start, 'int32')),
+      positionsAlong(m, 1, 2),
     );
     const inside = map('minimum', map('maximum', wanted, literal(0, 'int32')), literal(n - 1, 'int32'));
     const windows = factors[long].map((node) => gather(node, 1, inside));
@@ -95,7 +87,7 @@ export const convolve = operation(
     const axis =
       own.find((candidate) => candidate.length === length)?.rename(own[0].name ?? own[1].name) ??
       new Axis(own[0].name, length);
-    return wrapParts(parts, [axis, ...others.axes]) as never;
+    return wrapParts(parts, [axis]) as never;
   },
 );
 

@@ -14,7 +14,6 @@ import { type Node, range, reduce, reshape, sizeOf, slice } from '../../graph/in
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
 import { areEqual } from '../aggregate/cells.ts';
-import { ownAxes } from '../aggregate/sparing.ts';
 import { checkOptions, expectArray, isPlainObject, type LabelledArray, move, nodesOf, operation } from '../core.ts';
 import { sortedByLabel } from '../sorting/labels.ts';
 import { holdsOptions } from './arguments.ts';
@@ -83,7 +82,10 @@ function whichAndOptions<Options extends object>(
 
 const combineAxes = operation('combineAxes', (array: LabelledArray, ...args: unknown[]) => {
   const { axes } = expectArray(array, 'combineAxes');
-  const [which = ownAxes(axes), options] = whichAndOptions<CombineOptions>('combineAxes', args, ['sep', 'wildcard']);
+  const [which = range(axes.length), options] = whichAndOptions<CombineOptions>('combineAxes', args, [
+    'sep',
+    'wildcard',
+  ]);
   const lists = Array.isArray(which) && which.some(Array.isArray) ? which : [which];
   const merges = isPlainObject(which) ? Object.entries(which) : lists.map((refs) => [undefined, refs] as const);
   return merges.reduce(

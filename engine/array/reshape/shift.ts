@@ -1,7 +1,6 @@
 import { type AxisRef, type AxisRefs, type Run, runBetween } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
-import { cast, gather, isFloat, map, positionsAlong, roll as rollNode } from '../../graph/index.ts';
-import { ownAxes } from '../aggregate/sparing.ts';
+import { cast, gather, isFloat, map, positionsAlong, range, roll as rollNode } from '../../graph/index.ts';
 import {
   alignOperands,
   checkInteger,
@@ -47,10 +46,9 @@ const roll = operation('roll', (value: unknown, ...args: unknown[]): LabelledArr
   const { axis, n = 1 } = namedArguments<{ axis?: AxisRef; n?: unknown }>('roll', args, ['axis'], ['n']);
   const array = toArray(value);
   if (axis !== undefined) return rolled(array, array.axes.index(axis), n);
-  const own = ownAxes(array.axes);
-  if (own.length === 0) return array;
-  const flat = rolled(merged(array, own, { wildcard: true }), own[0], n);
-  return withAxes(flat, flat.axes.list.toSpliced(own[0], 1, ...own.map((at) => array.axes.list[at])));
+  if (array.ndim === 0) return array;
+  const flat = rolled(merged(array, range(array.ndim), { wildcard: true }), 0, n);
+  return withAxes(flat, flat.axes.list.toSpliced(0, 1, ...array.axes));
 });
 
 function rolled(array: LabelledArray, at: number, n: unknown): LabelledArray {
@@ -68,7 +66,7 @@ function rolled(array: LabelledArray, at: number, n: unknown): LabelledArray {
 
 const reverse = operation('reverse', (array: LabelledArray, ...args: unknown[]) => {
   const { axes } = expectArray(array, 'reverse');
-  const { axes: refs = ownAxes(axes) } = namedArguments<{ axes?: AxisRefs }>('reverse', args, ['axes']);
+  const { axes: refs = range(axes.length) } = namedArguments<{ axes?: AxisRefs }>('reverse', args, ['axes']);
   return axes
     .indices(refs)
     .reduce((result, at) => selectAlong(result, at, runBetween(axes.shape[at] - 1, -1, -1)), array);

@@ -1,7 +1,6 @@
 import { type AxisRefs, compareLabels, type Label } from '../../axes/index.ts';
 import { range } from '../../graph/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
-import { ownAxes } from '../aggregate/sparing.ts';
 import { expectArray, type LabelledArray, operation } from '../core.ts';
 import { namedArguments } from '../reshape/arguments.ts';
 import { selectAlong } from '../reshape/movements.ts';
@@ -31,7 +30,7 @@ const sortLabels = operation('sortLabels', (array: LabelledArray, ...args: unkno
   const options = namedArguments<SortOptions & { axes?: AxisRefs }>('sortLabels', args, ['axes'], ['ascending']);
   const ascending = checkFlag('ascending', options.ascending, true);
   return axes
-    .indices(options.axes ?? ownAxes(axes))
+    .indices(options.axes ?? range(axes.length))
     .reduce((result, at) => sortedByLabel(result, at, ascending), array);
 });
 
