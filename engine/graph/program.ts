@@ -1,5 +1,5 @@
 import type { RealDType } from './dtype.ts';
-import type { AxisMap, DataNode, Node, Source } from './node.ts';
+import type { AxisMap, DataNode, Node, ScalarNode, Source } from './node.ts';
 import { withoutRepeatedNumbers } from './repeated-numbers.ts';
 import { range, type Shape } from './shape.ts';
 import { checkFitDense } from './sparsity.ts';
@@ -15,6 +15,8 @@ export interface Call {
   /** Nodes that share a `Source` appear once each. */
   readonly inputs: readonly DataNode[];
   readonly scalars: Float64Array;
+  /** The node of each of the `scalars`. */
+  readonly numbers: readonly ScalarNode[];
 }
 
 /** The graph that a `ProgramText` describes. Its data and scalar nodes are blanks, listed in the order of the call's. */
@@ -42,7 +44,7 @@ export function toCall(roots: readonly Node[]): Call {
   const standIns = withoutRepeatedNumbers(order, links);
 
   const numbers = new Int32Array(order.length);
-  const [rows, inputs, scalars]: [Row[], DataNode[], number[]] = [[], [], []];
+  const [rows, inputs, scalars]: [Row[], DataNode[], ScalarNode[]] = [[], [], []];
   order.forEach((node, place) => {
     numbers[place] = standIns[place] === place ? rows.length : numbers[standIns[place]];
     if (standIns[place] !== place) return;
@@ -50,10 +52,10 @@ export function toCall(roots: readonly Node[]): Call {
     for (let i = 0; i < own.length; i++) own[i] = numbers[own[i]];
     rows.push(rowOf(node, own));
     if (node.kind === 'data') inputs.push(node);
-    if (node.kind === 'scalar') scalars.push(node.value);
+    if (node.kind === 'scalar') scalars.push(node);
   });
   const text = JSON.stringify([rows, roots.map((root) => numbers[placeOf(root)])]);
-  return { text, inputs, scalars: new Float64Array(scalars) };
+  return { text, inputs, scalars: Float64Array.from(scalars, ({ value }) => value), numbers: scalars };
 }
 
 function rowOf(node: Node, inputs: number[]): Row {

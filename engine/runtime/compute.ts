@@ -1,6 +1,7 @@
 import { transfer } from 'comlink';
 import { OrdinateError } from '../errors/index.ts';
 import {
+  type Call,
   copyOfValues,
   type DataNode,
   data,
@@ -65,19 +66,25 @@ export async function evaluate(roots: readonly Node[], options: ComputeOptions =
   const work = workForHere(wanted, options);
   const results = work
     ? evaluateHere(work, options).map((values, i) => data(values, wanted[i].shape, wanted[i].dtype))
-    : await keep(wanted, options, false);
+    : await evaluateCall(toCall(wanted), wanted, options);
   const byRoot = new Map<Node, DataNode>(wanted.map((root, i) => [root, results[i]]));
   return roots.map((root) => byRoot.get(root) ?? (root as DataNode));
 }
 
 /** Leaves the values on the device alone. */
-export const persist = (roots: readonly Node[], options: ComputeOptions = {}): Promise<DataNode[]> =>
-  keep(roots, options, true);
+export const persist = async (roots: readonly Node[], options: ComputeOptions = {}): Promise<DataNode[]> =>
+  evaluateCall(toCall(roots), roots, options, true);
 
-async function keep(roots: readonly Node[], options: ComputeOptions, persists: boolean): Promise<DataNode[]> {
+/** Has the engine evaluate a call, whose results have the shapes and dtypes of `roots`. */
+export async function evaluateCall(
+  call: Call,
+  roots: readonly Node[],
+  options: ComputeOptions,
+  persists = false,
+): Promise<DataNode[]> {
   const ids = roots.map(newId);
   const landing = new Landing(persists ? [] : roots);
-  return submit<HostArray[], DataNode[]>(toCall(roots), options, {
+  return submit<HostArray[], DataNode[]>(call, options, {
     send: (engine, job) => landing.prepareDuring(engine.run(job, { ids, persists })),
     receive: (results, connection) =>
       roots.map((root, i) => adopt(root, ids[i], connection, results[i] && landing.own(results[i], i))),
