@@ -1,7 +1,17 @@
-import { type Buffer, extentOf, isBounded, linearise, sumInBlocks, type Variable } from '../../compiler/index.ts';
+import {
+  allExprs,
+  type Buffer,
+  type Expr,
+  extentOf,
+  isBounded,
+  linearise,
+  sumInBlocks,
+  type Variable,
+} from '../../compiler/index.ts';
 import {
   accessesOf,
   type Condition,
+  effectsOf,
   type GroupKernel,
   type Phase,
   type Rounds,
@@ -24,29 +34,29 @@ export function printPhases(kernel: GroupKernel, memory: ShaderMemory, printer: 
   const { read: everRead } = accessesOf(phases);
   const isReadBack = (buffer: Buffer): boolean => kernel.written.has(buffer) && everRead.has(buffer);
 
-  /** A barrier comes before a phase that touches what an earlier one wrote, or that overwrites what an earlier one read. */
   function printBody(body: readonly Phase[], names: Names, isRepeated: boolean): string[] {
-    const [read, written] = [new Set<Buffer>(), new Set<Buffer>()];
+    if (size === 1) return body.flatMap((phase) => printPhase(phase, names));
+    const earlier = new Map<Buffer, Access[]>();
     const barrier = (): string[] => {
-      const touched = [...read, ...written];
-      read.clear();
-      written.clear();
-      if (size === 1 || touched.length === 0) return [];
+      const touched = [...earlier.keys()];
+      earlier.clear();
+      if (touched.length === 0) return [];
       return touched.some(isReadBack) ? ['storageBarrier();', 'workgroupBarrier();'] : ['workgroupBarrier();'];
     };
     const lines = body.flatMap((phase) => {
-      const uses = accessesOf([phase]);
-      const [reads, writes] = [uses.read, uses.written].map((set) => [...set].filter((x) => !registers.includes(x)));
-      const clashes = reads.some((x) => written.has(x)) || writes.some((x) => read.has(x) || written.has(x));
-      const before = clashes ? barrier() : [];
+      const accesses = accessesIn(phase).filter(({ buffer }) => !registers.includes(buffer));
+      const waits = accesses.some((access) => earlier.get(access.buffer)?.some((other) => races(other, access)));
+      const before = waits ? barrier() : [];
       // Rounds end with a barrier of their own.
-      if (phase.kind === 'rounds') return [...before, ...printRounds(phase, names)];
-      for (const buffer of reads) read.add(buffer);
-      for (const buffer of writes) written.add(buffer);
-      return [...before, ...printWork(phase, names)];
+      if (phase.kind === 'work')
+        for (const access of accesses) earlier.set(access.buffer, [...(earlier.get(access.buffer) ?? []), access]);
+      return [...before, ...printPhase(phase, names)];
     });
     return isRepeated ? [...lines, ...barrier()] : lines;
   }
+
+  const printPhase = (phase: Phase, names: Names): string[] =>
+    phase.kind === 'work' ? printWork(phase, names) : printRounds(phase, names);
 
   function printWork({ item, effects }: Work, outer: Names): string[] {
     const [items, first] = [extentOf(item), size > 1 ? 'thread' : '0'];
@@ -74,3 +84,24 @@ export function printPhases(kernel: GroupKernel, memory: ShaderMemory, printer: 
 
   return printBody(phases, new Map([[group, size > 1 ? 'group' : 'thread']]), false);
 }
+
+/** A phase's use of a buffer. */
+interface Access {
+  readonly buffer: Buffer;
+  readonly writes: boolean;
+  /** Which thread uses each value: the first thread uses all, each item uses its own, or any thread may use any. */
+  readonly by: 'first' | 'owner' | 'any';
+}
+
+function accessesIn(phase: Phase): Access[] {
+  const threadFor = (index: Expr): Access['by'] => {
+    if (phase.kind === 'rounds') return 'any';
+    return extentOf(phase.item) === 1 ? 'first' : index === phase.item ? 'owner' : 'any';
+  };
+  return allExprs(effectsOf([phase])).flatMap((expr) =>
+    'buffer' in expr ? [{ buffer: expr.buffer, writes: expr.kind === 'store', by: threadFor(expr.args[0]) }] : [],
+  );
+}
+
+/** Whether two uses of a buffer need a barrier between them. One thread sees its own in order. */
+const races = (a: Access, b: Access): boolean => (a.writes || b.writes) && (a.by === 'any' || a.by !== b.by);

@@ -6,6 +6,7 @@ export type { Shuffle } from './subgroups.ts';
 export {
   accessesOf,
   type Condition,
+  effectsOf,
   type GpuTarget,
   type GroupKernel,
   isGroupKernel,

@@ -41,6 +41,8 @@ const LONGEST_ROUND = 2 ** 23;
 const SLOWING_IN_STORAGE = 2;
 /** Shader compilers take many seconds over more kernels than this in one. */
 const MOST_KERNELS = 1000;
+/** A shader with barriers is slower to compile, so a workgroup must be this much quicker than a thread. */
+const LEAST_GAIN_OF_A_GROUP = 3;
 /** A workgroup would have nothing for most of its threads to do. */
 const FEWEST_ITEMS = 8;
 /** An item of more instructions than this is taken to hold a reduction, which threads can share. */
@@ -86,7 +88,7 @@ export class MemberLoops implements BlockPolicy {
     const isShared = device.hasWorkgroups && widest > FEWEST_ITEMS;
     const sizes = isShared ? [Math.min(GROUP_SIZE, Math.max(WARP, powerOfTwoAbove(widest))), 1] : [1];
     const options = sizes.map((size) => scheduleOf(repeat, size, device)).filter(({ depth }) => depth <= LONGEST_ROUND);
-    const [best] = options.sort((a, b) => a.time - b.time);
+    const [best] = options.sort((a, b) => a.time * a.handicap - b.time * b.handicap);
     if (!best) return false;
     const shared = (best.work * (repeat.blocks as Blocks).count) / device.width;
     const stepped = best.launches * COST_OF_A_DISPATCH + waits * COST_OF_READING_FLAGS + SLOWING_IN_STORAGE * shared;
@@ -112,6 +114,7 @@ interface Schedule {
   readonly work: number;
   /** For all the members, in instructions of one thread. */
   readonly time: number;
+  readonly handicap: number;
   /** The dispatches that it saves. */
   readonly launches: number;
   step(): Step;
@@ -157,6 +160,7 @@ function scheduleOf(repeat: Repeat, size: number, { width }: GpuTarget): Schedul
     depth,
     work: depthOf(steps, 1),
     time: slowing * depth * Math.max(1, (blocks.count * size) / width),
+    handicap: size > 1 ? LEAST_GAIN_OF_A_GROUP : 1,
     launches: kernelsOf(repeat.body).length,
     step,
   };

@@ -13,10 +13,10 @@ async function riggedPage(faults = {}) {
     files: { '/rigged.js': readFileSync(path.join(import.meta.dirname, 'rigged-worker.js')) },
   });
   await page.evaluate(async () => {
-    ordinate.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }) });
+    ordinate.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }), threads: 1 });
     const ones = (name, length) => ordinate.array(new Float32Array(length).fill(1), [`${name}=1..${length}`]);
     const [rows, columns] = [ones('row', 4000), ones('column', 5000)];
-    globalThis.heavy = (n) => rows.mul(n).mul(columns).sum('column');
+    globalThis.heavy = (n) => rows.mul(n).mul(columns).absolute().sum('column');
     globalThis.totalOf = async (array, options) => (await array.data(options)).reduce((sum, x) => sum + x, 0);
     await heavy(1).explain({ backend: 'js' });
   });
@@ -26,7 +26,7 @@ async function riggedPage(faults = {}) {
   return { page, worker, setFaults, devices: () => worker.evaluate(() => seen.devices.length) };
 }
 
-const SWEEP = { members: 16_384, steps: 400 };
+const SWEEP = { members: 16_384, steps: 800 };
 
 test('auto gives large float32 work to a hardware adapter, and other work to wasm', async () => {
   const { page } = await riggedPage();

@@ -14,7 +14,7 @@ async function webglPage(faults = {}) {
   await page.evaluate(async () => {
     ordinate.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }), threads: 1 });
     globalThis.ones = (name, length) => ordinate.array(new Float32Array(length).fill(1), [`${name}=1..${length}`]);
-    globalThis.heavy = (n) => ones('row', 4000).mul(n).mul(ones('column', 5000)).sum('column');
+    globalThis.heavy = (n) => ones('row', 4000).mul(n).mul(ones('column', 5000)).absolute().sum('column');
     globalThis.outcomeOf = async (make, options) => {
       const total = (await make().data(options)).reduce((sum, x) => sum + x, 0);
       return { total, ...(await make().explain(options)) };

@@ -2,7 +2,7 @@ import { describe } from 'vitest';
 import { GRAPHS } from '../../compiler/graphs.ts';
 import { WHILE_GRAPHS } from '../../compiler/webgpu-graphs.ts';
 import { useBrowser } from '../../support/browser.ts';
-import { HARDWARE, testGraphs, testOperations, testRandomLoops, useBackend } from './suites.ts';
+import { HARDWARE, testGraphs, testOperations, testRandomLoops, testSolvers, useBackend } from './suites.ts';
 
 const open = useBrowser();
 
@@ -36,3 +36,7 @@ describe('with arrays that pass one binding', () => {
   const page = useBackend(open, { ...HARDWARE, limits: { maxStorageBufferBindingSize: 10_000 } });
   testGraphs(page, ['scans', 'transposes', 'a variance', 'a large network', 'a long sort']);
 });
+
+describe('solvers, tuned for software', () => testSolvers(open, ['a delay, with adaptive steps']));
+
+describe('solvers, tuned for hardware', () => testSolvers(open, ['a stiff line of cells'], { asHardware: true }));

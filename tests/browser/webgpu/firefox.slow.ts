@@ -8,6 +8,7 @@ import {
   testGraphs,
   testOperations,
   testRandomLoops,
+  testSolvers,
   useBackend,
 } from './suites.ts';
 
@@ -21,6 +22,9 @@ describe('tuned for hardware', () => {
 });
 
 describe('models, tuned for hardware', () => testCases(open, 'webgpu', { topics: MODEL_TOPICS, asHardware: true }));
+
+describe('solvers, tuned for hardware', () =>
+  testSolvers(open, ['a sweep of a stiff system', 'a delay, with fixed steps'], { asHardware: true }));
 
 test('a default sum, which skips NaN, runs on the GPU in the worker', async () => {
   const page = await open();

@@ -47,16 +47,31 @@ export function testOperations(page) {
   });
 }
 
+/** Runs in a page that has `ordinate`. */
+function passForHardware() {
+  Object.defineProperty(GPUAdapter.prototype, 'info', { get: () => ({ vendor: 'rigged' }) });
+  ordinate.configure({ worker: false });
+}
+
+/** Models whose steps the data decide, against wasm. */
+export function testSolvers(open, names: string[], { asHardware = false } = {}) {
+  let page: { evaluate(work, argument?): Promise<unknown> };
+  beforeAll(async () => {
+    page = await open({ globals: { ordinate: '/ordinate/index.js', models: '/source/tests/gpu/models.js' } });
+    if (asHardware) await page.evaluate(passForHardware);
+  });
+
+  test.each(names)('%s', async (name) => {
+    expect(await page.evaluate((name) => models.gapFromWasm(ordinate, name), name)).toBeLessThan(5e-4);
+  });
+}
+
 /** The conformance cases that are marked for GPUs, through the built package. */
 export function testCases(open, backend: string, { topics = /./, asHardware = false } = {}) {
   let page: { evaluate(work, argument?): Promise<unknown> };
   beforeAll(async () => {
     page = await open({ globals: { ordinate: '/ordinate/index.js', runner: '/source/tests/conformance/runner.ts' } });
-    if (!asHardware) return;
-    await page.evaluate(() => {
-      Object.defineProperty(GPUAdapter.prototype, 'info', { get: () => ({ vendor: 'rigged' }) });
-      ordinate.configure({ worker: false });
-    });
+    if (asHardware) await page.evaluate(passForHardware);
   });
 
   for (const { cases, ...suite } of suites) {
