@@ -69,6 +69,26 @@ function leaveOutLazyParts(found) {
   };
 }
 
+/**
+ * esbuild makes a chunk for each set of entries that share code, and many small chunks compress badly. So every part
+ * that is loaded beside the core is made to import all of it, and the core stays in one piece.
+ */
+const wholeCore = {
+  name: 'whole-core',
+  setup(builder) {
+    builder.onResolve({ filter: /^\./ }, ({ kind, resolveDir, path: specifier }) => {
+      const file = path.resolve(resolveDir, specifier);
+      const isPart =
+        kind === 'dynamic-import' && file.startsWith(path.join(ROOT, 'engine')) && !file.startsWith(ENGINE_SIDE);
+      return isPart ? { path: path.relative(ROOT, file), namespace: 'part' } : undefined;
+    });
+    builder.onLoad({ filter: /./, namespace: 'part' }, ({ path: file }) => ({
+      contents: `import './${ENTRIES.index}'; export * from ${JSON.stringify(`./${file}`)};`,
+      resolveDir: ROOT,
+    }));
+  },
+};
+
 /** Bundlers look for these exact forms, which a minifier may have rewritten with other quotes. */
 const PUBLISHED_URLS = [
   [
@@ -114,7 +134,7 @@ export async function bundle({ entries = ENTRIES, minify = true, sourceMaps = fa
     entryPoints: entries,
     splitting: true,
     chunkNames: 'chunk-[hash]',
-    plugins: [rawText, leaveOutLazyParts(lazyParts)],
+    plugins: [rawText, leaveOutLazyParts(lazyParts), wholeCore],
   });
   const results = [shared, await build({ ...options, entryPoints: lazyParts })];
   return {
