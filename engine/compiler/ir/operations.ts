@@ -21,6 +21,14 @@ function logical(absorbing: number): Shortcut {
   return (a, b) => a.dtype === 'bool' && (decide(a, b) || decide(b, a));
 }
 
+function choice(condition: Expr, a: Expr, b: Expr): Expr | false {
+  if (a === b) return a;
+  if (condition.kind === 'constant') return condition.value ? a : b;
+  // State that a step may keep, in a loop that a member may have left: one select does for both.
+  const keeps = a.kind === 'op' && a.op === 'where' && a.args[2] === b;
+  return keeps && apply('where', apply('and', condition, a.args[0]), a.args[1], b);
+}
+
 /** Rewrites that never change a result. They keep index arithmetic linear, and drop tests that bounds decide. */
 const SHORTCUTS: { readonly [Op in Operation]?: Shortcut } = {
   add: (a, b) => isIndexSum(a, b) && plus(a, b),
@@ -38,7 +46,7 @@ const SHORTCUTS: { readonly [Op in Operation]?: Shortcut } = {
   and: logical(0),
   or: logical(1),
   not: (x) => x.dtype === 'bool' && x.kind === 'constant' && truth(!x.value),
-  where: (condition, a, b) => (a === b ? a : condition.kind === 'constant' && (condition.value ? a : b)),
+  where: choice,
   quotient: (x, n) => x.min >= 0 && n.kind === 'constant' && n.value > 0 && divide(x, n.value),
   remainder: (x, n) => remainder(x, n.max),
   wrap: (x, n) => wrap(x, n.max),

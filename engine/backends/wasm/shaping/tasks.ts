@@ -28,6 +28,7 @@ import { chooseVectorAxis } from './vector-axis.ts';
 import { vectoriseReductions } from './vector-reductions.ts';
 
 const COST_OF_A_TASK = 20_000;
+const VALUES_FOR_A_COPY = 32;
 /** Fewer results than this can wait in registers until all are known. */
 const MOST_RESULTS_HELD = 4;
 
@@ -111,7 +112,9 @@ function shapeIntoRows(kernel: Kernel): Rows {
     if (shared >= 0 && copiesFor(effects, { streams: false }) >= BAND)
       [outer[shared], effects] = inBands(effects, outer[shared]);
     copies = copiesFor(effects, { streams: shared < 0 && streamsAlong(kernel, axis) });
-    effects = reloadingParams(effects, axis);
+    // Copies are code to compile, which a short row that is light work never repays.
+    if (kernel.isStraight) copies = Math.max(1, Math.min(copies, Math.floor(extentOf(axis) / VALUES_FOR_A_COPY)));
+    else effects = reloadingParams(effects, axis);
   }
   effects = sumInBlocks(effects);
   const crossing =
