@@ -10,6 +10,8 @@ import {
 
 /** A member with more state than this fills the vectors along its own axes, and several would crowd the cache. */
 const MOST_STATE_IN_LANES = 2 ** 12;
+/** The same limit for a few members, which in lanes would make too few blocks for the threads. */
+const MOST_STATE_IN_FEW_LANES = 64;
 /** Past this many values, one operation is worth sharing among threads, which a lone block can't do. */
 const LARGEST_IN_FEW_BLOCKS = 2 ** 16;
 /** Past this many, a block's values no longer stay in cache from one operation to the next. */
@@ -26,7 +28,10 @@ function wastesThreads({ blocks, body }: Repeat): boolean {
 
 const BLOCKS: BlockPolicy = {
   target: { isInCache: true, launchCost: 8, buffersPerKernel: Infinity, parallelItems: 1 },
-  widthFor: (members, state) => (members > 2 && state <= MOST_STATE_IN_LANES ? LANES : 1),
+  widthFor(members, state) {
+    const most = members < FEW_BLOCKS * LANES ? MOST_STATE_IN_FEW_LANES : MOST_STATE_IN_LANES;
+    return members > 2 && state <= most ? LANES : 1;
+  },
   suits: (blocks, largest) => largest <= (blocks < FEW_BLOCKS ? LARGEST_IN_FEW_BLOCKS : LARGEST_IN_A_BLOCK),
   accepts: (repeat) => !wastesThreads(repeat) && !kernelsOf([repeat]).some((kernel) => kernel.library),
 };
