@@ -17,8 +17,9 @@ import { type Block, narrowToBlock, wholeAsBlock } from './narrow.ts';
 import { type Destination, isMovement } from './region.ts';
 import { bufferFor, readerOf, type Surroundings, stepByStep } from './steps.ts';
 
-/** A block keeps its own copy of a param, or of a tape that it reads, up to this many values. */
+/** A block keeps its own copy of a tape that it reads, and of a param, up to these many values. */
 const MOST_COPIED = 2 ** 12;
+const LARGEST_PARAM = 2 ** 16;
 /** Blocks repeat the work on what their members share. They may multiply a step's work by this much. */
 const MOST_REPETITION = 4;
 const MANY_MEMBERS = 64;
@@ -132,7 +133,7 @@ function planBlock(whole: LoopBody, block: Block, buffers: readonly Buffer[], ar
 
 /** Whether a value that the steps never change is better fetched or worked out once, before them. */
 function isWorthKeeping(node: Node, isComputed: (node: Node) => boolean): boolean {
-  if (node.inputs.length === 0 || !isComputed(node) || sizeOf(node.shape) > MOST_COPIED) return false;
+  if (node.inputs.length === 0 || !isComputed(node) || sizeOf(node.shape) > LARGEST_PARAM) return false;
   if (node.kind === 'gather') return true;
   // Positions stay in the open, where they show that a gather reads in order.
   return !isMovement(node) && (node.dtype !== 'int32' || node.shape.slice(0, -1).every((length) => length === 1));
