@@ -19,7 +19,7 @@ function createMemory(): WebAssembly.Memory {
   return new WebAssembly.Memory({ initial: 2 });
 }
 
-/** Blocks of one Wasm memory. Addresses reach 4 GiB, so they never meet JS's 32-bit operators. */
+/** Allocations in one Wasm memory. Addresses reach 4 GiB, so they never meet JS's 32-bit operators. */
 export class Heap {
   readonly memory = createMemory();
   readonly isShared = !(this.memory.buffer instanceof ArrayBuffer);

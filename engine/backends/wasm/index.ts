@@ -7,14 +7,14 @@ import type { CompiledBlocks } from './blocks/run.ts';
 import { bytesInMemory } from './codegen/memory-ops.ts';
 import { Heap } from './heap.ts';
 import { type CompiledKernel, KernelCache, sourceOf, sourceOfBlocks } from './kernel-cache.ts';
-import { Pool, type Staffing } from './pool.ts';
-import { type Block, type Machine, Run, valuesIn } from './run.ts';
+import { Pool, type PoolOptions } from './pool.ts';
+import { type Allocation, type Machine, Run, valuesIn } from './run.ts';
 import { CPU_TARGET } from './target.ts';
 
 export { CPU_TARGET } from './target.ts';
 export { serveThread } from './thread.ts';
 
-export interface WasmOptions extends Staffing {
+export interface WasmOptions extends PoolOptions {
   readonly counters: Counters;
   readonly flushSubnormals?: boolean;
 }
@@ -27,16 +27,16 @@ export function createWasmBackend(options: WasmOptions): Backend {
   const machine: Machine = { heap, allocator, counters, pool: new Pool(heap, options) };
   const cache = new KernelCache(heap, counters);
   const target: Target = { ...CPU_TARGET, flushesSubnormals: options.flushSubnormals };
-  const viewOf = (buffer: DeviceBuffer): HostArray => valuesIn(heap, buffer as Block);
+  const viewOf = (buffer: DeviceBuffer): HostArray => valuesIn(heap, buffer as Allocation);
   return {
     name: 'wasm',
     refusal: () => undefined,
     compile: (program) => compile(planProgram(program, target), machine, cache),
     upload(values, dtype) {
-      const block = allocator.allocate({ dtype, length: values.length });
-      viewOf(block).set(values);
-      counters.uploadedBytes += bytesOf(block);
-      return block;
+      const allocation = allocator.allocate({ dtype, length: values.length });
+      viewOf(allocation).set(values);
+      counters.uploadedBytes += bytesOf(allocation);
+      return allocation;
     },
     async download(buffer, into = allocate(buffer.dtype, buffer.length)) {
       into.set(viewOf(buffer));
@@ -54,23 +54,23 @@ export function createWasmBackend(options: WasmOptions): Backend {
       counters.uploadedBytes += bytesOf(buffer);
       return { buffer, values: viewOf(buffer) };
     },
-    release: (buffer) => allocator.release(buffer as Block),
+    release: (buffer) => allocator.release(buffer as Allocation),
     close: () => machine.pool.close(),
   };
 }
 
 const bytesOf = ({ dtype, length }: { dtype: RealDType; length: number }): number => length * bytesInMemory(dtype);
 
-function allocatorOn(heap: Heap, counters: Counters): Allocator<Block> {
+function allocatorOn(heap: Heap, counters: Counters): Allocator<Allocation> {
   return {
     allocate(buffer) {
       const address = heap.allocate(bytesOf(buffer));
       counters.deviceBytes += bytesOf(buffer);
       return { dtype: buffer.dtype, length: buffer.length, address };
     },
-    release(block) {
-      heap.free(block.address, bytesOf(block));
-      counters.deviceBytes -= bytesOf(block);
+    release(allocation) {
+      heap.free(allocation.address, bytesOf(allocation));
+      counters.deviceBytes -= bytesOf(allocation);
     },
   };
 }
@@ -102,7 +102,7 @@ async function compile(plan: Plan, machine: Machine, cache: KernelCache): Promis
     run(inputs, given, pause) {
       const scalars = plan.offsets?.length ? new Float64Array([...given, ...plan.offsets]) : given;
       machine.counters.submits++;
-      return finishInSlices(new Run(machine, plan, compiled, inputs as Block[], scalars).all(), pause);
+      return finishInSlices(new Run(machine, plan, compiled, inputs as Allocation[], scalars).all(), pause);
     },
   };
 }

@@ -1,6 +1,6 @@
 import { invariant } from '../../graph/index.ts';
 import type { Heap } from './heap.ts';
-import { JobBoard, MOST_CHUNKS } from './job-board.ts';
+import { JobQueue, MOST_CHUNKS } from './job-queue.ts';
 import type { CompiledKernel } from './kernel-cache.ts';
 import type { ThreadMessage } from './thread.ts';
 
@@ -9,7 +9,7 @@ export interface Thread {
   terminate(): void;
 }
 
-export interface Staffing {
+export interface PoolOptions {
   /** The most threads to run on, this one included. It may change between runs. */
   readonly threads: number;
   /** Starts a worker that passes each message to `serveThread`. Called only where memory can be shared. */
@@ -28,72 +28,72 @@ const MOST_KERNELS_HELD = 256;
 /** Runs a launch's tasks on this thread and its helpers. Tasks are independent, so results don't depend on who ran them. */
 export class Pool {
   readonly #heap: Heap;
-  readonly #staffing: Staffing;
-  #crew?: Crew;
+  readonly #options: PoolOptions;
+  #workers?: Workers;
   #costSoFar = 0;
 
-  constructor(heap: Heap, staffing: Staffing) {
+  constructor(heap: Heap, options: PoolOptions) {
     this.#heap = heap;
-    this.#staffing = staffing;
+    this.#options = options;
   }
 
   get threads(): number {
-    return this.#heap.isShared ? this.#staffing.threads : 1;
+    return this.#heap.isShared ? this.#options.threads : 1;
   }
 
   run(kernel: CompiledKernel, from: number, to: number, step: number, count: number, cost: number): void {
-    const crew = to - from > 1 && cost >= LEAST_COST_TO_SHARE ? this.#crewFor(cost) : undefined;
-    if (!crew?.brief(kernel)) {
+    const workers = to - from > 1 && cost >= LEAST_COST_TO_SHARE ? this.#workersFor(cost) : undefined;
+    if (!workers?.load(kernel)) {
       kernel.run(from, to, step, count);
       return;
     }
-    const { threads, board } = crew;
+    const { threads, queue } = workers;
     const perThread = Math.min(CHUNKS_PER_THREAD, Math.ceil(cost / threads / COST_OF_A_CHUNK));
     const chunks = Math.min(to - from, MOST_CHUNKS, threads * perThread, Math.ceil((2 * cost) / LEAST_COST_TO_SHARE));
     const job = { kernel: kernel.id, from, to, step, count, chunks };
-    invariant(board.lead(job, kernel.run, threads), 'a Wasm kernel never traps');
+    invariant(queue.submit(job, kernel.run, threads), 'a Wasm kernel never traps');
   }
 
   close(): void {
-    this.#crew?.dismiss();
-    this.#crew = undefined;
+    this.#workers?.terminate();
+    this.#workers = undefined;
   }
 
-  #crewFor(cost: number): Crew | undefined {
+  #workersFor(cost: number): Workers | undefined {
     const { threads } = this;
-    if (this.#crew?.threads !== threads) this.close();
+    if (this.#workers?.threads !== threads) this.close();
     this.#costSoFar += cost;
     if (threads > 1 && this.#costSoFar >= COST_BEFORE_STARTING)
-      this.#crew ??= new Crew(this.#heap.memory, this.#staffing);
-    return this.#crew;
+      this.#workers ??= new Workers(this.#heap.memory, this.#options);
+    return this.#workers;
   }
 }
 
 /** The helper threads, and which kernels each has been sent. */
-class Crew {
-  readonly board = new JobBoard();
+class Workers {
+  readonly queue = new JobQueue();
   readonly threads: number;
   readonly #memory: WebAssembly.Memory;
   readonly #helpers: { thread: Thread; kernels: Set<number> }[] = [];
-  #isDismissed = false;
+  #isTerminated = false;
 
-  constructor(memory: WebAssembly.Memory, staffing: Staffing) {
+  constructor(memory: WebAssembly.Memory, options: PoolOptions) {
     this.#memory = memory;
-    this.threads = staffing.threads;
-    const enlist = (thread: Thread): unknown =>
-      this.#isDismissed ? thread.terminate() : this.#helpers.push({ thread, kernels: new Set() });
+    this.threads = options.threads;
+    const add = (thread: Thread): unknown =>
+      this.#isTerminated ? thread.terminate() : this.#helpers.push({ thread, kernels: new Set() });
     // A thread that fails to start only leaves more for the others.
-    for (let i = 1; i < this.threads; i++) staffing.spawnThread().then(enlist, () => {});
+    for (let i = 1; i < this.threads; i++) options.spawnThread().then(add, () => {});
   }
 
   /** Sends the kernel to the helpers that lack it. Gives whether there are any helpers yet. */
-  brief(kernel: CompiledKernel): boolean {
+  load(kernel: CompiledKernel): boolean {
     for (let i = 0; i < this.#helpers.length; i++) if (!this.#helpers[i].kernels.has(kernel.id)) this.#send(i, kernel);
     return this.#helpers.length > 0;
   }
 
-  dismiss(): void {
-    this.#isDismissed = true;
+  terminate(): void {
+    this.#isTerminated = true;
     for (const { thread } of this.#helpers) thread.terminate();
   }
 
@@ -102,7 +102,7 @@ class Crew {
     const retired = [...kernels].slice(0, Math.max(0, kernels.size - MOST_KERNELS_HELD));
     for (const old of retired) kernels.delete(old);
     kernels.add(id);
-    const place = { thread: helper + 1, threads: this.threads, memory: this.#memory, board: this.board.buffer };
+    const place = { thread: helper + 1, threads: this.threads, memory: this.#memory, queue: this.queue.buffer };
     thread.postMessage({ ...place, kernel: id, module, retired } satisfies ThreadMessage);
   }
 }

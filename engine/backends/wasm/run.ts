@@ -25,11 +25,11 @@ const COST_OF_A_SLICE = 6e7;
 /** Counted for each launch, so that a loop of tiny kernels still looks at the clock. */
 const COST_OF_A_LAUNCH = 2000;
 
-export interface Block extends DeviceBuffer {
+export interface Allocation extends DeviceBuffer {
   readonly address: number;
 }
 
-export function valuesIn(heap: Heap, { dtype, address, length }: Block): HostArray {
+export function valuesIn(heap: Heap, { dtype, address, length }: Allocation): HostArray {
   const Values = isWide(dtype) ? Float64Array : dtype === 'float32' ? Float32Array : Int32Array;
   return new Values(heap.memory.buffer, address, length);
 }
@@ -38,7 +38,7 @@ export function valuesIn(heap: Heap, { dtype, address, length }: Block): HostArr
 export interface Machine {
   readonly heap: Heap;
   readonly pool: Pool;
-  readonly allocator: Allocator<Block>;
+  readonly allocator: Allocator<Allocation>;
   readonly counters: Counters;
 }
 
@@ -51,18 +51,18 @@ export interface Compiled {
 export class Run {
   readonly #machine: Machine;
   readonly #compiled: Compiled;
-  readonly #memory: PlanMemory<Block>;
+  readonly #memory: PlanMemory<Allocation>;
   readonly #scalars: Float64Array;
   #costSinceYield = 0;
 
-  constructor(machine: Machine, plan: Plan, compiled: Compiled, inputs: readonly Block[], scalars: Float64Array) {
+  constructor(machine: Machine, plan: Plan, compiled: Compiled, inputs: readonly Allocation[], scalars: Float64Array) {
     this.#machine = machine;
     this.#compiled = compiled;
     this.#memory = new PlanMemory(plan, inputs, machine.allocator);
     this.#scalars = scalars;
   }
 
-  *all(): Sliced<Block[]> {
+  *all(): Sliced<Allocation[]> {
     try {
       for (const { step, progress } of this.#memory.steps()) {
         for (const fraction of this.#step(step, 0)) yield progress(fraction);

@@ -24,7 +24,7 @@ export interface Entries {
 const [HEADER, FRAME, FUEL, AT, COUNT, CURSOR] = range(6);
 const COST_OF_A_CALL = 8;
 /** A kernel that holds its own loop makes about this much work in one call. */
-const COST_OF_A_STINT = 100_000;
+const COST_OF_A_SLICE = 100_000;
 const MOST_BYTES_INLINE = 512;
 
 const load = (offset: number, type = 'i32'): Instructions => [get(FRAME), instruction(`${type}.load`, offset)];
@@ -73,7 +73,7 @@ export function driverOf(loop: Repeat, layout: FrameLayout, entries: ReadonlyMap
     if (flags) add((to) => [isAnyTrue(flags, layout), 'i32.eqz', instruction('br_if', to(exit))]);
     const count = each.isInKernel ? get(COUNT) : i32(1);
     if (each.isInKernel) {
-      const [left, most] = [[load(counter + 4), load(counter), 'i32.sub'], i32(Math.ceil(COST_OF_A_STINT / cost))];
+      const [left, most] = [[load(counter + 4), load(counter), 'i32.sub'], i32(Math.ceil(COST_OF_A_SLICE / cost))];
       add(() => [left, most, left, most, 'i32.lt_s', 'select', set(COUNT)]);
     }
     perform(each.body, load(counter), count);

@@ -22,7 +22,7 @@ export interface Job {
  * One launch at a time, cut into chunks that any thread may claim. There is no barrier: where a thread is asleep or
  * has lost its core, the others simply do its share.
  */
-export class JobBoard {
+export class JobQueue {
   readonly buffer: SharedArrayBuffer;
   readonly #fields: Int32Array;
 
@@ -32,7 +32,7 @@ export class JobBoard {
   }
 
   /** Posts a job, works on it as thread 0, and returns when all of it is done. Gives whether it all succeeded. */
-  lead(job: Job, run: KernelFunction, threads: number): boolean {
+  submit(job: Job, run: KernelFunction, threads: number): boolean {
     const fields = this.#fields;
     fields[KERNEL] = job.kernel;
     fields[FROM] = job.from;
