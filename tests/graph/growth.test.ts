@@ -60,6 +60,23 @@ test('a loop of assignments writes each slice once, in one buffer, with a few ke
   expect(new Set(kernelsOf(steps).map(({ key }) => key)).size).toBeLessThanOrEqual(8);
 });
 
+test('a term that is written twice with the same numbers is computed once', () => {
+  const x = o.array(new Float64Array(100), ['x=0..99']);
+  const costWith = (second: number) =>
+    costOf(planOf(x.add(0.01).exp().mul(x.add(second).exp())).schedule.map(({ step }) => step));
+  expect(costWith(0.01)).toBeLessThan(0.6 * costWith(0.02));
+});
+
+test('the gradient of a look-up costs as the observations do, whatever the number of groups', async () => {
+  const groups = o.array(
+    new Int32Array(20_000).map((_, i) => (i * 7) % 500),
+    ['observation=0..19999'],
+  );
+  const slope = o.grad((effects) => effects.sel({ group: groups }).sum())(o.zeros('group=0..499'));
+  expect(costOf(planOf(slope).schedule.map(({ step }) => step))).toBeLessThan(20 * groups.size);
+  expect(new Set(await slope.data({ backend: 'wasm' }))).toEqual(new Set([40]));
+});
+
 test.each([
   ['a number', o.array(1), (x) => x.item()],
   ['the sum of an array', o.ones('x=0..99'), (x) => x.sum().item() / 100],

@@ -37,8 +37,8 @@ test.each(['exp', 'log', 'log2', 'tanh', 'sin', 'cos'])(
   },
 );
 
-test.each([4, 5, 10, 16, -1, -3, -16])(
-  'a float64 to the compiled-in power %i is within 1 ULP of pow',
+test.each([4, 5, 10, 16, -1, -3, -16, 0.5, 1.5, 2.5, 9.5, -0.5, -1.5, -7.5])(
+  'a float64 to the compiled-in power %d is within 1 ULP of pow, or 2 for a half power',
   async (power) => {
     const edges = [0, Number.MIN_VALUE, 1, Number.MAX_VALUE, Infinity, Number.NaN];
     const sizes = edges.concat(
@@ -47,7 +47,10 @@ test.each([4, 5, 10, 16, -1, -3, -16])(
     const bases = data(Float64Array.from([...sizes, ...sizes.map((x) => -x)]), [2 * sizes.length], 'float64');
     const node = map('pow', bases, power);
     const [quick, general] = [await read(node, { backend: 'wasm' }), await read(node, { backend: 'js' })];
-    const isClose = (x, y) => Object.is(x, y) || Math.abs(x / y - 1) <= Number.EPSILON;
+    const isClose = (x, y) =>
+      Object.is(x, y) ||
+      (power % 1 !== 0 && Math.abs(x - y) === Number.MIN_VALUE) ||
+      Math.abs(x / y - 1) <= (power % 1 ? 2 : 1) * Number.EPSILON;
     expect(bases.source.values.filter((_, i) => !isClose(quick[i], general[i]))).toHaveLength(0);
   },
 );
