@@ -129,6 +129,7 @@ export function lockSwitches({ t, moving, derivatives, conditions, isUnlocked }:
     if (readsState) ofState.add(result);
     return result;
   });
+  if (switches.length === 0) return { switches, derivatives: [...derivatives], conditions: [...conditions] };
   const unlockable = rewrite(derivatives, (node, original) => {
     const [mode, jump] = [modes.get(original), modes.has(original) && jumpOf(node)];
     return mode && jump ? jump.rebuild(map('where', isUnlocked, jump.value, mode)) : node;
