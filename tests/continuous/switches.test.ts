@@ -78,6 +78,12 @@ test('a condition that holds only for a moment within a step is seen', async () 
   expect(valuesOf(run.count)).toEqual([0, 2]);
 });
 
+test('a comparison of an input is located between the stops', async () => {
+  const time = stops(0, 1, 3);
+  const histories = { u: { data: array([0, 2, 0], [time]) }, x: { init: 0, derivative: 'u > 1 ? 1 : 0' } };
+  expectNear((await model({ time, method: 'adaptive', histories }).run()).x, [0, 0.5, 1.5], 1e-12);
+});
+
 test('each element of an array fires by itself', async () => {
   const rate = array([1, 2.5, 0.2], ['cell=a,b,c']);
   const histories = { v: { init: rate.mul(0), derivative: "rate + 0 * sum(v, 'cell')" } };

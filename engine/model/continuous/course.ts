@@ -41,11 +41,18 @@ export interface Locking {
   readonly isOutOfRange: Node;
   /** A switch flipped straight back, so the solution slides along it, in steps as short as the tolerance asks. */
   readonly slides: Node;
-  /** int32: the switch that ended the last step, or -1. */
+  /** int32: how many steps have slid. */
+  readonly slid: Node;
+  /** int32: the switch that cut the last step to be cut, or -1. */
   readonly latest: Node;
 }
 
-export const locked = (): Locking => ({ isOutOfRange: truth(false), slides: truth(false), latest: whole(-1) });
+export const locked = (): Locking => ({
+  isOutOfRange: truth(false),
+  slides: truth(false),
+  slid: whole(0),
+  latest: whole(-1),
+});
 
 export const noFailure = (t: Node): Failure => ({ code: whole(FAILURES.none), culprit: whole(0), time: t });
 

@@ -2,7 +2,7 @@
 import { literal, map, mapIn, type Node } from '../../graph/index.ts';
 import { and, int, or, some, truth, whole } from './arithmetic.ts';
 import { newController } from './control.ts';
-import { type Course, failing, isSound, locked, noFailure, pointOf, zeroLike } from './course.ts';
+import { type Course, failing, isSound, type Locking, locked, noFailure, pointOf, zeroLike } from './course.ts';
 import { breaking, emptyPast, type Ring } from './delays.ts';
 import { Equations } from './equations.ts';
 import { Events, snapped } from './events.ts';
@@ -14,6 +14,8 @@ import { TABLEAUS } from './tableaus.ts';
 
 /** The first step, as a share of the way to go. It costs a few steps to be far too short, and much more to be too long. */
 const FIRST_STEP = 1e-4;
+/** A member that runs out of steps chatters if more than this share of them slid along a switch. */
+const CHATTER = 0.02;
 
 /** A system made ready to step. */
 class Integration {
@@ -71,8 +73,12 @@ class Integration {
       },
     });
 
-    const failed = failing(state.failure, isCutShort, FAILURES.tooManySteps, state.laggard, state.t);
-    const blamesState = and(isSound(failureOf(before.memory)), int('le', failed.code, FAILURES.notFinite));
+    const slid = state.locking ? int('sub', state.locking.slid, (resumed.course.locking as Locking).slid) : whole(0);
+    const chatters = int('gt', slid, Math.floor(this.#system.maxSteps * CHATTER));
+    const code = int('where', chatters, FAILURES.chatter, FAILURES.tooManySteps);
+    const failed = failing(state.failure, isCutShort, code, state.laggard, state.t);
+    const isOfState = or(int('le', failed.code, FAILURES.notFinite), int('eq', failed.code, FAILURES.chatter));
+    const blamesState = and(isSound(failureOf(before.memory)), isOfState);
     const failure = { ...failed, culprit: int('where', blamesState, layout.stateAt(failed.culprit), failed.culprit) };
     let { y } = state;
     if (state.segment) {
@@ -111,9 +117,12 @@ class Integration {
     return { course: { ...course, agenda: events?.begin(pointOf(course, kept)) }, ring: kept };
   }
 
-  /** What is handed from stop to stop, besides the failure. */
-  #remembered({ failure: _, ...course }: Course, ring: Ring | undefined) {
-    return { course: { ...course, modes: this.#passesStops ? course.modes : [] }, ring };
+  /**
+   * What is handed from stop to stop, besides the failure. Rules that change at the stops may have other switches in each
+   * interval, so nothing that depends on those is kept for them.
+   */
+  #remembered({ failure: _, modes, segment, ...course }: Course, ring: Ring | undefined) {
+    return { course: { ...course, ...(this.#passesStops && { modes, segment }) }, ring };
   }
 
   #progress(course: Course, ring: Ring | undefined, y: Course['y']): Progress {
@@ -131,8 +140,7 @@ class Integration {
     const fresh = this.#atRest(from, before.y);
     const memory = unflatten(before.memory.slice(UNDISTURBED + 1), this.#remembered(fresh.course, fresh.ring));
     const { ring } = memory;
-    const modes = this.#passesStops ? memory.course.modes : fresh.course.modes;
-    const kept: Course = { ...memory.course, failure: failureOf(before.memory), modes };
+    const kept: Course = { ...fresh.course, ...memory.course, failure: failureOf(before.memory) };
     const restarted: Course = {
       ...kept,
       t: from,

@@ -165,6 +165,7 @@ export class Stepper {
       locking: locking && {
         isOutOfRange: and(not(isAccepted), or(locking.isOutOfRange, not(f('isfinite', ratio)))),
         slides: map('where', isAccepted, flipsBack as Node, locking.slides),
+        slid: int('add', locking.slid, cast(locking.slides, 'int32')),
         latest: int('where', isCut, which, locking.latest),
       },
     };

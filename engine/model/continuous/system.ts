@@ -100,6 +100,8 @@ export const FAILURES = {
   longDelay: 7,
   /** A reaction. */
   negativeRate: 8,
+  /** A state that used up its steps going back and forth across a switch. */
+  chatter: 9,
 } as const;
 
 /** All 0-d. A member that fails keeps its first failure, and its states are NaN from there on. */
