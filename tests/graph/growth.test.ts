@@ -77,6 +77,21 @@ test('the gradient of a look-up costs as the observations do, whatever the numbe
   expect(new Set(await slope.data({ backend: 'wasm' }))).toEqual(new Set([40]));
 });
 
+test('a loop keeps its state even where the rest of a turn would fill the budget', () => {
+  let [x, y] = [o.ones('i=0..9'), o.zeros('i=0..9')];
+  // The nodes made last are the first to be kept, and there are more of them here than ever are.
+  const measureOf = (a) =>
+    g
+      .range(300)
+      .reduce((b) => b.neg(), a)
+      .sum();
+  for (let turn = 1; turn <= 20; turn++) {
+    [x, y] = [x.add(1).roll('i'), y.add(x.sign())];
+    expect(measureOf(x.add(y)).item()).toBe(10 * (2 * turn + 1));
+  }
+  expect(stillToEvaluate([x, y].map((array) => nodeOf(array))).length).toBeLessThan(15);
+});
+
 test.each([
   ['a number', o.array(1), (x) => x.item()],
   ['the sum of an array', o.ones('x=0..99'), (x) => x.sum().item() / 100],

@@ -8,13 +8,13 @@ import { bytesOf } from '../cost.ts';
 const FEWEST_OPERATIONS = 8;
 const MOST_NODES = 256;
 const BUDGET_BYTES = 2 ** 25;
-/** However large they are, there is room for this many of an evaluation's largest values. */
-const LEAST_LARGE_VALUES = 3;
+const MOST_STATE_BYTES = 2 ** 29;
 
 /** Two generations, since a weak map can be dropped whole but not searched for its oldest entries. */
 let recent = new WeakMap<Node, DataNode>();
 let older = new WeakMap<Node, DataNode>();
 let recentBytes = 0;
+const evaluatedBefore = new WeakSet<Node>();
 
 export const keptFor = (node: Node): DataNode | undefined => recent.get(node) ?? older.get(node);
 
@@ -54,13 +54,25 @@ export class Remainder {
     const outside = inOrder(this.#originals, (node) => (keptFor(node) || node.kind === 'loop' ? [] : node.inputs));
     const computed = outside.filter((node) => !keptFor(node) && hasOwnValues(node));
     if (computed.length < FEWEST_OPERATIONS && !outside.some(({ kind }) => kind === 'loop')) return [];
+    // Where this evaluation joins an earlier one lies a loop's state, which is worth more room than a guess at it.
+    const state = inOrder(this.#originals, (node) => (isPast(node) || node.kind === 'loop' ? [] : node.inputs)).filter(
+      (node) => isPast(node) && !keptFor(node),
+    );
+    for (const node of computed) evaluatedBefore.add(node);
     const last = computed.slice(-MOST_NODES).reverse();
-    let room = Math.max(BUDGET_BYTES, LEAST_LARGE_VALUES * Math.max(...last.map(bytesOf)));
-    return last.filter((node) => {
-      room -= bytesOf(node);
-      return room >= 0;
-    });
+    return [...new Set([...within(MOST_STATE_BYTES, state), ...within(BUDGET_BYTES, last)])];
   }
+}
+
+const isPast = (node: Node): boolean => evaluatedBefore.has(node);
+
+/** As many of the first nodes as fit. */
+function within(bytes: number, nodes: readonly Node[]): Node[] {
+  let room = bytes;
+  return nodes.filter((node) => {
+    room -= bytesOf(node);
+    return room >= 0;
+  });
 }
 
 /** Views cost nothing to make again, and the terms of a matrix product are never held at all. */
