@@ -14,6 +14,8 @@ const panel = array(values, [axis(`row=0..${ROWS - 1}`), axis(`column=0..${SIZE 
 const groupsOf = (count, length) => Int32Array.from({ length }, () => Math.floor(Math.random() * count));
 const seriesKeys = array(groupsOf(1000, SIZE), series.axes);
 const panelKeys = array(groupsOf(50, ROWS), [panel.axis('row')]);
+/** groupBy remembers the groups of a key that it has seen, which pandas doesn't, so each call gets a new one. */
+const unseen = (keys) => keys.rename('row', 'row');
 
 const SETUP = `
 import numpy, pandas, statistics, timeit
@@ -22,8 +24,12 @@ series, panel = pandas.Series(values), pandas.DataFrame(values.reshape(${ROWS}, 
 series_keys, panel_keys = numpy.random.randint(0, 1000, ${SIZE}), numpy.random.randint(0, 50, ${ROWS})`;
 
 const SUBJECTS = [
-  ['one series, 1,000 groups', () => series.groupBy('row', seriesKeys), 'series.groupby(series_keys, sort=False)'],
-  ['5,000 × 1,000, 50 groups', () => panel.groupBy('row', panelKeys), 'panel.groupby(panel_keys, sort=False)'],
+  [
+    'one series, 1,000 groups',
+    () => series.groupBy('row', unseen(seriesKeys)),
+    'series.groupby(series_keys, sort=False)',
+  ],
+  ['5,000 × 1,000, 50 groups', () => panel.groupBy('row', unseen(panelKeys)), 'panel.groupby(panel_keys, sort=False)'],
   ['one series, window of 7', () => series.rolling('row', 7), 'series.rolling(7)'],
   ['one series, window of 365', () => series.rolling('row', 365), 'series.rolling(365)'],
   ['5,000 × 1,000, window of 30', () => panel.rolling('row', 30), 'panel.rolling(30)'],
