@@ -95,6 +95,14 @@ describe('webgl refuses', () => {
     ]);
   });
 
+  test('a loop that its data end', async () => {
+    await start();
+    const refusal = await page.evaluate(() =>
+      kit.refusalOf(backend, kit.WHILE_GRAPHS['a while loop for each member']()),
+    );
+    expect(refusal).toMatch(/adaptive steps/);
+  });
+
   test('64-bit work, and work past the limits of the GPU', async () => {
     await start({ limits: { values: 4096, scalars: 0 } });
     expect(await refusal('views', 'float64')).toMatch(/float64/);

@@ -8,6 +8,7 @@ export { honoursNaN } from '../../engine/backends/webgl/probe.ts';
 export * as graph from '../../engine/graph/index.ts';
 export * from './compare.ts';
 export * from './graphs.ts';
+export { WHILE_GRAPHS } from './webgpu-graphs.ts';
 
 export function open({ limits = {}, trustsNaN = true } = {}) {
   const [gl, counters] = [openContext(), newCounters()];

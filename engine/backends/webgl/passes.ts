@@ -20,6 +20,7 @@ import {
   remainder,
   replace,
   serialLoop,
+  strideOf,
   sumInBlocks,
   termsOf,
   truth,
@@ -75,6 +76,10 @@ export function passesOf(kernel: Kernel): Passes | string {
     if (loop && stores.length > 0 && extentOf(loop.counter) > LONGEST_REPLAY) {
       return `a ${kernel.name} stores ${extentOf(loop.counter)} values in turn, and a WebGL shader can follow ${LONGEST_REPLAY}`;
     }
+    const counters = loop ? [...kernel.counters, loop.counter] : kernel.counters;
+    const isEven = ({ args: [place] }: Store): boolean => counters.every((x) => strideOf(place, x) !== undefined);
+    if (!stores.every(isEven))
+      return 'the data decide where values are stored, and a WebGL shader cannot choose where it writes';
     passes.push(...stores.map((store) => passOf(store, kernel.counters, loop)));
   }
   return withoutFeedback(passes);
@@ -85,7 +90,7 @@ function passOf({ buffer, adds, args: [place, value, when] }: Store, outer: read
   const { terms, offset } = termsOf(place);
   const start = linear(terms.filter(([term]) => !counters.includes(term as Variable)));
   const strides = terms.filter(([term]) => counters.includes(term as Variable)) as [Variable, number][];
-  invariant(!adds && start.free.length + when.free.length === 0, 'a store moves evenly with its counters');
+  invariant(!adds && start.free.length === 0, 'a store moves evenly with its counters');
   const lastPlace = strides.reduce((last, [counter, stride]) => last + counter.max * stride, 0);
   // The last chunk of a line may be short, so that the counters reach past the buffer.
   const span = Math.min(lastPlace + 1, buffer.length);
@@ -93,11 +98,12 @@ function passOf({ buffer, adds, args: [place, value, when] }: Store, outer: read
   const { digits, fits } = digitsOf(itemOf(span), strides);
   const digitOf = (counter: Variable): Expr => digits.get(counter) ?? int(0);
   const own = loop ? replayed(loop, digitOf(loop.counter), value) : { isReached: truth(true), value };
+  const [ofAll, ofItem] = when.free.length === 0 ? [when, truth(true)] : [truth(true), when];
   const [isReached, stored] = replace(
-    [own.isReached, own.value],
+    [apply('and', own.isReached, ofItem), own.value],
     outer.map((counter) => [counter, digitOf(counter)]),
   );
-  return { buffer, start, offset, when, span, isStored: apply('and', fits, isReached), value: stored };
+  return { buffer, start, offset, when: ofAll, span, isStored: apply('and', fits, isReached), value: stored };
 }
 
 const itemOf = (span: number): Expr => argument('item', [0, span - 1]);

@@ -72,21 +72,29 @@ describe('when the device is lost', () => {
     });
   });
 
-  test('a simulation carries on from where its last advance ended', async () => {
-    const { page, setFaults, devices } = await riggedPage();
-    await page.evaluate(async ({ members, steps }) => {
-      const params = { beta: sir.betas(ordinate, members) };
-      globalThis.sim = await sir.sirModel(ordinate, steps).start({ params, dtype: 'float32', record: { S: 'last' } });
-      await sim.advance({ steps: steps / 2 });
-    }, SWEEP);
-    await setFaults({ loseAtSubmit: 1 });
-    const error = await page.evaluate(async ({ steps }) => {
-      await sim.advance({ steps: steps / 2 });
-      return sir.errorOf(await (await sim.read('S')).data(), steps);
-    }, SWEEP);
-    expect(error).toBeLessThan(1e-3);
-    expect(await devices()).toBe(2);
-  });
+  test.each([false, true])(
+    'a simulation carries on from where its last advance ended (resident: %s)',
+    async (resident) => {
+      const { page, setFaults, devices } = await riggedPage();
+      await page.evaluate(
+        async ({ members, steps, resident }) => {
+          const params = { beta: sir.betas(ordinate, members) };
+          globalThis.sim = await sir
+            .sirModel(ordinate, steps)
+            .start({ params, resident, backend: 'webgpu', dtype: 'float32', record: { S: 'last' } });
+          await sim.advance({ steps: steps / 2 });
+        },
+        { ...SWEEP, resident },
+      );
+      await setFaults({ loseAtSubmit: 1 });
+      const error = await page.evaluate(async ({ steps }) => {
+        await sim.advance({ steps: steps / 2 });
+        return sir.errorOf(await (await sim.read('S')).data(), steps);
+      }, SWEEP);
+      expect(error).toBeLessThan(1e-3);
+      expect(await devices()).toBe(2);
+    },
+  );
 
   test('only persisted values are reported lost', async () => {
     const { page, worker } = await riggedPage();
