@@ -11,7 +11,11 @@ import { type Vector, zeros } from './vectors.ts';
 /** Chains start up to this far from the given point, in unbounded coordinates, so that R-hat can tell them apart. */
 const SCATTER = 0.5;
 
-const SAMPLERS = { nuts, metropolis };
+/** An estimated density can be 0 by bad luck, so it gets more than one try at the start. */
+const SAMPLERS = {
+  nuts: { warmUp: nuts, tries: 1 },
+  metropolis: { warmUp: metropolis, tries: 30 },
+};
 
 export interface SampleSettings extends Problem, Tuning {
   readonly sampler: keyof typeof SAMPLERS;
@@ -66,9 +70,11 @@ function* runChain(
 ): Search<Chain | undefined> {
   const { warmup, draws: count } = settings;
   const reportAt = (iteration: number): void => report(iteration / (warmup + count));
-  const given = yield start;
+  const { warmUp, tries } = SAMPLERS[settings.sampler];
+  let given = yield start;
+  for (let tried = 1; tried < tries && given.value === Infinity; tried++) given = yield start;
   if (given.value === Infinity) return undefined;
-  const tuned = yield* SAMPLERS[settings.sampler](yield* scatter(given, random), settings, random, reportAt);
+  const tuned = yield* warmUp(yield* scatter(given, random), settings, random, reportAt);
   const draws = new Float64Array(count * start.length);
   const totals = { divergences: 0, saturations: 0, gradients: tuned.gradients ?? 0, depth: 0, acceptance: 0 };
   for (let draw = 0, current = tuned.start; draw < count; draw++) {

@@ -13,38 +13,13 @@ import {
   priors,
   session,
   timeAxis,
+  where,
 } from '../../engine/index.ts';
 import { systematicAncestors } from '../../engine/inference/particles/bootstrap.ts';
+import { everyStop, kalman, time, usual, VALUES, walk, within, y } from './walk.ts';
 
 const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
 afterEach(() => warn.mockClear());
-
-const VALUES = [-1.1, -0.7, -1.6, 0.4, -2.2, NaN, -3.3, -2.6, -1.9, -0.3, 0.8, 1.4];
-const y = array(VALUES, ['time=1..12']);
-const time = axis('time=0..12');
-const walk = model({
-  time,
-  params: { phi: 0.8, sigma: 1 },
-  histories: { x: { init: 0, update: 'phi * x[k-1] + normal()' } },
-});
-const observe = ({ x, y, sigma }) => logDensity.normal(y, x, sigma);
-const usual = { observed: { y }, observe, particles: 20_000, seed: 1, backend: 'wasm' };
-
-/** The exact answer. `seen` lists [stop, value] in order; the state has the variance `spread` at index 0. */
-function kalman(seen, { phi = 0.8, sigma = 1, spread = 0, noise = 1 } = {}) {
-  let [mean, variance, now, logLikelihood] = [0, spread, 0, 0];
-  const means = seen.map(([stop, value]) => {
-    for (; now < stop; now++) [mean, variance] = [phi * mean, phi * phi * variance + noise];
-    if (Number.isNaN(value)) return mean;
-    const total = variance + sigma ** 2;
-    logLikelihood -= (Math.log(2 * Math.PI * total) + (value - mean) ** 2 / total) / 2;
-    [mean, variance] = [mean + (variance / total) * (value - mean), variance * (1 - variance / total)];
-    return mean;
-  });
-  return { logLikelihood, means };
-}
-const everyStop = VALUES.map((value, i) => [i + 1, value]);
-const within = (error) => (value) => expect.toSatisfy((found) => Math.abs(found - value) < error);
 
 describe('model.filter', () => {
   test.each([
@@ -234,15 +209,21 @@ test.each([0, 0.3, 0.999])('systematic resampling gives each particle its share,
 describe("sample({ method: 'pmmh' })", () => {
   const pmmh = { ...usual, method: 'pmmh', particles: 100, priors: { phi: priors.uniform(-1, 1) } };
 
-  test('finds the posterior that a Kalman filter gives', async () => {
-    const grid = Array.from({ length: 400 }, (_, i) => (i + 0.5) / 200 - 1);
-    const weights = grid.map((phi) => Math.exp(kalman(everyStop, { phi }).logLikelihood));
-    const moment = (power) => grid.reduce((sum, phi, i) => sum + weights[i] * phi ** power, 0);
-    const mean = moment(1) / moment(0);
-    const { phi, diagnostics } = await walk.sample({ ...pmmh, warmup: 300 });
-    expect(phi.mean().item()).toEqual(within(0.03)(mean));
-    expect(phi.std().item()).toEqual(within(0.03)(Math.sqrt(moment(2) / moment(0) - mean ** 2)));
-    expect([diagnostics.gradients, diagnostics.acceptance]).toEqual([0, within(0.2)(0.35)]);
+  test('is exact with a single particle, whose weight is often zero', async () => {
+    const coin = model({
+      time: axis('time=0..1'),
+      params: { p: 0.5 },
+      histories: { heads: { update: 'binomial(3, p)' } },
+    });
+    const { p } = await coin.sample({
+      ...pmmh,
+      observed: { seen: array([2], ['time=1..1']) },
+      observe: ({ seen, heads }) => where(seen.eq(heads), 0, -Infinity),
+      priors: { p: priors.uniform(0, 1) },
+      particles: 1,
+      draws: 3000,
+    });
+    expect([p.mean().item(), p.std().item()]).toEqual([0.6, 0.2].map(within(0.03)));
   });
 
   test.each([

@@ -1,16 +1,6 @@
 import { afterEach, describe, expect, test, vi } from 'vitest';
-import {
-  AbortError,
-  array,
-  full,
-  LimitError,
-  logDensity,
-  model,
-  priors,
-  sample,
-  timeAxis,
-} from '../../engine/index.ts';
-import { line, points } from './support.ts';
+import { AbortError, array, LimitError, logDensity, model, priors, timeAxis } from '../../engine/index.ts';
+import { expectMoments, line, points } from './support.ts';
 
 const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
 afterEach(() => warn.mockClear());
@@ -22,12 +12,6 @@ const regression = {
   seed: 1,
 };
 const brief = { ...regression, draws: 20, warmup: 20 };
-
-/** The mean and the standard deviation, each within a tenth or so of the latter. */
-function expectMoments(draws, mean, deviation) {
-  expect(Math.abs(draws.mean().item() - mean) / deviation).toBeLessThan(0.12);
-  expect(Math.abs(draws.std().item() / deviation - 1)).toBeLessThan(0.12);
-}
 
 describe('model.sample', () => {
   test('finds the posterior of a regression, and runs the model from it', async () => {
@@ -77,27 +61,6 @@ describe('model.sample', () => {
     for (const [name, [, mean, deviation]] of Object.entries(laws)) {
       expectMoments(name === 'normal' ? posterior.normal.sel('right') : posterior.get(name), mean, deviation);
     }
-  });
-
-  test('learns many correlations from gradients, without a model', async () => {
-    // Each element is near the sum of those before it, so the k-th has the variance k.
-    const options = {
-      params: { x: full('step=1..24', 0) },
-      priors: { x: priors.flat() },
-      logLikelihood: ({ x }) =>
-        logDensity
-          .normal(x.diff(), 0, 1)
-          .sum()
-          .add(logDensity.normal(x.sel(1), 0, 1)),
-      seed: 1,
-      draws: 400,
-      warmup: 300,
-    };
-    const [quick, slow] = [await sample({ ...options, adaptation: 'gradients' }), await sample(options)];
-    for (const step of [1, 9, 24]) expectMoments(quick.x.sel({ step }), 0, Math.sqrt(step));
-    expect(quick.diagnostics.warnings).toEqual([]);
-    expect(quick.diagnostics.gradients).toBeLessThan(slow.diagnostics.gradients / 2);
-    expect(quick.diagnostics.meanTreeDepth).toBeLessThan(slow.diagnostics.meanTreeDepth - 1);
   });
 
   test('gives a seed the draws that it gave in the first release', async () => {

@@ -1,3 +1,4 @@
+import { expect } from 'vitest';
 import { array, axis, calc, model, timeAxis } from '../../engine/index.ts';
 import { systemOf } from '../../engine/model/model.ts';
 import { sourceOf } from '../../engine/model/unroll.ts';
@@ -31,3 +32,9 @@ export const line = model({
 export const points = array([1.1, 2.9, 5.2, 6.8, 9.1], [axis('time=0..4')]);
 
 export const itemsOf = (arrays) => Object.fromEntries(Object.entries(arrays).map(([name, x]) => [name, x.toNested()]));
+
+/** The mean and the standard deviation, each within a tenth or so of the latter. */
+export function expectMoments(draws, mean, deviation) {
+  expect(Math.abs(draws.mean().item() - mean) / deviation).toBeLessThan(0.12);
+  expect(Math.abs(draws.std().item() / deviation - 1)).toBeLessThan(0.12);
+}
