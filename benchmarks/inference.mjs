@@ -78,8 +78,8 @@ async function influenza() {
   const days = { time: inBed.axis('time').labels };
   const cost = ({ I }) => calc`sum((${I.sel(days)} - ${inBed}) ** 2)`;
   const residuals = ({ I }) => I.sel(days).sub(inBed);
-  const byCost = await measure(() => school.fit({ cost, wrt: ['beta', 'gamma'] }), 41);
-  const byResiduals = await measure(() => school.fit({ residuals, wrt: ['beta', 'gamma'] }), 41);
+  const byCost = await measure(() => school.fit({ cost, wrt: ['beta', 'gamma'] }), 1001);
+  const byResiduals = await measure(() => school.fit({ residuals, wrt: ['beta', 'gamma'] }), 1001);
   const row = (who, { median, result: { params } }) => [who, median, params.beta.item(), params.gamma.item()];
   const fits = [row('`fit` of a `cost`', byCost), row('`fit` of `residuals`', byResiduals), ...sciPyFits()];
   const rows = fits.map(([who, time, ...rates]) => [who, ms(time), ...rates.map((rate) => rate.toFixed(5))]);

@@ -26,7 +26,7 @@ def residuals(params):
 
 
 def row(words, fit):
-    milliseconds = 1000 * statistics.median(timeit.repeat(fit, number=1, repeat=41))
+    milliseconds = 1000 * statistics.median(timeit.repeat(fit, number=1, repeat=201))
     return [f"SciPy {scipy.__version__}, {words}", milliseconds, *fit().x]
 
 

@@ -1,5 +1,5 @@
 import { random as arrays, type LabelledArray, nodeOf, wrap } from '../array/index.ts';
-import { Axis, axis } from '../axes/index.ts';
+import { Axis, IntegerRange } from '../axes/index.ts';
 import {
   ArgumentError,
   checkChoice,
@@ -50,7 +50,7 @@ function design<Name extends string>(
     nodeOf(arrays.uniform(0, 1, { axes: [new Axis(null, length), new Axis(null, count)], seed, dtype: 'float64' }));
   const isSobol = checkChoice('method', method, ['sobol', 'latin']) === 'sobol';
   const points = isSobol ? sobol(n, uniform(WORDS_FOR_EACH)) : latin(n, uniform(2 * n));
-  const axes = [axis(`sample=0..${n - 1}`)];
+  const axes = [new Axis('sample', new IntegerRange(n))];
   const scaled = entries.map(([name, [lower, upper]], i) => {
     const values = points[i].map((x) => lower + (upper - lower) * x);
     const dtype = defaultFloat();

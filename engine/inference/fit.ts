@@ -59,6 +59,9 @@ export async function fit<Name extends string>(source: Source | undefined, given
   if (minima.every(({ reason }) => reason === 'start')) {
     await refuseStart(target, aim.value, options.residuals ? 'sum of squared residuals' : 'cost', options);
   }
+  const empty = options.residuals ? minima.findIndex((each) => each.converged && !each.isLeastSquares) : -1;
+  if (empty >= 0)
+    warn(`Every residual is missing${placeOf(target.members, empty)}, so nothing was fitted.`, ModelError);
   const result = { ...report(target, minima, settings), seed: subject.seed };
   if (!result.converged) warn(result.message, ModelError);
   const isDoubtful = result.errorModel === 'likelihood' && !options.errorModel && !aim.observations;

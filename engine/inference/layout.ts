@@ -1,7 +1,7 @@
 import { type LabelledArray, wrap } from '../array/index.ts';
-import { type Axis, AxisCollection, axis } from '../axes/index.ts';
+import { Axis, AxisCollection, IntegerRange } from '../axes/index.ts';
 import { ArgumentError, LimitError, quote } from '../errors/index.ts';
-import { allocate, data, type RealDType, range, stridesOf } from '../graph/index.ts';
+import { allocate, data, type HostArray, type RealDType, range, stridesOf } from '../graph/index.ts';
 import { evaluateSync } from '../runtime/index.ts';
 import type { Space } from '../solvers/index.ts';
 import { spreadOver, type Unknown, type Unknowns } from './target.ts';
@@ -33,7 +33,7 @@ export function spacesOf(target: Unknowns, rangeOf: (unknown: Unknown) => Range)
   for (const unknown of target.unknowns) {
     const { name, given, own, free } = unknown;
     const { ends, words, isOpen } = rangeOf(unknown);
-    const [starts, lowers, uppers] = evaluateSync([given, ...ends].map((x) => spreadOver(x, free.axes, 'float64')));
+    const [starts, lowers, uppers] = [given, ...ends].map((x) => valuesOver(x, free.axes));
     starts.forEach((x, at) => {
       const [lower, upper] = [lowers[at], uppers[at]];
       if (!Number.isFinite(x) || !(isOpen ? lower < x && x < upper : lower <= x && x <= upper)) {
@@ -52,6 +52,11 @@ export function spacesOf(target: Unknowns, rangeOf: (unknown: Unknown) => Range)
     offset += own.size;
   }
   return spaces;
+}
+
+function valuesOver(value: unknown, axes: AxisCollection): HostArray {
+  if (typeof value === 'number') return new Float64Array(axes.size).fill(value);
+  return evaluateSync([spreadOver(value, axes, 'float64')])[0];
 }
 
 /** " at age 3, sex 'f'" for a flat position, or '' where there are no axes. */
@@ -102,4 +107,4 @@ export function unpack(
   return Object.fromEntries(entries);
 }
 
-export const countingAxis = (name: string, length: number): Axis => axis(`${name}=0..${length - 1}`);
+export const countingAxis = (name: string, length: number): Axis => new Axis(name, new IntegerRange(length));

@@ -7,8 +7,8 @@ import {
   arrange,
   batch,
   between,
-  broadcast,
   cast,
+  concat,
   isDifferentiable,
   map,
   mapIn,
@@ -106,11 +106,15 @@ export function gaussNewton(
   const sizes = sources.map(({ shape }) => sizeOf(shape) / members);
   const size = sizes.reduce((sum, each) => sum + each);
   const direction = variable([size], dtype);
+  // An adaptive solver holds tangents to its tolerance, which means most where each direction is of its unknown's size.
+  const scales = sources.map((source, i) =>
+    reshape(f('where', f('eq', source, 0), 1, f('absolute', source)), [sizes[i], members]),
+  );
   let end = 0;
   const seeds = sources.map((source, i): [Node, Node] => {
     end += sizes[i];
     const part = slice(direction, 0, end - sizes[i], sizes[i]);
-    return [source, reshape(broadcast(part, [sizes[i], members]), source.shape)];
+    return [source, reshape(f('mul', arrange(part, 2, [0]), scales[i]), source.shape)];
   });
   const { values, tangents } = pushForward([...residuals, ...outputs], new Map(seeds));
   const identity = cast(map('eq', positionsAlong(size, 0, 2), positionsAlong(size, 1, 2)), dtype);
@@ -122,7 +126,8 @@ export function gaussNewton(
     const count = sizeOf(shape) / members;
     const r = reshape(primal[i], [count, members, 1]);
     const isMissing = map('isnan', r);
-    const J = f('where', isMissing, 0, reshape(batched[values.length + i], [count, members, size]));
+    const moves = reshape(batched[values.length + i], [count, members, size]);
+    const J = f('where', isMissing, 0, f('div', moves, arrange(concat(scales, 0), 3, [2, 1])));
     const products = map('mul', arrange(J, 4, [0, 1, 2]), arrange(J, 4, [0, 1, 3]));
     return [reduce('sum', map('mul', f('where', isMissing, 0, r), J), [0]), reduce('sum', products, [0])];
   });

@@ -59,6 +59,11 @@ describe('fit({ residuals })', () => {
     expect([bounded.converged, bounded.params.beta.toNested()]).toEqual([true, [near(0.5, 4), near(0.8)]]);
   });
 
+  test('warns where every residual is missing', async () => {
+    await line.fit({ residuals: ({ y }) => y.sub(points.mul(NaN)) });
+    expect(warn).toHaveBeenCalledWith(expect.stringMatching(/Every residual is missing/));
+  });
+
   test.each([
     [{ residuals: () => [] }, /not an empty list/],
     [{ residuals: halves, cost: ({ y }) => y.sum() }, /a cost or residuals, not both/],

@@ -3,7 +3,6 @@ import {
   type LoopNode,
   type LoopParts,
   type Node,
-  outerInputsOf,
   partsOf,
   type ResultNode,
   variable,
@@ -21,7 +20,7 @@ export class TimeLoop {
 
   /** The first loop that the roots read a recording of, among those whose recording is `isWanted`. */
   static behind(roots: readonly Node[], isWanted: (recording: Node) => boolean = () => true): TimeLoop | undefined {
-    const recording = inOrder(roots, outerInputsOf).find((node) => isRecording(node) && isWanted(node));
+    const recording = inOrder(roots, outsideLoops).find((node) => isWanted(node) && isRecording(node));
     return recording && new TimeLoop(recording.inputs[0] as LoopNode);
   }
 
@@ -38,6 +37,8 @@ export class TimeLoop {
     return { row, axis: 0, first: 0, step: 1, count: node.shape[0] };
   }
 }
+
+const outsideLoops = (node: Node): readonly Node[] => (node.kind === 'result' ? [] : node.inputs);
 
 /** Whether a node is a tape that holds index 0, and then a row for each step. */
 function isRecording(node: Node): node is ResultNode {
