@@ -1,7 +1,7 @@
 /** Batching by named axes. What is traced for one member of a sweep is turned here into the graph of them all. */
 import { contentOf, type LabelledArray, move, nodesOf, wrap } from '../../array/index.ts';
 import { type Axis, AxisCollection, broadcastAxes } from '../../axes/index.ts';
-import { batchDependents, broadcast, type Node, range, substitute, variable } from '../../graph/index.ts';
+import { batchDependents, broadcast, type Node, pick, range, substitute, variable } from '../../graph/index.ts';
 
 /** One member's values, and then a dimension for each of some swept axes, in the order of the sweep. */
 export interface Batched {
@@ -37,11 +37,16 @@ export function batchAlong(
   return nodes.map((node, i) => ({ node, axes: gained[i] }));
 }
 
-/** Repeats values along those of the `wanted` axes that they lack. */
+/** Values along the `wanted` axes alone. They are repeated along those that they lack, and are the same along any other. */
 export function spreadAlong({ node, axes }: Batched, wanted: readonly Axis[]): Node {
   const rank = node.shape.length - axes.length;
+  const kept = axes.filter((axis) => wanted.includes(axis));
+  const narrowed = axes.reduceRight(
+    (values, axis, i) => (kept.includes(axis) ? values : pick(values, rank + i, 0)),
+    node,
+  );
   const shape = [...node.shape.slice(0, rank), ...wanted.map(({ length }) => length)];
-  return broadcast(node, shape, [...range(rank), ...axes.map((axis) => rank + wanted.indexOf(axis))]);
+  return broadcast(narrowed, shape, [...range(rank), ...kept.map((axis) => rank + wanted.indexOf(axis))]);
 }
 
 const isAmong = (swept: readonly Axis[], { name }: Axis): boolean => swept.some((axis) => axis.name === name);

@@ -1,8 +1,9 @@
 /** A whole run as one graph: index 0, then one loop over the other stops. */
 import { type LabelledArray, nodeOf, wrap } from '../../array/index.ts';
 import { concat, type DataNode, type Node, pick, slice } from '../../graph/index.ts';
-import { type ComputeOptions, evaluate } from '../../runtime/index.ts';
+import type { ComputeOptions } from '../../runtime/index.ts';
 import { type Checks, checksOf, type OnFailure } from './failures.ts';
+import { evaluatePacked } from './packing.ts';
 import { checkMemory, keptAxis, type Recorded, spacingsOf } from './record.ts';
 import type { Call, Root, Scheme } from './scheme.ts';
 import { asRow, stepThrough } from './steps.ts';
@@ -33,7 +34,7 @@ export function graphOfRun(call: Call, recorded: Recorded, onFailure: OnFailure 
   const { scheme, setting } = call;
   const { clock } = setting.system;
   const wanted = [...recorded.values()];
-  const key = `run ${setting.checkFinite} ${onFailure} ${JSON.stringify(wanted)}`;
+  const key = `run ${setting.checkFinite} ${setting.isDifferentiated} ${onFailure} ${JSON.stringify(wanted)}`;
   const { kept, checks, inner } = scheme.keep(key, () => runOfOneMember(call, recorded, onFailure));
   const roots = call.bind([...kept, ...checks.roots], [], inner);
   const arrays = wanted.map(({ history, every }, i) => {
@@ -82,7 +83,7 @@ export async function evaluateRun(
   const spacings = spacingsOf(recorded);
   checkMemory(call, (name) => (call.setting.system.clock.last + 1) / (spacings.get(name) ?? Infinity));
   const { arrays, checks, judge } = graphOfRun(call, recorded, onFailure);
-  const values = await evaluate([...arrays.map((array) => nodeOf(array)), ...checks], options);
+  const values = await evaluatePacked([...arrays.map((array) => nodeOf(array)), ...checks], options);
   judge(values.slice(arrays.length));
   return [...recorded.keys()].map((name, i) => [name, wrap(values[i], arrays[i].axes)]);
 }

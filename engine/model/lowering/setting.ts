@@ -52,6 +52,8 @@ export interface Setting extends Bindings {
   readonly seed: number;
   readonly sweep: Sweep;
   readonly checkFinite: boolean;
+  /** Whether some params are free, for a gradient to be taken by them. */
+  readonly isDifferentiated: boolean;
 }
 
 const TOLERANCES = {
@@ -99,6 +101,7 @@ export function settle(system: System, options: SettingOptions, { free = {}, see
     seed,
     sweep,
     checkFinite: Boolean(options.checkFinite),
+    isDifferentiated: Object.keys(free).length > 0,
   };
 }
 

@@ -4,6 +4,7 @@ import { type ComputeOptions, dispose, evaluate, evaluateSync, persist } from '.
 import { type OnFailure, onFailureOf } from '../lowering/failures.ts';
 import { areSameAxes } from '../lowering/infer.ts';
 import { hasInit, reachOf } from '../lowering/origin.ts';
+import { evaluatePacked } from '../lowering/packing.ts';
 import { checkMemory, type Kept, type Recorded, recordedOf } from '../lowering/record.ts';
 import { Call } from '../lowering/scheme.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
@@ -128,7 +129,7 @@ export class Stepper {
   async #do({ roots, resident = 0, commit }: Job, options: ComputeOptions): Promise<void> {
     const edits = this.#edits;
     const computing = { ...options, backend: options.backend ?? this.options.backend };
-    let values = await (resident > 0 ? persist : evaluate)(roots, computing);
+    let values = await (resident > 0 ? persist : evaluatePacked)(roots, computing);
     const wanted = resident > 0 ? values.slice(resident) : [];
     if (wanted.length > 0) {
       values = [...values.slice(0, resident), ...(await evaluate(wanted, { ...computing, onProgress: undefined }))];
