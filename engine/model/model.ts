@@ -1,4 +1,4 @@
-import { LabelledArray, nodeOf } from '../array/index.ts';
+import { LabelledArray } from '../array/index.ts';
 import { type Axis, Printable, readStored } from '../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue, listOf, quote } from '../errors/index.ts';
 import type {
@@ -21,11 +21,12 @@ import { type Definition, emptyDefinition, withEntries } from './definition/defi
 import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { definitionToJSON, type ModelJSON, readModel } from './definition/model-json.ts';
 import { entriesOf, type ParamValue } from './definition/params.ts';
+import { Call } from './lowering/call.ts';
 import { Dependencies } from './lowering/dependencies.ts';
 import { onFailureOf } from './lowering/failures.ts';
 import { recordedOf } from './lowering/record.ts';
-import { evaluateRun, graphOfRun } from './lowering/run.ts';
-import { Call, loadSolver, Scheme } from './lowering/scheme.ts';
+import { evaluateRun, prepareRun } from './lowering/run.ts';
+import { loadSolver, Scheme } from './lowering/scheme.ts';
 import { settle } from './lowering/setting.ts';
 import { System } from './lowering/system.ts';
 import { COMPUTE_OPTIONS } from './simulation/history.ts';
@@ -70,6 +71,7 @@ export let systemOf: (model: Model) => System;
 /** Histories, and the rules by which they follow from params and from each other. Made by `model`; it never changes. */
 export class Model<Histories extends string = string, Params extends string = string> extends Printable {
   readonly #system: System;
+  #params: object | undefined;
 
   static {
     systemOf = (model) => model.#system;
@@ -88,7 +90,8 @@ export class Model<Histories extends string = string, Params extends string = st
 
   /** The params and their default values. */
   get params(): Readonly<Record<Params, ParamValue>> {
-    return Object.fromEntries(this.#system.definition.params.values) as never;
+    this.#params ??= Object.freeze(Object.fromEntries(this.#system.definition.params.values));
+    return this.#params as never;
   }
 
   /** The names of the histories. */
@@ -131,8 +134,13 @@ export class Model<Histories extends string = string, Params extends string = st
     const given = checkOptions('explain', options, RUN_OPTIONS);
     await loadSolver(this.#system);
     const call = new Call(settle(this.#system, given));
-    const { arrays, checks } = graphOfRun(call, recordedOf(this.#system, given.record), onFailureOf(given));
-    return explain([...arrays.map((array) => nodeOf(array)), ...checks], given);
+    const { routine, values } = await prepareRun(
+      call,
+      recordedOf(this.#system, given.record),
+      onFailureOf(given),
+      given,
+    );
+    return explain(routine.with(values), given);
   }
 
   /** A simulation at index 0, to be advanced step by step. Its `backend` serves every later advance. */

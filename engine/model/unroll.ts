@@ -5,11 +5,11 @@ import type { Arrays, LazyRun, Source, Subject } from '../inference/index.ts';
 import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { isNumeric, overridden } from './definition/params.ts';
 import { objectOf } from './definition/terms.ts';
+import { Call } from './lowering/call.ts';
 import type { OnFailure } from './lowering/failures.ts';
 import { callWithRules } from './lowering/operate.ts';
 import { type Recorded, recordedOf } from './lowering/record.ts';
 import { graphOfRun, type RunGraph } from './lowering/run.ts';
-import { Call } from './lowering/scheme.ts';
 import { settle } from './lowering/setting.ts';
 import type { System } from './lowering/system.ts';
 

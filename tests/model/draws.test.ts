@@ -1,5 +1,17 @@
-import { array, axis, binomial, normal, sequence, uniform } from 'ordinate';
-import { expect, test } from 'vitest';
+import {
+  array,
+  axis,
+  binomial,
+  exponential,
+  gamma,
+  modelFromJSON,
+  multinomial,
+  negativeBinomial,
+  normal,
+  sequence,
+  uniform,
+} from 'ordinate';
+import { describe, expect, test } from 'vitest';
 import { expectClose, modelOf, times, valuesOf } from './helpers.ts';
 
 const axes = [axis('trial=0..49')];
@@ -86,4 +98,64 @@ test('a draw outside an update, or with the wrong arguments, is refused', () => 
   expect(() => normal()).toThrow(/inside a model's update/);
   expect(() => modelOf({ x: { update: 'poisson()' } })).toThrow(/poisson\(rate\)/);
   expect(() => modelOf({ x: { past: 'normal()' } })).toThrow(/past of 'x'/);
+});
+
+describe('trials and independent members', () => {
+  const m = modelOf(
+    { e: { update: 'normal()' }, x: { update: 'b + e[k]' }, n: { update: 'b' } },
+    { params: { b: 1 }, count: 0 },
+  );
+  const b = array([1, 1, 1], ['run=p,q,r']);
+  const distinct = (values) => new Set(valuesOf(values)).size;
+
+  test('trials reach what draws, and members share what does not depend on their params', async () => {
+    const { e, x, n } = await m.run({ params: { b }, trials: 4, seed: 1 });
+    expect([e, x, n].map(({ axes }) => axes.names.slice(1))).toEqual([['trial'], ['run', 'trial'], ['run']]);
+    expect(distinct(x)).toBe(4);
+    const part = await m.run({ params: { b }, trials: 4, seed: 1, shard: { index: 1, count: 2, axis: 'trial' } });
+    expect(part.x.equals(x.sel({ trial: [2, 3] }))).toBe(true);
+    await expect(m.run({ params: { b: b.rename('run', 'trial') }, trials: 3 })).rejects.toThrow(/have one/);
+  });
+
+  test('independent members draw apart, as those of a posterior do', async () => {
+    expect(distinct((await m.run({ params: { b }, trials: 4, independent: true })).x)).toBe(12);
+    const posterior = array(
+      [
+        [1, 1],
+        [1, 1],
+      ],
+      ['chain=0..1', 'draw=0..1'],
+    );
+    expect(distinct((await m.run({ params: { b: posterior } })).x)).toBe(4);
+    expect(distinct((await m.run({ params: { b: posterior }, independent: false })).x)).toBe(1);
+  });
+
+  test('the further laws are the same in functions as in formulas, and have their means', async () => {
+    const p = array([0.25, 0.75], ['to=a,b']);
+    const formulas = [
+      'gamma(3, 2)',
+      'exponential(4)',
+      'negativeBinomial(5, 2)',
+      "multinomial(8, p, 'to')",
+      'uniform({ like: p })',
+    ];
+    const functions = [
+      () => gamma(3, 2),
+      () => exponential(4),
+      () => negativeBinomial(5, 2),
+      ({ p }) => multinomial(8, p, 'to'),
+      ({ p }) => uniform({ like: p }),
+    ];
+    const [written, traced] = [formulas, functions].map((rules) =>
+      modelOf(Object.fromEntries(rules.map((update, i) => [`x${i}`, { update }])), { params: { p }, count: 0 }),
+    );
+    const options = { seed: 1, trials: 5 };
+    expect((await modelFromJSON(JSON.stringify(traced)).run(options)).equals(await written.run(options))).toBe(true);
+    const lagged = written.extend({
+      histories: Object.fromEntries(
+        formulas.map((rule, i) => [`x${i}`, { init: 0, update: `0 * x${i}[k-1] + ${rule}` }]),
+      ),
+    });
+    expectClose((await lagged.stationary()).values().flatMap(valuesOf), [1.5, 0.25, 5, 2, 6, 0.5, 0.5]);
+  });
 });

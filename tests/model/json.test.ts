@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
+import * as ordinate from 'ordinate';
 import {
   exponentialKernel,
   FormatError,
@@ -11,7 +12,8 @@ import {
 } from 'ordinate';
 import { describe, expect, test } from 'vitest';
 import { expectClose, modelOf, sir, valuesOf } from './helpers.ts';
-import { stored, storedOptions } from './stored-model.ts';
+import { seededRuns } from './seeded-models.ts';
+import { dosed, stored, storedOptions } from './stored-model.ts';
 
 const sample = (name) => readFileSync(new URL(`samples/${name}.json`, import.meta.url), 'utf8');
 const expected = await stored.run(storedOptions);
@@ -25,6 +27,48 @@ async function expectToFinish(sim) {
   await sim.advance({ to: 2 });
   for (const name of expected.keys()) expectClose(await sim.read(name), expected.get(name));
 }
+
+describe('seeds', () => {
+  const released = JSON.parse(sample('runs-1'));
+
+  test('the stored model gives the run of the first release', () => {
+    for (const [name, values] of Object.entries(released.stored)) expectClose(expected.get(name), values);
+  });
+
+  test.each(['js', 'wasm'])('sweeps, shards and noises give the runs of the first release, on %s', async (backend) => {
+    const runs = await seededRuns(ordinate, backend);
+    for (const [i, run] of released.seeded.entries()) {
+      for (const [name, { axes, values }] of Object.entries(run)) {
+        expect(runs[i][name].axes).toEqual(axes);
+        expectClose(runs[i][name].values, values, 1e-9);
+      }
+    }
+  });
+});
+
+describe('version 2', () => {
+  test('a model with events, reactions and delays round-trips, and its sample loads', async () => {
+    const whole = await dosed.run({ backend: 'wasm' });
+    expect(modelFromJSON(JSON.stringify(dosed)).toJSON()).toEqual(JSON.parse(JSON.stringify(dosed)));
+    const run = await modelFromJSON(sample('model-2')).run({ backend: 'wasm' });
+    for (const name of dosed.histories) expectClose(run.get(name), whole.get(name));
+  });
+
+  test("a snapshot holds the solver's memory, and its sample loads", async () => {
+    const [whole, sim] = [await dosed.run({ backend: 'wasm' }), await dosed.start({ backend: 'wasm', delaySteps: 256 })];
+    await sim.advance({ to: 2 });
+    const fresh = await sim.snapshot();
+    for (const snapshot of [
+      JSON.stringify(fresh),
+      sample('snapshot-2'),
+      { ...fresh, memory: 'of another integrator' },
+    ]) {
+      const resumed = await resume(snapshot, { backend: 'wasm' });
+      await resumed.advance({ to: 7 });
+      for (const name of dosed.histories) expectClose(await resumed.read(name), whole.get(name), 1e-5);
+    }
+  });
+});
 
 describe('models', () => {
   test('round-trip as text or parsed, function updates included', async () => {

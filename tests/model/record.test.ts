@@ -2,9 +2,9 @@ import { LimitError, sequence, stats } from 'ordinate';
 import { describe, expect, test } from 'vitest';
 import { nodeOf } from '../../engine/array/index.ts';
 import { inOrder, sizeOf } from '../../engine/graph/index.ts';
+import { Call } from '../../engine/model/lowering/call.ts';
 import { recordedOf } from '../../engine/model/lowering/record.ts';
 import { graphOfRun } from '../../engine/model/lowering/run.ts';
-import { Call } from '../../engine/model/lowering/scheme.ts';
 import { settle } from '../../engine/model/lowering/setting.ts';
 import { systemOf } from '../../engine/model/model.ts';
 import { counter, modelOf, sir, steps } from './helpers.ts';
@@ -42,5 +42,34 @@ describe('record', () => {
       return [held, after.uploadedBytes - before.uploadedBytes, after.downloadedBytes - before.downloadedBytes];
     };
     expect(await measured(1e7)).toEqual(await measured(1e4));
+  });
+});
+
+describe("record: 'events'", () => {
+  const spiking = (axes) =>
+    modelOf({ spikes: { axes, update: 'bernoulli(0.02)' }, total: { update: 'sum(spikes[k])' } }, { count: 300 });
+
+  test.each([[[]], [['cell=0..49']], [['cell=0..9', 'side=l,r']]])(
+    'gives the values of all the stops, for the axes %j',
+    async (axes) => {
+      const whole = await spiking(axes).run({ seed: 1 });
+      const { spikes, total } = await spiking(axes).run({ seed: 1, record: { spikes: 'events', total: 'last' } });
+      expect([spikes.equals(whole.spikes), total.item()]).toEqual([true, whole.total.sel(300).item()]);
+    },
+  );
+
+  test('holds a raster that would not fit by its events, and lists them', async () => {
+    const m = modelOf({ spikes: { update: "sequence('cell=0..3999') == k" } }, { count: 1500 });
+    const { spikes } = await m.run({ record: { spikes: 'events' }, backend: 'wasm' });
+    const held = inOrder([nodeOf(spikes)]).reduce((sum, { source }) => sum + (source?.values.length ?? 0), 0);
+    expect([spikes.shape, spikes.sum('cell').min().item(), held < 20_000]).toEqual([[1501, 4000], 1, true]);
+    const sim = await m.start({ record: { spikes: 'events' } });
+    await sim.advance({ steps: 1 });
+    expect(
+      sim
+        .history('spikes')
+        .events()
+        .map(({ cell }) => cell),
+    ).toEqual([0, 1]);
   });
 });

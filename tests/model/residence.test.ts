@@ -1,4 +1,4 @@
-import { model, sequence, stats } from 'ordinate';
+import { AbortError, model, sequence, stats } from 'ordinate';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { expectClose, steps } from './helpers.ts';
 
@@ -55,4 +55,29 @@ test.each([false, true])('a simulation outlives its worker (resident: %s)', asyn
   }
   await Promise.all([sim.advance({ to: 40 }), unbroken.advance({ to: 40 })]);
   for (const name of ['u', 'peak']) expectClose(await sim.read(name), await unbroken.read(name));
+});
+
+const adding = model({
+  time: steps(200),
+  params: { a: 1 },
+  histories: { x: { init: 0, update: 'x[k-1] + a' }, e: { init: 0, update: 'e[k-1] + uniform()' } },
+});
+
+test('lost steps are taken again with the params and seed that each had, and an abort rolls nothing back', async () => {
+  const lasting = { backend: 'wasm', seed: 1, record: { x: 'last', e: 'last' } };
+  const [sim, unbroken] = [await adding.start({ ...lasting, resident: true }), await adding.start(lasting)];
+  for (const each of [sim, unbroken]) {
+    await each.advance({ steps: 100 });
+    each.reseed(2);
+    await each.advance({ steps: 20 });
+    each.setParams({ a: 5 }, { clear: false });
+  }
+  await killWorkers();
+  const controller = new AbortController();
+  process.once('worker', () => controller.abort());
+  await expect(sim.advance({ steps: 10, signal: controller.signal })).rejects.toThrow(AbortError);
+  expect(sim.curIndex).toBe(120);
+  await Promise.all([sim, unbroken].map((each) => each.advance({ steps: 10 })));
+  expect((await sim.read('x')).item()).toBe(170);
+  expectClose(await sim.read('e'), await unbroken.read('e'), 0);
 });

@@ -5,6 +5,7 @@ import {
   calc,
   compressedKernel,
   convolve,
+  delay,
   exponentialKernel,
   kernel,
   model,
@@ -50,3 +51,22 @@ export const storedOptions = {
   params: { 'cohorts.lag': 7 },
   record: { 'cohorts.people': { every: 2 }, 'cohorts.births': 'all', 'source.xi': 'last' },
 };
+
+/** Uses what version 2 added. Its samples were made from this, the snapshot at time 2. */
+export const dosed = model({
+  time: axis('time', [0, 0.5, 2, 3, 7]),
+  method: 'adaptive',
+  rtol: 1e-8,
+  params: { k: 0.4, late: 2.5 },
+  histories: {
+    gut: { init: 'blood + 1', atol: 1e-10 },
+    blood: { init: 0, derivative: ({ blood, t }) => delay(blood, 0.75).mul(t).mul(-0.05) },
+    alarms: { init: 0 },
+  },
+  reactions: { absorb: { rate: 'k * gut', change: { gut: -1, blood: ({ k }) => k.add(0.5) } } },
+  events: {
+    pill: { at: [0, 'late'], set: { gut: 'gut + 2' } },
+    drip: { every: 3, start: 1, set: { blood: ({ blood }) => blood.add(0.1) } },
+    alarm: { when: 'blood > 1', initial: true, set: { alarms: 'alarms + t' } },
+  },
+});

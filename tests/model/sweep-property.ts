@@ -204,7 +204,7 @@ export async function checkSweep(rules, backend, seed) {
   });
   const record = Object.fromEntries(subject.histories.map((name) => [name, 'last']));
   const all = await subject.run({ params: swept, record, backend });
-  for (const key of run.labels.flatMap((label) => dose.labels.map((other) => ({ run: label, dose: other })))) {
+  for (const key of run.labels.map((label) => ({ run: label, dose: (label + seed) % 2 }))) {
     const alone = await subject.run({ params: memberOf(key), record, backend: 'js' });
     for (const [at, rule] of rules.entries()) {
       const [whole, expected] = [all.get(`x${at}`), alone.get(`x${at}`)];

@@ -1,5 +1,6 @@
-import { array, sequence, stats } from 'ordinate';
+import { array, checkedParameters, LabelledArray, sequence, stats } from 'ordinate';
 import { describe, expect, test } from 'vitest';
+import { callWithRules } from '../../engine/model/lowering/operate.ts';
 import { counter, expectClose, mackeyGlass, modelOf, valuesOf } from './helpers.ts';
 
 describe('sweeps', () => {
@@ -68,4 +69,25 @@ describe('sweeps', () => {
     await run(2.5, 14, 2);
     expect((await stats()).compiles).toBe(compiles);
   });
+});
+
+test('labels can be swept, in a formula or a function', async () => {
+  const policy = array(['shut', 'open', 'shut'], ['run=p,q,r']);
+  const histories = { x: { update: "policy == 'open' ? 1 : 2" }, y: { update: ({ policy }) => policy.eq('open') } };
+  const params = checkedParameters({ policy: LabelledArray })({ policy: array('open') });
+  const run = await modelOf(histories, { params, count: 0 }).run({ params: { policy }, backend: 'wasm' });
+  expect([run.x, run.y].map(valuesOf)).toEqual([
+    [2, 1, 2],
+    [0, 1, 0],
+  ]);
+});
+
+test('a cost is made for each member, unless it names the axis', () => {
+  const x = sequence('time=0..2').mul(array([1, 10], ['run=p,q']));
+  const call = (work) => callWithRules(work, { x }, { dtype: 'float64', added: ['run'] }).toNested();
+  expect([call(({ x }) => x.sum()), call(({ x }) => x.cumsum(-1).iflat(-1))]).toEqual([
+    [3, 30],
+    [3, 30],
+  ]);
+  expect([call(({ x }) => x.sum('run').sum()), call(({ x }) => x.sel('q').sum())]).toEqual([33, 30]);
 });

@@ -14,8 +14,9 @@ import {
 } from '../../graph/index.ts';
 import { mapValues } from '../definition/definition.ts';
 import type { Term } from '../definition/terms.ts';
-import { withSharedNumbers, worthPacking } from './packing.ts';
-import type { Call, WindowSize } from './scheme.ts';
+import type { Call } from './call.ts';
+import { worthPacking } from './packing.ts';
+import type { WindowSize } from './scheme.ts';
 
 /** What a step computes, and where it finds what it reads. */
 export interface Extent {
@@ -107,13 +108,12 @@ function traceBody({ scheme, dependencies }: Call, extent: Extent, mayPack: bool
     return take(rows, 0, row);
   };
   const isComputed = new Set(computed);
-  const stepped = scheme.step({ index, valueAt, rowsAt }, (name) =>
+  const values = scheme.step({ index, valueAt, rowsAt }, (name) =>
     isComputed.has(name) ? undefined : slot(name).given,
   );
 
-  const names = [...stepped.keys()];
+  const names = [...values.keys()];
   const byName = (nodes: readonly Node[]): Map<string, Node> => new Map(names.map((name, i) => [name, nodes[i]]));
-  const values = byName(withSharedNumbers([...stepped.values()]));
   if (packed.length === 0) return { index, start, taken, slots, tables, values };
   const scalars = packed.map((name) => values.get(name) as Node);
   const next = packScalars(scalars);

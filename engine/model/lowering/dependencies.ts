@@ -1,8 +1,9 @@
 import { ModelError, quote } from '../../errors/index.ts';
 import { append, postorder } from '../../graph/index.ts';
 import { atSite, atTerm } from '../definition/blame.ts';
-import { checkLag, lagIn } from './measure.ts';
+import { checkLag } from './measure.ts';
 import { hasInit, reachOf } from './origin.ts';
+import { lagIn } from './replay.ts';
 import type { Bindings } from './setting.ts';
 import type { System } from './system.ts';
 import type { Read, Unit } from './units.ts';

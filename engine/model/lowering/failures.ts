@@ -3,7 +3,7 @@ import { AxisCollection, type Label, unravel } from '../../axes/index.ts';
 import { checkChoice, ModelError, quote } from '../../errors/index.ts';
 import type { DataNode, HostArray } from '../../graph/index.ts';
 import { FAILURES } from '../continuous/system.ts';
-import type { Call, Root } from './scheme.ts';
+import type { Call, Root } from './call.ts';
 import { NEVER, type Outcome } from './steps.ts';
 import type { SolverUnit } from './units.ts';
 

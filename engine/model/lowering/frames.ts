@@ -17,9 +17,8 @@ import {
 } from '../../graph/index.ts';
 import { isPresent, type Term, type TermOf } from '../definition/terms.ts';
 import { DELAY_AXIS } from './convolution.ts';
-import { lagIn } from './measure.ts';
 import { adopt, operateIn } from './operate.ts';
-import { axesOf, type Context, type Frame, frameAt, type HistoryTerm, laidOut, ORIGIN } from './replay.ts';
+import { axesOf, type Context, type Frame, frameAt, type HistoryTerm, lagIn, laidOut, ORIGIN } from './replay.ts';
 import { isHeld, isLinear } from './units.ts';
 
 /** The histories as they stand while one stop is computed. `read` is the term that asks. */

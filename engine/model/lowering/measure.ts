@@ -45,12 +45,6 @@ export interface Measured {
 
 const isPlain = (lag: Term): boolean => Number.isInteger(numberIn(lag)) && (numberIn(lag) as number) <= LONGEST_LAG;
 
-/** The lag at which a term reads its history in this call. */
-export function lagIn({ lags }: Bindings, { args: [lag] }: TermOf<'read'>): Lag {
-  const fixed = numberIn(lag) as number;
-  return lags.get(lag) ?? { least: fixed, most: fixed };
-}
-
 export function measure(system: System, call: Measured): Pick<Bindings, 'lags' | 'horizons'> & { delaySteps: number } {
   const lags = new Map<Term, Lag>();
   for (const { term: read, site } of system.units.flatMap(({ reads }) => reads)) {

@@ -1,6 +1,6 @@
 /** A model of many scalars is held in vectors, so that its graph grows with its kinds of rule and not with its histories. */
-import { type DataNode, data, isFloat, type Node, packScalars, pick, rewrite } from '../../graph/index.ts';
-import { type ComputeOptions, evaluate, evaluateSync } from '../../runtime/index.ts';
+import { type DataNode, data, type HostArray, type Node, packScalars, pick } from '../../graph/index.ts';
+import { evaluateSync } from '../../runtime/index.ts';
 
 /** Fewer scalars than this are quickest as they are, in registers. */
 const FEWEST_PACKED = 48;
@@ -38,27 +38,25 @@ export class Blocks {
   }
 }
 
-/** The graphs with one node for each of their numbers, so that what two rules spell alike is computed once. */
-export function withSharedNumbers(roots: readonly Node[]): Node[] {
-  const numbers = new Map<string, Node>();
-  return rewrite(roots, (node) => {
-    if (node.kind !== 'scalar' || !isFloat(node.dtype)) return node;
-    const key = `${node.dtype} ${Object.is(node.value, -0) ? '-0' : node.value}`;
-    if (!numbers.has(key)) numbers.set(key, node);
-    return numbers.get(key) as Node;
-  });
-}
-
-/** As `evaluate`. Roots that are parts of one packed result are fetched as that, and taken apart here. */
-export async function evaluatePacked(roots: readonly Node[], options: ComputeOptions): Promise<DataNode[]> {
+/** Roots that are parts of one packed result are best fetched as that, and taken apart on the host. */
+export function fetchingPacked(roots: readonly Node[]): {
+  wanted: Node[];
+  split(values: readonly DataNode[]): DataNode[];
+} {
   const wholeOf = (root: Node): Node =>
     root.kind === 'view' && root.inputs[0].kind === 'result' ? root.inputs[0] : root;
   const counts = new Map<Node, number>();
   for (const root of roots) counts.set(wholeOf(root), (counts.get(wholeOf(root)) ?? 0) + 1);
-  const fetched = roots.map((root) => ((counts.get(wholeOf(root)) as number) >= FEWEST_PACKED ? wholeOf(root) : root));
-  const values = await evaluate(fetched, options);
-  return roots.map((root, i) => {
-    if (fetched[i] === root) return values[i];
-    return data(evaluateSync([{ ...root, inputs: [values[i]] }])[0], root.shape, root.dtype);
-  });
+  const sources = roots.map((root) => ((counts.get(wholeOf(root)) as number) >= FEWEST_PACKED ? wholeOf(root) : root));
+  const wanted = [...new Set(sources)];
+  const places = new Map(wanted.map((node, place) => [node, place]));
+  const split = (values: readonly DataNode[]): DataNode[] => {
+    const fetched = sources.map((source) => values[places.get(source) as number]);
+    const parts = roots.flatMap((root, i): Node[] => (sources[i] === root ? [] : [{ ...root, inputs: [fetched[i]] }]));
+    const copies = parts.length > 0 ? evaluateSync(parts).reverse() : [];
+    return roots.map((root, i) =>
+      sources[i] === root ? fetched[i] : data(copies.pop() as HostArray, root.shape, root.dtype),
+    );
+  };
+  return { wanted, split };
 }

@@ -11,7 +11,7 @@ import {
 import { bytesPerValue } from '../../graph/index.ts';
 import type { Clock } from '../definition/clock.ts';
 import { entriesOf } from '../definition/params.ts';
-import type { Call } from './scheme.ts';
+import type { Call } from './call.ts';
 import type { System } from './system.ts';
 
 /**

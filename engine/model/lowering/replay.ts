@@ -14,9 +14,10 @@ import {
 } from '../../graph/index.ts';
 import { atSite, atTerm } from '../definition/blame.ts';
 import { toPrecision } from '../definition/precision.ts';
-import { fold, type LagRange, objectOf, type Term, type TermOf } from '../definition/terms.ts';
+import { fold, type LagRange, numberIn, objectOf, type Term, type TermOf } from '../definition/terms.ts';
 import { DELAY_AXIS } from './convolution.ts';
 import { drawFor } from './draw.ts';
+import type { Lag } from './measure.ts';
 import { adopt, operateIn } from './operate.ts';
 import type { Bindings } from './setting.ts';
 import type { Rule } from './units.ts';
@@ -145,6 +146,12 @@ export const axesOf = (history: string, { axes }: Context): AxisCollection => ax
 
 export const dtypeOf = (history: string, { system, dtype }: Bindings): RealDType =>
   system.equation(history).dtype ?? dtype;
+
+/** The lag at which a term reads its history in this call. */
+export function lagIn({ lags }: Bindings, { args: [lag] }: TermOf<'read'>): Lag {
+  const fixed = numberIn(lag) as number;
+  return lags.get(lag) ?? { least: fixed, most: fixed };
+}
 
 /** A value with all of some axes, in their order. */
 export function laidOut(value: LabelledArray, axes: AxisCollection, dtype: RealDType): Node {

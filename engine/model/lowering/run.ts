@@ -1,11 +1,15 @@
 /** A whole run as one graph: index 0, then one loop over the other stops. */
-import { type LabelledArray, nodeOf, wrap } from '../../array/index.ts';
-import { concat, type DataNode, type Node, pick, slice } from '../../graph/index.ts';
-import type { ComputeOptions } from '../../runtime/index.ts';
+import { type LabelledArray, wrap } from '../../array/index.ts';
+import type { Axis, AxisCollection } from '../../axes/index.ts';
+import { concat, type DataNode, type Node, pick, sizeOf, slice, variable } from '../../graph/index.ts';
+import { type ComputeOptions, Routine } from '../../runtime/index.ts';
+import type { Batched } from './batching.ts';
+import type { Call, Root } from './call.ts';
 import { type Checks, checksOf, type OnFailure } from './failures.ts';
-import { evaluatePacked } from './packing.ts';
+import { fetchingPacked } from './packing.ts';
+import { Padding } from './padding.ts';
 import { checkMemory, keptAxis, type Recorded, spacingsOf } from './record.ts';
-import type { Call, Root, Scheme } from './scheme.ts';
+import type { Scheme } from './scheme.ts';
 import { asRow, stepThrough } from './steps.ts';
 
 /** The window of each history once index 0 is known. */
@@ -31,24 +35,39 @@ export interface RunGraph {
 }
 
 export function graphOfRun(call: Call, recorded: Recorded, onFailure: OnFailure = 'nan'): RunGraph {
-  const { scheme, setting } = call;
-  const { clock } = setting.system;
-  const wanted = [...recorded.values()];
-  const key = `run ${setting.checkFinite} ${setting.isDifferentiated} ${onFailure} ${JSON.stringify(wanted)}`;
-  const { kept, checks, inner } = scheme.keep(key, () => runOfOneMember(call, recorded, onFailure));
+  const { kept, checks, inner } = memberRunOf(call, recorded, onFailure);
   const roots = call.bind([...kept, ...checks.roots], [], inner);
-  const arrays = wanted.map(({ history, every }, i) => {
-    const { axes } = call.layout(history);
-    return wrap(roots[i], every ? axes.insert(0, keptAxis(clock, clock.last, every)) : axes);
-  });
-  return { arrays, checks: roots.slice(kept.length), judge: (values) => checks.judge(call, values) };
+  return {
+    arrays: axesOfResults(call, recorded).map((axes, i) => wrap(roots[i], axes)),
+    checks: roots.slice(kept.length),
+    judge: (values) => checks.judge(call, values),
+  };
 }
 
-function runOfOneMember(
-  call: Call,
-  recorded: Recorded,
-  onFailure: OnFailure,
-): { kept: Root[]; checks: Checks; inner: Map<Node, Node> } {
+function axesOfResults(call: Call, recorded: Recorded): AxisCollection[] {
+  const { clock } = call.setting.system;
+  return [...recorded.values()].map(({ history, every }) => {
+    const { axes } = call.layout(history);
+    return every ? axes.insert(0, keptAxis(clock, clock.last, every)) : axes;
+  });
+}
+
+/** One member's run. */
+interface MemberRun {
+  readonly kept: readonly Root[];
+  readonly checks: Checks;
+  readonly inner: ReadonlyMap<Node, Node>;
+  /** The same for all the members of the latest sweep, whose `shape` tells whether it serves the next. */
+  batched?: { readonly shape: string; readonly routine: Routine; split(values: readonly DataNode[]): DataNode[] };
+}
+
+function memberRunOf(call: Call, recorded: Recorded, onFailure: OnFailure): MemberRun {
+  const { checkFinite, isDifferentiated } = call.setting;
+  const key = `run ${JSON.stringify([checkFinite, isDifferentiated, onFailure, ...recorded.values()])}`;
+  return call.scheme.keep(key, () => runOfOneMember(call, recorded, onFailure));
+}
+
+function runOfOneMember(call: Call, recorded: Recorded, onFailure: OnFailure): MemberRun {
   const { scheme } = call;
   const { system } = scheme.context;
   const { last } = system.clock;
@@ -73,6 +92,73 @@ function runOfOneMember(
   return { kept, checks: checksOf(call, outcomes, onFailure), inner };
 }
 
+/** A run that is ready to be evaluated. */
+export interface PreparedRun {
+  readonly routine: Routine;
+  readonly values: readonly Node[];
+  /** Each recorded history by its name, from the routine's results. It throws if a member failed. */
+  finish(results: readonly DataNode[]): [string, LabelledArray][];
+}
+
+/** A call that differs from the one before in its values alone builds no graph. */
+export async function prepareRun(
+  call: Call,
+  recorded: Recorded,
+  onFailure: OnFailure,
+  options: ComputeOptions,
+): Promise<PreparedRun> {
+  const { sweep } = call.setting;
+  const run = memberRunOf(call, recorded, onFailure);
+  const roots = [...run.kept, ...run.checks.roots];
+  let leaves = call.leaves();
+  const padding = paddingFor(call, roots, leaves);
+  if (padding) leaves = await padding.inputs(leaves, options);
+
+  const axes = padding?.axes(sweep.axes) ?? sweep.axes;
+  const reach = (own: readonly Axis[], all: readonly Axis[]): number[] => own.map((axis) => all.indexOf(axis));
+  const shape = JSON.stringify([
+    axes.map(({ length }) => length),
+    leaves.map(([, values]) => reach(values.axes, axes)),
+    roots.map(([, history]) => reach(sweep.axesOf(history), sweep.axes)),
+  ]);
+  if (run.batched?.shape !== shape) {
+    const blanks = leaves.map(([leaf, { node, axes: own }]): [Node, Batched] => [
+      leaf,
+      { node: variable(node.shape, node.dtype), axes: own },
+    ]);
+    const { wanted, split } = fetchingPacked(call.bind(roots, blanks, run.inner, padding));
+    run.batched = {
+      shape,
+      routine: new Routine(
+        wanted,
+        blanks.map(([, { node }]) => node),
+      ),
+      split,
+    };
+  }
+  const { routine, split } = run.batched;
+  const finish = (results: readonly DataNode[]): [string, LabelledArray][] => {
+    const values = split(results).map((value, i) => padding?.cut(value, sweep.axesOf(roots[i][1])) ?? value);
+    run.checks.judge(call, values.slice(recorded.size));
+    const ofResults = axesOfResults(call, recorded);
+    return [...recorded.keys()].map((name, i) => [name, wrap(values[i], ofResults[i])]);
+  };
+  return { routine, values: leaves.map(([, { node }]) => node), finish };
+}
+
+function paddingFor(
+  { scheme, setting }: Call,
+  roots: readonly Root[],
+  leaves: readonly [Node, Batched][],
+): Padding | undefined {
+  const { system, sweep } = setting;
+  if (sweep.axes.length === 0) return undefined;
+  const total = (sizes: readonly number[]): number => sweep.size * sizes.reduce((sum, size) => sum + size, 0);
+  const swept = leaves.filter(([, { axes }]) => axes.length > 0);
+  const work = system.clock.last * total(scheme.order.map((name) => scheme.layout(name).axes.size));
+  return Padding.of(system, sweep.axes, work, total([...roots, ...swept].map(([node]) => sizeOf(node.shape))));
+}
+
 /** Evaluates a run, and gives each recorded history by its name. */
 export async function evaluateRun(
   call: Call,
@@ -82,8 +168,6 @@ export async function evaluateRun(
 ): Promise<[string, LabelledArray][]> {
   const spacings = spacingsOf(recorded);
   checkMemory(call, (name) => (call.setting.system.clock.last + 1) / (spacings.get(name) ?? Infinity));
-  const { arrays, checks, judge } = graphOfRun(call, recorded, onFailure);
-  const values = await evaluatePacked([...arrays.map((array) => nodeOf(array)), ...checks], options);
-  judge(values.slice(arrays.length));
-  return [...recorded.keys()].map((name, i) => [name, wrap(values[i], arrays[i].axes)]);
+  const { routine, values, finish } = await prepareRun(call, recorded, onFailure, options);
+  return finish(await routine.evaluate(values, options));
 }

@@ -1,18 +1,17 @@
-import { contentOf, LabelledArray, nodesOf } from '../../array/index.ts';
+import type { LabelledArray } from '../../array/index.ts';
 import { Axis, AxisCollection } from '../../axes/index.ts';
 import { ModelError, quote } from '../../errors/index.ts';
-import { type Node, type RealDType, rewrite, substitute } from '../../graph/index.ts';
+import type { Node, RealDType } from '../../graph/index.ts';
 import { atSite } from '../definition/blame.ts';
-import { isSparse } from '../definition/precision.ts';
-import { type Batched, batchAlong, inputsFor, memberAxesOf, memberOf, spreadAlong } from './batching.ts';
-import { Dependencies, type Dependency } from './dependencies.ts';
+import { memberOf } from './batching.ts';
+import type { Dependencies, Dependency } from './dependencies.ts';
 import { type Stops, stopFrame } from './frames.ts';
 import { inferAxes } from './infer.ts';
 import { powerOfTwoAbove } from './measure.ts';
 import { hasInit, Origin } from './origin.ts';
 import { asStored, axesOf, type Context, dtypeOf, replayIn } from './replay.ts';
 import { rungeKuttaStep } from './runge-kutta.ts';
-import { isLeaf, leavesOf, mapLeaves, type Setting } from './setting.ts';
+import { mapLeaves, type Setting } from './setting.ts';
 import type { Solver } from './solver.ts';
 import type { System } from './system.ts';
 import { memoryName, type Rule, type Unit } from './units.ts';
@@ -23,7 +22,6 @@ const LONGEST_CARRIED = 4;
 /** A simulation's ring has at least this many values, so that a lag can grow while it runs. */
 const ROOMY_RING = 2 ** 12;
 
-const SCHEMES_KEPT = 8;
 const GRAPHS_KEPT = 64;
 
 /** The latest stops of a history, which are all that later steps read of it. */
@@ -159,84 +157,5 @@ export function windowSizeOf(history: string, system: System, reads: readonly De
 }
 
 /** How many members of the sweep a history has, as far as that matters to the size of a ring. */
-const membersOf = (history: string, { sweep }: Setting): number =>
+export const membersOf = (history: string, { sweep }: Setting): number =>
   Math.min(ROOMY_RING, powerOfTwoAbove(new AxisCollection(sweep.axesOf(history)).size) / 2);
-
-/** A graph of the scheme, and the history whose added axes it is to have. With none it has them all. */
-export type Root = readonly [node: Node, history: string | undefined];
-
-/** A scheme, and a call that it serves. */
-export class Call {
-  readonly scheme: Scheme;
-  readonly setting: Setting;
-  readonly dependencies: Dependencies;
-
-  /** It finds its scheme among the latest ones, or makes it. A scheme that `isLive` serves a simulation. */
-  constructor(setting: Setting, isLive = false) {
-    this.setting = setting;
-    this.dependencies = new Dependencies(setting);
-    const signature = signatureOf(setting, this.dependencies, isLive);
-    const isSame = (a: unknown, b: unknown): boolean => a === b || (a instanceof Axis && a.equals(b));
-    const known = schemes.get(setting.system) ?? [];
-    const entry = known.find(
-      (other) =>
-        other.signature.length === signature.length && other.signature.every((a, i) => isSame(a, signature[i])),
-    ) ?? { signature, scheme: new Scheme(setting, this.dependencies, isLive) };
-    schemes.set(setting.system, [entry, ...known.filter((other) => other !== entry)].slice(0, SCHEMES_KEPT));
-    this.scheme = entry.scheme;
-  }
-
-  /** How a history is held for all the members: its own axes, then the added ones. */
-  layout(history: string): Layout {
-    const [own, added] = [this.scheme.layout(history), this.setting.sweep.axesOf(history)];
-    return added.length === 0 ? own : { ...own, axes: new AxisCollection([...own.axes, ...added]) };
-  }
-
-  /**
-   * The scheme's graphs for every member of the sweep, with the call's values for its variables. `inputs` are the values
-   * of further variables. `inner` replaces nodes of one member by others.
-   */
-  bind(
-    roots: readonly Root[],
-    inputs: Iterable<[Node, Batched]> = [],
-    inner: ReadonlyMap<Node, Node> = new Map(),
-  ): Node[] {
-    const { scheme, setting } = this;
-    const { sweep } = setting;
-    const leaves = leavesOf(setting).flatMap((leaf, i) => inputsFor(scheme.leaves[i], leaf, sweep.axes));
-    let nodes = roots.map(([node]) => node);
-    if (inner.size > 0) nodes = substitute(nodes, inner);
-    if (setting.checkFinite) nodes = skippingNothing(nodes);
-    const batched = batchAlong(sweep.axes, nodes, new Map([...leaves, ...inputs]));
-    return batched.map((values, i) =>
-      sweep.axes.length > 0 ? spreadAlong(values, sweep.axesOf(roots[i][1])) : values.node,
-    );
-  }
-}
-
-/** The graphs with each reduction of the run's values handing a NaN on, so that it shows in a history. */
-function skippingNothing(roots: readonly Node[]): Node[] {
-  const ofTheRun = new Set<Node>();
-  return rewrite(roots, (node, original) => {
-    if (original.kind !== 'variable' && !original.inputs.some((input) => ofTheRun.has(input))) return node;
-    ofTheRun.add(original);
-    return node.kind === 'reduce' && node.skipNaN ? { ...node, skipNaN: false } : node;
-  });
-}
-
-const schemes = new WeakMap<System, { signature: unknown[]; scheme: Scheme }[]>();
-
-/** All of a call that its scheme depends on. */
-function signatureOf(setting: Setting, dependencies: Dependencies, isLive: boolean): unknown[] {
-  const { system, dtype, params, init, horizons, solver, sweep } = setting;
-  const signature: unknown[] = [isLive, dtype, ...Object.values(solver), ...init.keys(), ...horizons.values()];
-  for (const value of params.values()) {
-    const isBuiltIn = !isLeaf(value, sweep);
-    signature.push(isBuiltIn && (value instanceof LabelledArray && isSparse(value) ? nodesOf(value)[0] : value));
-  }
-  for (const leaf of leavesOf(setting))
-    signature.push(leaf.dtype, contentOf(leaf).table, ...memberAxesOf(leaf, sweep.axes));
-  for (const { least, most } of dependencies.all) signature.push(least === 0, least === 1, powerOfTwoAbove(most));
-  if (isLive) for (const name of system.equations.keys()) signature.push(membersOf(name, setting));
-  return signature;
-}

@@ -24,8 +24,8 @@ import {
   variable,
 } from '../../graph/index.ts';
 import { type Body, bodyOf, type Distant, type Extent, type Slot, wrapped } from './body.ts';
+import type { Call } from './call.ts';
 import { worthPacking } from './packing.ts';
-import type { Call } from './scheme.ts';
 
 /** The index that stands for "never" in a search for the first value that is not finite. */
 export const NEVER = 2 ** 31 - 1;

@@ -3,9 +3,9 @@ import { type DataNode, filled, type HostArray, type Node, pick, reshape, slice,
 import { UNDISTURBED } from '../continuous/system.ts';
 import { mapValues } from '../definition/definition.ts';
 import type { Batched } from '../lowering/batching.ts';
+import type { Root } from '../lowering/call.ts';
 import { checksOf } from '../lowering/failures.ts';
 import { checkLag } from '../lowering/measure.ts';
-import type { Root } from '../lowering/scheme.ts';
 import { asRow, type Outcome, stepThrough } from '../lowering/steps.ts';
 import { distantReadsOf, type Segment } from './schedule.ts';
 import type { Stepper } from './stepper.ts';

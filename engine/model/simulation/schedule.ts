@@ -1,6 +1,7 @@
 /** Which histories of a simulation have to be computed, and over which stretches, to reach some stops. */
 import type { Term } from '../definition/terms.ts';
-import { type Call, cannotCompute, type WindowSize, windowSizeOf } from '../lowering/scheme.ts';
+import type { Call } from '../lowering/call.ts';
+import { cannotCompute, type WindowSize, windowSizeOf } from '../lowering/scheme.ts';
 import type { Unit } from '../lowering/units.ts';
 import { refuseLocked, type Track } from './track.ts';
 

@@ -5,6 +5,7 @@ import { SOLVER_OPTIONS } from '../definition/methods.ts';
 import { definitionToJSON, type ModelJSON, mapEntries, storedEntries } from '../definition/model-json.ts';
 import { itemsOf } from '../definition/params.ts';
 import { valueFromJSON, valueToJSON } from '../definition/rule-json.ts';
+import type { Call } from '../lowering/call.ts';
 import type { Stepper, StepperOptions } from './stepper.ts';
 import type { Track } from './track.ts';
 
@@ -25,6 +26,8 @@ export interface Snapshot {
   options: Stored;
   /** Whether the solver's states or params were changed since its last step. */
   isDisturbed: boolean;
+  /** The dtypes and shapes of the solver's memory. */
+  memory: string;
   /** What is known of each history, the hidden ones of kernels and of the solver among them. */
   histories: Stored;
 }
@@ -57,9 +60,13 @@ export function snapshotOf({ system, options, recorded, call, tracks, isDisturbe
     checkFinite: Boolean(options.checkFinite),
     options: Object.fromEntries(Object.entries(chosen).filter(([, value]) => value !== undefined)),
     isDisturbed,
+    memory: formOfMemory(call),
     histories: mapEntries(tracks, trackToJSON),
   };
 }
+
+const formOfMemory = ({ scheme }: Call): string =>
+  scheme.memory.map((name) => [scheme.layout(name).dtype, ...scheme.layout(name).axes.shape].join(' ')).join();
 
 function checkSize(tracks: ReadonlyMap<string, Track>): void {
   const sizeOf = ({ shape, padding, store, cursor, oldest }: Track): number =>
@@ -105,7 +112,10 @@ export function restoreTracks(stepper: Stepper, stored: Stored): void {
   const { tracks, system } = stepper;
   stepper.isDisturbed = stored.isDisturbed === true;
   const histories = new Map(Object.entries(storedField<Stored>(stored, 'histories', isPlainObject)));
+  // Memory in another form, from an integrator that has changed since, starts again and catches up along the kept stops.
+  const hasMemory = stored.memory === formOfMemory(stepper.call);
   for (const [name, track] of tracks) {
+    if (!hasMemory && !system.equations.has(name)) continue;
     const fields = histories.get(name);
     const format = `${stored.format}'s history ${quote(name)}`;
     if (!isPlainObject(fields)) throw new FormatError(`This ${format} is missing.`);

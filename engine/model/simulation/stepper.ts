@@ -1,12 +1,12 @@
 import { DeviceLostError, ModelError, quote } from '../../errors/index.ts';
 import { data } from '../../graph/index.ts';
 import { type ComputeOptions, dispose, evaluate, evaluateSync, persist } from '../../runtime/index.ts';
+import { Call } from '../lowering/call.ts';
 import { type OnFailure, onFailureOf } from '../lowering/failures.ts';
 import { areSameAxes } from '../lowering/infer.ts';
 import { hasInit, reachOf } from '../lowering/origin.ts';
-import { evaluatePacked } from '../lowering/packing.ts';
+import { fetchingPacked } from '../lowering/packing.ts';
 import { checkMemory, type Kept, type Recorded, recordedOf } from '../lowering/record.ts';
-import { Call } from '../lowering/scheme.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
 import type { System } from '../lowering/system.ts';
 import { checkpointing, type Job, priming, recovering, stepping } from './jobs.ts';
@@ -129,12 +129,12 @@ export class Stepper {
   async #do({ roots, resident = 0, commit }: Job, options: ComputeOptions): Promise<void> {
     const edits = this.#edits;
     const computing = { ...options, backend: options.backend ?? this.options.backend };
-    let values = await (resident > 0 ? persist : evaluatePacked)(roots, computing);
-    const wanted = resident > 0 ? values.slice(resident) : [];
-    if (wanted.length > 0) {
-      values = [...values.slice(0, resident), ...(await evaluate(wanted, { ...computing, onProgress: undefined }))];
-      wanted.forEach(dispose);
-    }
+    const [staying, leaving] = [roots.slice(0, resident), fetchingPacked(roots.slice(resident))];
+    const results = await (resident > 0 ? persist : evaluate)([...staying, ...leaving.wanted], computing);
+    const wanted = results.slice(resident);
+    const fetched = resident > 0 ? await evaluate(wanted, { ...computing, onProgress: undefined }) : wanted;
+    if (resident > 0) wanted.forEach(dispose);
+    const values = [...results.slice(0, resident), ...leaving.split(fetched)];
     if (edits === this.#edits) commit(values);
   }
 

@@ -18,11 +18,11 @@ import {
   variable,
 } from '../../graph/index.ts';
 import { type ComputeOptions, read } from '../../runtime/index.ts';
+import { Call } from '../lowering/call.ts';
 import { steadyFrame, steadyStops } from '../lowering/frames.ts';
 import { hasInit } from '../lowering/origin.ts';
 import { ORIGIN, replayIn } from '../lowering/replay.ts';
 import { totalOf } from '../lowering/runge-kutta.ts';
-import { Call } from '../lowering/scheme.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
 import type { System } from '../lowering/system.ts';
 import { findFixedPoint, isSolvable, type StepMap } from './fixed-point.ts';
