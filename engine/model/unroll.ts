@@ -1,6 +1,8 @@
 /** A model as inference sees it: a run that is not evaluated. */
 import { toArray } from '../array/index.ts';
 import { slice } from '../axes/index.ts';
+import { ArgumentError, quote } from '../errors/index.ts';
+import { withoutSizeLimit } from '../graph/index.ts';
 import type { Arrays, LazyRun, Source, Subject } from '../inference/index.ts';
 import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { isNumeric, overridden } from './definition/params.ts';
@@ -30,10 +32,11 @@ function subjectOf(system: System, options: Parameters<Source['subjectOf']>[0]):
     unroll(free, seedOffset) {
       const setting = settle(system, { ...options, independent: false }, { free, seedOffset });
       const recorded = recordedOf(system, undefined);
-      const { arrays } = graphOfRun(new Call(setting), recorded);
+      const { arrays, checks, judge } = graphOfRun(new Call(setting), recorded, 'throw');
       return {
         histories: objectOf([...recorded.keys()], arrays),
         params: Object.fromEntries(setting.params) as Arrays,
+        failures: { checks, judge },
       };
     },
     call: (work, scope, added) => callWithRules(work, scope, { dtype, added }),
@@ -44,11 +47,12 @@ function subjectOf(system: System, options: Parameters<Source['subjectOf']>[0]):
 export function lazyRunOf(call: Call, recorded: Recorded, onFailure: OnFailure): LazyRun & Pick<RunGraph, 'judge'> {
   const { system, params, dtype } = call.setting;
   const all = recordedOf(system, undefined);
-  const { arrays, checks, judge } = graphOfRun(call, all, onFailure);
+  const { arrays, checks, judge } = withoutSizeLimit(() => graphOfRun(call, all, onFailure));
   const histories: Arrays = objectOf([...all.keys()], arrays);
-  const kept = [...recorded].map(([name, { history, every }]) => {
+  const kept = [...recorded].map(([name, { history, every, byEvents }]) => {
+    if (byEvents) throw new ArgumentError(`${quote(name)} can't be recorded at its events in a run with summaries.`);
     const stops = every ? slice(undefined, undefined, every) : -1;
-    return [name, histories[history].isel(stops)];
+    return [name, withoutSizeLimit(() => histories[history].isel(stops))];
   });
   return {
     scope: { ...histories, ...(Object.fromEntries(params) as Arrays) },
