@@ -1,5 +1,5 @@
 import { LabelledArray } from '../array/index.ts';
-import { type Axis, Printable, readStored } from '../axes/index.ts';
+import { type Axis, Printable } from '../axes/index.ts';
 import { ArgumentError, checkOptions, describeValue, listOf, quote } from '../errors/index.ts';
 import type {
   Filter,
@@ -13,7 +13,7 @@ import type {
   Source,
   Summaries,
 } from '../inference/index.ts';
-import { type ComputeOptions, type Explanation, explain } from '../runtime/index.ts';
+import type { ComputeOptions, Explanation } from '../runtime/index.ts';
 import { type SessionOf, session } from '../session/index.ts';
 import { Clock } from './definition/clock.ts';
 import { connected, withSubmodel } from './definition/compose.ts';
@@ -21,18 +21,14 @@ import { type Definition, emptyDefinition, withEntries } from './definition/defi
 import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { definitionToJSON, type ModelJSON, readModel } from './definition/model-json.ts';
 import { entriesOf, type ParamValue } from './definition/params.ts';
-import { Call } from './lowering/call.ts';
 import { Dependencies } from './lowering/dependencies.ts';
-import { onFailureOf } from './lowering/failures.ts';
 import { recordedOf } from './lowering/record.ts';
-import { evaluateRun, prepareRun } from './lowering/run.ts';
 import { loadSolver, Scheme } from './lowering/scheme.ts';
 import { settle } from './lowering/setting.ts';
 import { System } from './lowering/system.ts';
 import { COMPUTE_OPTIONS } from './simulation/history.ts';
 import { Simulation } from './simulation/simulation.ts';
-import { optionsOfSnapshot, restoreTracks, SNAPSHOT_VERSION } from './simulation/snapshot.ts';
-import { Stepper, type StepperOptions } from './simulation/stepper.ts';
+import { Stepper } from './simulation/stepper.ts';
 import { traceFunctions } from './tracing/trace.ts';
 import type {
   ModelEntries,
@@ -44,7 +40,6 @@ import type {
   Submodels,
   WholeRunOptions,
 } from './types.ts';
-import { lazyRunOf, sourceOf } from './unroll.ts';
 
 const ENTRIES = ['time', 'params', 'histories', 'events', 'reactions', 'kernels', 'method', ...SOLVER_OPTIONS];
 const OPTIONS = [
@@ -116,31 +111,16 @@ export class Model<Histories extends string = string, Params extends string = st
   async run(options?: WholeRunOptions<string, string, string> & { readonly summaries?: Summaries }): Promise<unknown> {
     const given = checkOptions('run', options, [...RUN_OPTIONS, 'summaries']);
     const recorded = recordedOf(this.#system, given.record ?? (given.summaries === undefined ? undefined : {}));
-    const onFailure = onFailureOf(given);
-    if (this.#system.solver) await loadSolver(this.#system);
-    if (given.summaries === undefined && [...recorded.values()].some(({ byEvents }) => byEvents)) {
-      return runInSegments(this.#system, given);
-    }
-    const call = new Call(settle(this.#system, given));
-    if (given.summaries === undefined) return session(await evaluateRun(call, recorded, onFailure, given));
-    const { judge, ...run } = lazyRunOf(call, recorded, onFailure);
-    const { arrays, alongside } = await (await inference()).summarise(run, given.summaries, given);
-    judge(alongside);
-    return session(arrays);
+    // The options are read before anything is awaited, since the caller may go on to change them.
+    const setting = settle(this.#system, given);
+    return session(await (await this.#calls()).run(setting, recorded, { ...given }));
   }
 
   /** The backend that `run` would use with these options, why, and the kernels that it would run. */
   async explain(options?: WholeRunOptions<Histories, Params, Histories>): Promise<Explanation> {
     const given = checkOptions('explain', options, RUN_OPTIONS);
-    await loadSolver(this.#system);
-    const call = new Call(settle(this.#system, given));
-    const { routine, values } = await prepareRun(
-      call,
-      recordedOf(this.#system, given.record),
-      onFailureOf(given),
-      given,
-    );
-    return explain(routine.with(values), given);
+    const [setting, recorded] = [settle(this.#system, given), recordedOf(this.#system, given.record)];
+    return (await this.#calls()).explainRun(setting, recorded, given);
   }
 
   /** A simulation at index 0, to be advanced step by step. Its `backend` serves every later advance. */
@@ -148,7 +128,7 @@ export class Model<Histories extends string = string, Params extends string = st
     const { signal, onProgress, ...given } = checkOptions('start', options, START_OPTIONS);
     if (this.#system.solver) await loadSolver(this.#system);
     const stepper = new Stepper(this.#system, given);
-    await stepper.reach(everyHistoryTo(this.#system, 0), { signal, onProgress });
+    await stepper.reach(stepper.everyHistoryTo(0), { signal, onProgress });
     return new Simulation(stepper);
   }
 
@@ -200,9 +180,13 @@ export class Model<Histories extends string = string, Params extends string = st
     return (await inference()).filter(await this.#source(), options);
   }
 
+  /** Loads what it takes to step this model. */
+  async #calls(): Promise<typeof import('./calls.ts')> {
+    return (await Promise.all([import('./calls.ts'), loadSolver(this.#system)]))[0];
+  }
+
   async #source(): Promise<Source> {
-    await loadSolver(this.#system);
-    return sourceOf(this.#system);
+    return (await this.#calls()).sourceOf(this.#system);
   }
 
   /** A new model with these entries added or replaced. */
@@ -224,21 +208,6 @@ export class Model<Histories extends string = string, Params extends string = st
   toString(): string {
     return `model of ${listOf(this.histories)} with the params ${listOf(Object.keys(this.params))} over ${this.time}`;
   }
-}
-
-const everyHistoryTo = (system: System, index: number): Map<string, number> =>
-  new Map(system.names.filter((name) => system.isComputed(name)).map((name) => [name, index]));
-
-/** A run as a simulation takes it, so that a history kept by its events is dense for one segment at a time. */
-async function runInSegments(
-  system: System,
-  { signal, onProgress, ...options }: StepperOptions & ComputeOptions,
-): Promise<unknown> {
-  const stepper = new Stepper(system, options);
-  await stepper.reach(everyHistoryTo(system, system.clock.last), { signal, onProgress });
-  const simulation = new Simulation(stepper);
-  const names = [...stepper.recorded.keys()];
-  return session(await Promise.all(names.map(async (name) => [name, await simulation.read(name)] as const)));
 }
 
 /**
@@ -291,11 +260,10 @@ export async function resume(
   options?: Pick<StartOptions, 'backend' | 'resident'>,
 ): Promise<Simulation> {
   const given = checkOptions('resume', options, ['backend', 'resident']);
-  const read = <T>(json: unknown, work: (stored: Record<string, unknown>) => T): T =>
-    readStored(json, 'ordinate-snapshot', work, SNAPSHOT_VERSION);
-  const [stored, system] = read(snapshot, (parsed) => [parsed, readModel(parsed.model, systemFrom)] as const);
+  const { optionsOfSnapshot, readSnapshot, restoreTracks } = await import('./simulation/snapshot.ts');
+  const [stored, system] = readSnapshot(snapshot, (parsed) => [parsed, readModel(parsed.model, systemFrom)] as const);
   await loadSolver(system);
-  return read(stored, () => {
+  return readSnapshot(stored, () => {
     const stepper = new Stepper(system, { ...optionsOfSnapshot(stored), ...given });
     restoreTracks(stepper, stored);
     return new Simulation(stepper);

@@ -8,8 +8,7 @@ import { SOLVER_OPTIONS } from './definition/methods.ts';
 import { isNumeric, overridden } from './definition/params.ts';
 import { objectOf } from './definition/terms.ts';
 import { Call } from './lowering/call.ts';
-import type { OnFailure } from './lowering/failures.ts';
-import { callWithRules } from './lowering/operate.ts';
+import { callWithRules } from './lowering/cost-rules.ts';
 import { type Recorded, recordedOf } from './lowering/record.ts';
 import { graphOfRun, type RunGraph } from './lowering/run.ts';
 import { settle } from './lowering/setting.ts';
@@ -32,7 +31,7 @@ function subjectOf(system: System, options: Parameters<Source['subjectOf']>[0]):
     unroll(free, seedOffset) {
       const setting = settle(system, { ...options, independent: false }, { free, seedOffset });
       const recorded = recordedOf(system, undefined);
-      const { arrays, checks, judge } = graphOfRun(new Call(setting), recorded, 'throw');
+      const { arrays, checks, judge } = graphOfRun(new Call(setting), recorded);
       return {
         histories: objectOf([...recorded.keys()], arrays),
         params: Object.fromEntries(setting.params) as Arrays,
@@ -44,10 +43,10 @@ function subjectOf(system: System, options: Parameters<Source['subjectOf']>[0]):
 }
 
 /** A run with every history whole, for summaries to be taken from. `judge` takes the values of `alongside`. */
-export function lazyRunOf(call: Call, recorded: Recorded, onFailure: OnFailure): LazyRun & Pick<RunGraph, 'judge'> {
+export function lazyRunOf(call: Call, recorded: Recorded): LazyRun & Pick<RunGraph, 'judge'> {
   const { system, params, dtype } = call.setting;
   const all = recordedOf(system, undefined);
-  const { arrays, checks, judge } = withoutSizeLimit(() => graphOfRun(call, all, onFailure));
+  const { arrays, checks, judge } = withoutSizeLimit(() => graphOfRun(call, all));
   const histories: Arrays = objectOf([...all.keys()], arrays);
   const kept = [...recorded].map(([name, { history, every, byEvents }]) => {
     if (byEvents) throw new ArgumentError(`${quote(name)} can't be recorded at its events in a run with summaries.`);

@@ -1,6 +1,6 @@
 import { array, checkedParameters, LabelledArray, sequence, stats } from 'ordinate';
 import { describe, expect, test } from 'vitest';
-import { callWithRules } from '../../engine/model/lowering/operate.ts';
+import { callWithRules } from '../../engine/model/lowering/cost-rules.ts';
 import { counter, expectClose, mackeyGlass, modelOf, valuesOf } from './helpers.ts';
 
 describe('sweeps', () => {

@@ -1,4 +1,5 @@
 /** One step of the time loop, on variables that stand for what the earlier steps left. */
+
 import {
   literal,
   map,
@@ -17,6 +18,7 @@ import type { Term } from '../definition/terms.ts';
 import type { Call } from './call.ts';
 import { worthPacking } from './packing.ts';
 import type { WindowSize } from './scheme.ts';
+import { stepOf } from './step.ts';
 
 /** What a step computes, and where it finds what it reads. */
 export interface Extent {
@@ -108,7 +110,7 @@ function traceBody({ scheme, dependencies }: Call, extent: Extent, mayPack: bool
     return take(rows, 0, row);
   };
   const isComputed = new Set(computed);
-  const values = scheme.step({ index, valueAt, rowsAt }, (name) =>
+  const values = stepOf(scheme, { index, valueAt, rowsAt }, (name) =>
     isComputed.has(name) ? undefined : slot(name).given,
   );
 

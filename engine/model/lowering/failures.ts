@@ -1,17 +1,11 @@
 /** Turns what a run reports of its members into errors. */
 import { AxisCollection, type Label, unravel } from '../../axes/index.ts';
-import { checkChoice, ModelError, quote } from '../../errors/index.ts';
+import { ModelError, quote } from '../../errors/index.ts';
 import type { DataNode, HostArray } from '../../graph/index.ts';
 import { FAILURES } from '../continuous/system.ts';
 import type { Call, Root } from './call.ts';
 import { NEVER, type Outcome } from './steps.ts';
 import type { SolverUnit } from './units.ts';
-
-/** What a member that fails does: throw a `ModelError`, or be NaN from there on while the others finish. */
-export type OnFailure = 'throw' | 'nan';
-
-export const onFailureOf = (options: { onFailure?: unknown }): OnFailure =>
-  checkChoice('onFailure', options.onFailure ?? 'throw', ['throw', 'nan'] as const);
 
 /** Graphs to evaluate with a run, and what to make of their values. */
 export interface Checks {
@@ -22,11 +16,10 @@ export interface Checks {
 
 /** `outcomes` are in the order of the updates, so that a tie names the cause. */
 export function checksOf(
-  { scheme }: Call,
+  { scheme, setting }: Call,
   outcomes: ReadonlyMap<string, Pick<Outcome, 'last' | 'firstNonFinite'>>,
-  onFailure: OnFailure,
 ): Checks {
-  const reports = onFailure === 'nan' ? [] : scheme.memory.slice(0, 3).filter((name) => outcomes.has(name));
+  const reports = setting.onFailure === 'nan' ? [] : scheme.memory.slice(0, 3).filter((name) => outcomes.has(name));
   const watched = [...outcomes].flatMap(([name, { firstNonFinite }]): Root[] =>
     firstNonFinite ? [[firstNonFinite, name]] : [],
   );

@@ -1,21 +1,24 @@
 /** A whole run as one graph: index 0, then one loop over the other stops. */
+
 import { type LabelledArray, wrap } from '../../array/index.ts';
 import type { Axis, AxisCollection } from '../../axes/index.ts';
 import { concat, type DataNode, type Node, pick, sizeOf, slice, variable } from '../../graph/index.ts';
 import { type ComputeOptions, Routine } from '../../runtime/index.ts';
 import type { Batched } from './batching.ts';
 import type { Call, Root } from './call.ts';
-import { type Checks, checksOf, type OnFailure } from './failures.ts';
+import { type Checks, checksOf } from './failures.ts';
 import { fetchingPacked } from './packing.ts';
 import { Padding } from './padding.ts';
 import { checkMemory, keptAxis, type Recorded, spacingsOf } from './record.ts';
+import { asRow } from './rows.ts';
 import type { Scheme } from './scheme.ts';
-import { asRow, stepThrough } from './steps.ts';
+import { stepOf } from './step.ts';
+import { stepThrough } from './steps.ts';
 
 /** The window of each history once index 0 is known. */
 function windowsAtOrigin(scheme: Scheme): Map<string, Node> {
   const { origin } = scheme;
-  const values = scheme.step(origin.stops, (name) => {
+  const values = stepOf(scheme, origin.stops, (name) => {
     const data = origin.data(name);
     return data ? pick(data, 0, 0) : scheme.initial(name);
   });
@@ -34,8 +37,8 @@ export interface RunGraph {
   judge(values: readonly DataNode[]): void;
 }
 
-export function graphOfRun(call: Call, recorded: Recorded, onFailure: OnFailure = 'nan'): RunGraph {
-  const { kept, checks, inner } = memberRunOf(call, recorded, onFailure);
+export function graphOfRun(call: Call, recorded: Recorded): RunGraph {
+  const { kept, checks, inner } = memberRunOf(call, recorded);
   const roots = call.bind([...kept, ...checks.roots], [], inner);
   return {
     arrays: axesOfResults(call, recorded).map((axes, i) => wrap(roots[i], axes)),
@@ -61,13 +64,13 @@ interface MemberRun {
   batched?: { readonly shape: string; readonly routine: Routine; split(values: readonly DataNode[]): DataNode[] };
 }
 
-function memberRunOf(call: Call, recorded: Recorded, onFailure: OnFailure): MemberRun {
-  const { checkFinite, isDifferentiated } = call.setting;
+function memberRunOf(call: Call, recorded: Recorded): MemberRun {
+  const { checkFinite, isDifferentiated, onFailure } = call.setting;
   const key = `run ${JSON.stringify([checkFinite, isDifferentiated, onFailure, ...recorded.values()])}`;
-  return call.scheme.keep(key, () => runOfOneMember(call, recorded, onFailure));
+  return call.scheme.keep(key, () => runOfOneMember(call, recorded));
 }
 
-function runOfOneMember(call: Call, recorded: Recorded, onFailure: OnFailure): MemberRun {
+function runOfOneMember(call: Call, recorded: Recorded): MemberRun {
   const { scheme } = call;
   const { system } = scheme.context;
   const { last } = system.clock;
@@ -89,7 +92,7 @@ function runOfOneMember(call: Call, recorded: Recorded, onFailure: OnFailure): M
     return every ? slice(dataOf(history), 0, 0, Math.floor(last / every) + 1, every) : pick(dataOf(history), 0, last);
   };
   const kept = [...recorded.values()].map(({ history, every }): Root => [keptOf(history, every), history]);
-  return { kept, checks: checksOf(call, outcomes, onFailure), inner };
+  return { kept, checks: checksOf(call, outcomes), inner };
 }
 
 /** A run that is ready to be evaluated. */
@@ -101,14 +104,9 @@ export interface PreparedRun {
 }
 
 /** A call that differs from the one before in its values alone builds no graph. */
-export async function prepareRun(
-  call: Call,
-  recorded: Recorded,
-  onFailure: OnFailure,
-  options: ComputeOptions,
-): Promise<PreparedRun> {
+export async function prepareRun(call: Call, recorded: Recorded, options: ComputeOptions): Promise<PreparedRun> {
   const { sweep } = call.setting;
-  const run = memberRunOf(call, recorded, onFailure);
+  const run = memberRunOf(call, recorded);
   const roots = [...run.kept, ...run.checks.roots];
   let leaves = call.leaves();
   const padding = paddingFor(call, roots, leaves);
@@ -163,11 +161,10 @@ function paddingFor(
 export async function evaluateRun(
   call: Call,
   recorded: Recorded,
-  onFailure: OnFailure,
   options: ComputeOptions,
 ): Promise<[string, LabelledArray][]> {
   const spacings = spacingsOf(recorded);
   checkMemory(call, (name) => (call.setting.system.clock.last + 1) / (spacings.get(name) ?? Infinity));
-  const { routine, values, finish } = await prepareRun(call, recorded, onFailure, options);
+  const { routine, values, finish } = await prepareRun(call, recorded, options);
   return finish(await routine.evaluate(values, options));
 }

@@ -2,19 +2,16 @@ import type { LabelledArray } from '../../array/index.ts';
 import { Axis, AxisCollection } from '../../axes/index.ts';
 import { ModelError, quote } from '../../errors/index.ts';
 import type { Node, RealDType } from '../../graph/index.ts';
-import { atSite } from '../definition/blame.ts';
 import { memberOf } from './batching.ts';
 import type { Dependencies, Dependency } from './dependencies.ts';
-import { type Stops, stopFrame } from './frames.ts';
 import { inferAxes } from './infer.ts';
 import { powerOfTwoAbove } from './measure.ts';
 import { hasInit, Origin } from './origin.ts';
-import { asStored, axesOf, type Context, dtypeOf, replayIn } from './replay.ts';
-import { rungeKuttaStep } from './runge-kutta.ts';
+import { axesOf, type Context, dtypeOf } from './replay.ts';
 import { mapLeaves, type Setting } from './setting.ts';
 import type { Solver } from './solver.ts';
 import type { System } from './system.ts';
-import { memoryName, type Rule, type Unit } from './units.ts';
+import { memoryName, type Unit } from './units.ts';
 
 /** Up to this fixed lag, a history's values are handed from carry to carry, which keeps them in registers. */
 const LONGEST_CARRIED = 4;
@@ -59,7 +56,7 @@ export class Scheme {
   /** The histories of the units, and the solver's memory. */
   readonly order: readonly string[];
   readonly memory: readonly string[] = [];
-  readonly #solver: Solver | undefined;
+  readonly solver: Solver | undefined;
   readonly #initial = new Map<string, Node>();
   readonly #layouts = new Map<string, Layout>();
   readonly #kept = new Map<string, unknown>();
@@ -83,9 +80,9 @@ export class Scheme {
     for (const name of system.equations.keys())
       if (hasInit(name, context)) this.#initial.set(name, this.origin.atZero(name));
 
-    this.#solver = solvers.get(system)?.(context, this.origin);
-    if (system.solver && this.#solver) {
-      const { y, memory } = this.#solver.begun;
+    this.solver = solvers.get(system)?.(context, this.origin);
+    if (system.solver && this.solver) {
+      const { y, memory } = this.solver.begun;
       this.memory = memory.map((_, i) => memoryName(i));
       for (const [i, name] of this.historiesOf(system.solver).entries())
         this.#initial.set(name, y[i] ?? memory[i - y.length]);
@@ -115,32 +112,6 @@ export class Scheme {
   /** Index 0 of a history, if that is known before any step. */
   initial(history: string): Node | undefined {
     return this.#initial.get(history);
-  }
-
-  /** Each history's value at one step: what is `given`, or else what its unit computes. */
-  step(before: Stops, given: (history: string) => Node | undefined): Map<string, Node> {
-    const { context } = this;
-    const values = new Map<string, Node>();
-    const stops: Stops = {
-      ...before,
-      valueAt: (history, lag, read) => (lag === 0 ? (values.get(history) as Node) : before.valueAt(history, lag, read)),
-    };
-    const replay = replayIn(context, stopFrame(context, stops));
-    const compute = (unit: Unit, isAnyGiven: boolean): readonly Node[] => {
-      const [name] = unit.histories;
-      if (unit.kind === 'fixed') return rungeKuttaStep(unit, context, stops);
-      if (unit.kind === 'solver') return (this.#solver as Solver).advance(stops, isAnyGiven);
-      if (unit.kind === 'input') throw cannotCompute(name);
-      const update = context.system.equation(name).update as Rule;
-      return [atSite(update.site, () => asStored(context, name, replay(update)))];
-    };
-    for (const unit of this.units) {
-      const histories = this.historiesOf(unit);
-      const known = histories.map(given);
-      const computed = known.includes(undefined) ? compute(unit, known.some(Boolean)) : [];
-      for (const [i, name] of histories.entries()) values.set(name, known[i] ?? computed[i]);
-    }
-    return values;
   }
 }
 

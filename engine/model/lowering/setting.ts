@@ -13,12 +13,16 @@ import { type Lag, measure } from './measure.ts';
 import { type Numbering, Sweep, type SweepOptions } from './sweep.ts';
 import type { System } from './system.ts';
 
+/** What a member that fails does: throw a `ModelError`, or be NaN from there on while the others finish. */
+export type OnFailure = 'throw' | 'nan';
+
 export interface SettingOptions extends SweepOptions, SolverOptions {
   params?: unknown;
   init?: unknown;
   seed?: number;
   dtype?: Precision;
   checkFinite?: boolean;
+  onFailure?: OnFailure;
 }
 
 /** What only the engine sets. */
@@ -52,6 +56,7 @@ export interface Setting extends Bindings {
   readonly seed: number;
   readonly sweep: Sweep;
   readonly checkFinite: boolean;
+  readonly onFailure: OnFailure;
   /** Whether some params are free, for a gradient to be taken by them. */
   readonly isDifferentiated: boolean;
 }
@@ -101,6 +106,7 @@ export function settle(system: System, options: SettingOptions, { free = {}, see
     seed,
     sweep,
     checkFinite: Boolean(options.checkFinite),
+    onFailure: checkChoice('onFailure', options.onFailure ?? 'throw', ['throw', 'nan'] as const),
     isDifferentiated: Object.keys(free).length > 0,
   };
 }

@@ -1,8 +1,6 @@
 /** The time loop: any stretch of steps of any of a model's histories, as one `loop` node. */
 import {
   append,
-  arrange,
-  broadcast,
   type Carry,
   concat,
   filled,
@@ -26,6 +24,7 @@ import {
 import { type Body, bodyOf, type Distant, type Extent, type Slot, wrapped } from './body.ts';
 import type { Call } from './call.ts';
 import { worthPacking } from './packing.ts';
+import { asRow, repeated } from './rows.ts';
 
 /** The index that stands for "never" in a search for the first value that is not finite. */
 export const NEVER = 2 ** 31 - 1;
@@ -50,14 +49,6 @@ export interface Outcome {
   readonly recorded?: Node;
   /** 0-d int32: the first index at which a value was not finite, or `NEVER`. */
   readonly firstNonFinite?: Node;
-}
-
-/** One value as a row. */
-export const asRow = (value: Node): Node => repeated(value, 1);
-
-function repeated(value: Node, rows: number): Node {
-  const targets = value.shape.map((_, axis) => axis + 1);
-  return rows === 1 ? arrange(value, targets.length + 1, targets) : broadcast(value, [rows, ...value.shape], targets);
 }
 
 /** Builds the loop for one member. Its outcomes are graphs of the scheme, to be bound with the `inner` replacements. */

@@ -28,7 +28,7 @@ import {
 import { ArgumentError, checkOptions, describeValue, isPlainObject, LabelError, quote } from '../../errors/index.ts';
 import { broadcast, concat, filled } from '../../graph/index.ts';
 import { defaultFloat } from '../../runtime/index.ts';
-import { asRow } from '../lowering/steps.ts';
+import { asRow } from '../lowering/rows.ts';
 
 /** An array whose slices along one axis are filled when they are asked for, each once. Made by `dynArray`. */
 export abstract class DynArray<Names extends string = string, SliceKey = never> extends Printable {

@@ -1,56 +1,15 @@
-/** The kinds of work that a simulation hands to the runtime. */
-import { type DataNode, filled, type HostArray, type Node, pick, reshape, slice, variable } from '../../graph/index.ts';
+/** The work that a simulation hands to the runtime as it advances. */
+import { type DataNode, filled, type Node, pick, reshape, variable } from '../../graph/index.ts';
 import { UNDISTURBED } from '../continuous/system.ts';
 import { mapValues } from '../definition/definition.ts';
 import type { Batched } from '../lowering/batching.ts';
 import type { Root } from '../lowering/call.ts';
 import { checksOf } from '../lowering/failures.ts';
-import { checkLag } from '../lowering/measure.ts';
-import { asRow, type Outcome, stepThrough } from '../lowering/steps.ts';
+import { type Outcome, stepThrough } from '../lowering/steps.ts';
+import { type Job, rowsIn } from './priming.ts';
 import { distantReadsOf, type Segment } from './schedule.ts';
 import type { Stepper } from './stepper.ts';
-import { NO_ROWS, type Rows } from './track.ts';
-
-/** Values to evaluate, and what to do with them. Nothing changes until they are in, so an abort does no harm. */
-export interface Job {
-  readonly roots: readonly Node[];
-  /** How many of the first roots are to stay on the device alone. */
-  readonly resident?: number;
-  commit(values: readonly DataNode[]): void;
-}
-
-const rowsIn = ({ source, shape }: DataNode): Rows => ({ values: source.values as HostArray, count: shape[0] });
-
-/** Evaluates what `past`, `init` and `data` give, for the tracks that lack it. */
-export function priming(stepper: Stepper): Job | undefined {
-  const { call, system } = stepper;
-  const { scheme } = call;
-  const paddingRows = (name: string): number =>
-    system.equations.has(name) ? Math.max(scheme.layout(name).rows, checkLag(name, system.clock.stops.padLeft)) : 0;
-  const names = scheme.order.filter((name) => (stepper.track(name).padding?.count ?? -1) < paddingRows(name));
-  if (names.length === 0) return undefined;
-  const graphs = names.map((name): Root[] => {
-    const initial = scheme.initial(name);
-    const known = scheme.origin.data(name) ?? (initial && asRow(initial));
-    const padding =
-      paddingRows(name) > 0 ? scheme.origin.pastRows(name, paddingRows(name)) : slice(known as Node, 0, 0, 0);
-    return [padding, ...(known ? [known] : [])].map((node) => [node, name]);
-  });
-  const commit = (values: readonly DataNode[]): void => {
-    const rows = values.map(rowsIn);
-    for (const [i, name] of names.entries()) {
-      const track = stepper.track(name);
-      const [padding, known = NO_ROWS] = rows.splice(0, graphs[i].length);
-      const isNew = !track.padding;
-      track.padding = padding;
-      if (!isNew) continue;
-      if (known.count > 0 && !system.equation(name).data) track.origin = known.values;
-      track.cursor = -1;
-      track.write(0, known, scheme.layout(name).rows);
-    }
-  };
-  return { roots: call.bind(graphs.flat()), commit };
-}
+import type { Rows } from './track.ts';
 
 export function stepping(stepper: Stepper, segment: Segment): Job {
   const { call, options, system, residence } = stepper;
@@ -104,7 +63,7 @@ export function stepping(stepper: Stepper, segment: Segment): Job {
   });
   const recorded = computed.filter((name) => outcomeOf(name).recorded);
   const recordings = recorded.map((name): Root => [outcomeOf(name).recorded as Node, name]);
-  const checks = checksOf(call, outcomes, options.onFailure ?? 'throw');
+  const checks = checksOf(call, outcomes);
 
   const windowsAfter = (before: ReadonlyMap<string, Node>): Node[] => {
     const again = [...windowsAway].map(([name, one]): [Node, Batched] => {

@@ -7,7 +7,7 @@ import { type SessionOf, session } from '../../session/index.ts';
 import { itemsOf, type Overrides } from '../definition/params.ts';
 import { keptAxis } from '../lowering/record.ts';
 import { COMPUTE_OPTIONS, History, indexAfter, rowsOf } from './history.ts';
-import { type Snapshot, snapshotOf } from './snapshot.ts';
+import type { Snapshot } from './snapshot.ts';
 import type { Stepper } from './stepper.ts';
 import type { EventStore } from './stores.ts';
 import type { TimeKey } from './time-key.ts';
@@ -184,6 +184,7 @@ export class Simulation<Histories extends string = string, Params extends string
   /** Everything that `resume` needs to go on from here, as plain JSON. */
   snapshot(): Promise<Snapshot> {
     return this.#stepper.inTurn(async () => {
+      const { snapshotOf } = await import('./snapshot.ts');
       await this.#stepper.reach(new Map(), {}, { toHost: true });
       return snapshotOf(this.#stepper);
     });

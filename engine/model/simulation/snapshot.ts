@@ -1,4 +1,4 @@
-import { type LabelJSON, labelFromJSON, labelToJSON, storedField } from '../../axes/index.ts';
+import { type LabelJSON, labelFromJSON, labelToJSON, readStored, storedField } from '../../axes/index.ts';
 import { checkOptions, FormatError, isPlainObject, LimitError, quote } from '../../errors/index.ts';
 import { allocate, data, type HostArray, type RealDType } from '../../graph/index.ts';
 import { SOLVER_OPTIONS } from '../definition/methods.ts';
@@ -32,7 +32,7 @@ export interface Snapshot {
   histories: Stored;
 }
 
-export const SNAPSHOT_VERSION = 2;
+const VERSION = 2;
 
 const STORED_OPTIONS = ['trials', 'independent', 'onFailure', ...SOLVER_OPTIONS];
 
@@ -50,7 +50,7 @@ export function snapshotOf({ system, options, recorded, call, tracks, isDisturbe
   };
   return {
     format: 'ordinate-snapshot',
-    version: SNAPSHOT_VERSION,
+    version: VERSION,
     model: definitionToJSON(system.definition),
     params: mapEntries(itemsOf('params', options.params), valueToJSON),
     init: mapEntries(itemsOf('init', options.init), valueToJSON),
@@ -93,6 +93,9 @@ function trackToJSON(track: Track): Stored {
     recorded: listed(store?.contents),
   };
 }
+
+export const readSnapshot = <T>(json: unknown, read: (stored: Stored) => T): T =>
+  readStored(json, 'ordinate-snapshot', read, VERSION);
 
 export function optionsOfSnapshot(stored: Stored): StepperOptions {
   const options = stored.version === 1 ? { independent: false } : storedField<Stored>(stored, 'options', isPlainObject);

@@ -1,23 +1,19 @@
-import { DeviceLostError, ModelError, quote } from '../../errors/index.ts';
+import { ModelError, quote } from '../../errors/index.ts';
 import { data } from '../../graph/index.ts';
-import { type ComputeOptions, dispose, evaluate, evaluateSync, persist } from '../../runtime/index.ts';
+import { type ComputeOptions, evaluateSync } from '../../runtime/index.ts';
 import { Call } from '../lowering/call.ts';
-import { type OnFailure, onFailureOf } from '../lowering/failures.ts';
 import { areSameAxes } from '../lowering/infer.ts';
 import { hasInit, reachOf } from '../lowering/origin.ts';
-import { fetchingPacked } from '../lowering/packing.ts';
-import { checkMemory, type Kept, type Recorded, recordedOf } from '../lowering/record.ts';
+import { type Kept, type Recorded, recordedOf } from '../lowering/record.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
 import type { System } from '../lowering/system.ts';
-import { checkpointing, type Job, priming, recovering, stepping } from './jobs.ts';
+import { priming } from './priming.ts';
 import { Residence } from './residence.ts';
-import { distantReadsOf, needsOf, nextSegment, progressReporter, type Segment } from './schedule.ts';
 import { NO_ROWS, type Rows, Track } from './track.ts';
 
 export interface StepperOptions extends SettingOptions, Pick<ComputeOptions, 'backend'> {
   record?: unknown;
   resident?: boolean;
-  onFailure?: OnFailure;
 }
 
 /** The options of a simulation, and the call that they make. */
@@ -25,9 +21,6 @@ interface Choice {
   readonly options: StepperOptions;
   readonly call: Call;
 }
-
-/** With no step between them, more losses than this mean that the device is of no use. */
-const MOST_LOSSES = 3;
 
 /** The working part of a simulation: a track for each history, which it takes as far as it is asked to. */
 export class Stepper {
@@ -48,14 +41,13 @@ export class Stepper {
   /** Why a change that had waited could not be made. The request after it rejects with this. */
   #refusal: unknown;
   /** Counts the edits, each of which makes the steps that are under way stale. */
-  #edits = 0;
+  edits = 0;
 
-  constructor(system: System, options: StepperOptions) {
-    onFailureOf(options);
+  constructor(system: System, options: StepperOptions, setting = settle(system, options)) {
     this.system = system;
     this.recorded = recordedOf(system, options.record);
     this.#kept = new Map([...this.recorded.values()].map((kept) => [kept.history, kept]));
-    this.call = new Call(settle(system, options), true);
+    this.call = new Call(setting, true);
     const { seed, dtype } = this.call.setting;
     this.options = { ...options, seed, dtype };
     this.planned = { options: this.options, call: this.call };
@@ -64,6 +56,11 @@ export class Stepper {
 
   track(name: string): Track {
     return this.tracks.get(name) as Track;
+  }
+
+  /** The targets that take every computed history to an index. */
+  everyHistoryTo(index: number): Map<string, number> {
+    return new Map(this.system.names.filter((name) => this.system.isComputed(name)).map((name) => [name, index]));
   }
 
   /** How many stops left of the origin a user can see. */
@@ -91,51 +88,8 @@ export class Stepper {
     options: ComputeOptions = {},
     { toHost = false } = {},
   ): Promise<void> {
-    const progressOver = progressReporter(options.onProgress);
-    for (let losses = 0; ; ) {
-      const needs = needsOf(this.call, this.tracks, targets);
-      checkMemory(this.call, (name) => {
-        const { shape, cursor } = this.track(name);
-        return shape.byEvents ? 0 : ((needs.get(name) ?? cursor) + 1) / (shape.every ?? Infinity);
-      });
-      const segment = needs.size > 0 ? nextSegment(this.call, this.tracks, needs) : undefined;
-      const needsHost = segment ? this.residence.isDue || !this.#canStayResident(segment) : toHost;
-      const preparing = recovering(this) ?? priming(this) ?? (needsHost ? checkpointing(this) : undefined);
-      try {
-        if (preparing) await this.#do(preparing, { ...options, onProgress: undefined });
-        else if (!segment) return;
-        else {
-          await this.#do(stepping(this, segment), { ...options, onProgress: progressOver(segment, needs) });
-          losses = 0;
-        }
-      } catch (error) {
-        if (!(error instanceof DeviceLostError) || !this.options.resident || ++losses > MOST_LOSSES) throw error;
-        this.residence.recovered ??= new Map();
-      }
-    }
-  }
-
-  /** Whether each window that is on the device can enter the loop as it is. */
-  #canStayResident(segment: Segment): boolean {
-    const { away } = this.residence;
-    if (away.length === 0) return true;
-    const [computed, { sizes }] = [new Set(segment.computed), distantReadsOf(this.call, segment)];
-    return away.every(
-      ([name, { windowRows }]) =>
-        computed.has(name) && !sizes.has(name) && windowRows === this.call.scheme.layout(name).rows,
-    );
-  }
-
-  async #do({ roots, resident = 0, commit }: Job, options: ComputeOptions): Promise<void> {
-    const edits = this.#edits;
-    const computing = { ...options, backend: options.backend ?? this.options.backend };
-    const [staying, leaving] = [roots.slice(0, resident), fetchingPacked(roots.slice(resident))];
-    const results = await (resident > 0 ? persist : evaluate)([...staying, ...leaving.wanted], computing);
-    const wanted = results.slice(resident);
-    const fetched = resident > 0 ? await evaluate(wanted, { ...computing, onProgress: undefined }) : wanted;
-    if (resident > 0) wanted.forEach(dispose);
-    const values = [...results.slice(0, resident), ...leaving.split(fetched)];
-    if (edits === this.#edits) commit(values);
+    const { reach } = await import('./reach.ts');
+    return reach(this, targets, options, toHost);
   }
 
   /** Evaluates what `past` and `init` give on this thread, for a call that can't wait. */
@@ -156,7 +110,7 @@ export class Stepper {
     track.isLocked = data !== undefined;
     this.residence.retire(name);
     this.tracks.set(name, track);
-    this.#edits++;
+    this.edits++;
   }
 
   /**
@@ -223,7 +177,7 @@ export class Stepper {
     const { scheme, dependencies } = this.call;
     this.checkWrite(name, first, rows.count);
     this.track(name).write(first, rows, scheme.layout(name).rows);
-    this.#edits++;
+    this.edits++;
     const { cursor } = this.track(name);
     const readers = new Set(dependencies.on(name).map(({ read }) => read.reader));
     for (const [hidden, { owner, past }] of this.system.equations) {

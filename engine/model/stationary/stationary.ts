@@ -24,6 +24,7 @@ import { hasInit } from '../lowering/origin.ts';
 import { ORIGIN, replayIn } from '../lowering/replay.ts';
 import { totalOf } from '../lowering/runge-kutta.ts';
 import { type SettingOptions, settle } from '../lowering/setting.ts';
+import { stepOf } from '../lowering/step.ts';
 import type { System } from '../lowering/system.ts';
 import { findFixedPoint, isSolvable, type StepMap } from './fixed-point.ts';
 
@@ -87,7 +88,7 @@ function stepFrom({ scheme }: Call, state: StateVector, point: Node, isHeld: (na
     input(name) ??
     (state.has(name) ? cast(state.part(point, name), scheme.layout(name).dtype) : (scheme.initial(name) as Node));
   const stops = { ...steadyStops(ORIGIN, before), isNoiseFree: true };
-  return { before, after: scheme.step(stops, (name) => (isHeld(name) ? before(name) : input(name))) };
+  return { before, after: stepOf(scheme, stops, (name) => (isHeld(name) ? before(name) : input(name))) };
 }
 
 /** How far one step moves the state. A derivative is taken as it is, since a difference would lose a slow rate in rounding. */
