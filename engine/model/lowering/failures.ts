@@ -104,6 +104,12 @@ function describe(code: number, culprit: number, solver: SolverUnit, { setting }
             : `The history ${quote(history)} took more than ${maxSteps} steps between two stops, and stood`,
         advice: `${ifStiff}To go on for longer, raise maxSteps.`,
       };
+    case FAILURES.chatter:
+      return {
+        subject: { history },
+        what: `The history ${quote(history)} is caught on a comparison that turns it back from either side,`,
+        advice: 'Make the derivative 0 on one side of it, or smooth the jump, as with tanh.',
+      };
     case FAILURES.endlessCascade:
       return {
         subject: { event },
