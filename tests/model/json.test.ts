@@ -55,7 +55,10 @@ describe('version 2', () => {
   });
 
   test("a snapshot holds the solver's memory, and its sample loads", async () => {
-    const [whole, sim] = [await dosed.run({ backend: 'wasm' }), await dosed.start({ backend: 'wasm', delaySteps: 256 })];
+    const [whole, sim] = [
+      await dosed.run({ backend: 'wasm' }),
+      await dosed.start({ backend: 'wasm', delaySteps: 256 }),
+    ];
     await sim.advance({ to: 2 });
     const fresh = await sim.snapshot();
     for (const snapshot of [
