@@ -90,6 +90,10 @@ export const WORKGROUP_GRAPHS = {
     return [product(deviations, deviations, 1)];
   },
   'the largest of long sums': () => [reduce('max', reduce('sum', floats([40, 700]), [1]), [0])],
+  'arrays of many pages': () => {
+    const x = floats([201, 300]);
+    return [map('add', x, floats([1, 300], 2)), reduce('sum', x, [1]), g.slice(x, 0, 200, 201, -1)];
+  },
   transposes: () => [
     map('add', turned(floats([45, 70])), floats([70, 45], 2)),
     g.arrange(sample([20, 3, 33], 'int32'), 3, [2, 1, 0]),

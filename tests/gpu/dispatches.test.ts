@@ -1,5 +1,5 @@
 // What a hardware adapter is asked to do. These counts hold on any device, though no shader is run here.
-import { beforeEach, expect, test } from 'vitest';
+import { beforeEach, expect, test, vi } from 'vitest';
 import { HEADER } from '../../engine/backends/webgpu/arguments.ts';
 import * as o from '../../engine/index.ts';
 import { runOn } from '../compiler/compare.ts';
@@ -9,6 +9,8 @@ import { installMockAdapter } from './mock-adapter.ts';
 const dispatches = installMockAdapter({ subgroupSize: 32, limits: { maxStorageBufferBindingSize: 2 ** 24 } });
 o.configure({ worker: false, backend: 'webgpu', dtype: 'float32' });
 beforeEach(() => void dispatches.splice(0));
+// Slices grow as they are timed, and a busy machine must not pass for a slow device.
+vi.spyOn(performance, 'now').mockReturnValue(0);
 
 const values = (axes) => o.array(new Float32Array(o.axisCollection(axes).size), axes);
 const run = (steps, spec, params?) =>
@@ -82,6 +84,12 @@ test('a long mean in a model of one state is shared among many workgroups', asyn
 test('an array that passes one binding is held in several', async () => {
   await values([5e6]).neg().data();
   expect(dispatches.map(({ code }) => code.match(/var<storage/g)?.length)).toEqual([4]);
+});
+
+test('an array of more pages than there are bindings is worked through in windows', async () => {
+  await values([2.5e7]).neg().data();
+  expect(dispatches.length).toBeGreaterThan(2);
+  expect(dispatches.map(({ code }) => code.match(/var<storage/g)?.length)).toEqual(dispatches.map(() => 4));
 });
 
 test('an empty array is never written or dispatched', async () => {

@@ -6,7 +6,7 @@ import type { Backend, Counters, DeviceBuffer, Executable, Picture } from '../ba
 import type { Allocator } from '../plan-memory.ts';
 import { type GpuBackend, refusalOfNumbers, type Timing, timeOf } from '../shading.ts';
 import { SliceSizer } from '../slices.ts';
-import { bindingsOf, pageLengthOf, pagesOf } from './arguments.ts';
+import { type Bindings, pageLengthOf, pagesOf } from './arguments.ts';
 import { BufferPool } from './buffers.ts';
 import { Commands } from './commands.ts';
 import { Gpu } from './device.ts';
@@ -16,6 +16,7 @@ import { Pipelines } from './pipelines.ts';
 import { type Findings, probe } from './probe.ts';
 import { Readback } from './readback.ts';
 import { COST_OF_FIRST_SLICE, floatSlotsOf, type Machine, type ReadyKernel, Run, type Storage } from './run.ts';
+import { bindingsFor } from './windows.ts';
 
 /** Two operands and a result. */
 const FEWEST_BUFFERS = 3;
@@ -40,6 +41,7 @@ export class WebgpuBackend implements GpuBackend {
   readonly #counters: Counters;
   readonly #findings: Findings;
   readonly #plans = new WeakMap<Program, Plan>();
+  readonly #bindings = new WeakMap<Kernel, Bindings>();
   #painter: Painter | undefined;
 
   constructor(gpu: Gpu, counters: Counters, findings: Findings) {
@@ -73,7 +75,7 @@ export class WebgpuBackend implements GpuBackend {
     const kernels = kernelsOf(this.#planOf(program).schedule.map(({ step }) => step));
     if (this.#findings.cutsLoops && kernels.some((kernel) => roundsOf(kernel) > MOST_ROUNDS_ON_MESA))
       return "one kernel of the work has longer loops than this GPU's driver will finish";
-    const tooLarge = kernels.find((kernel) => !bindingsOf(kernel, bindingLimits).fits);
+    const tooLarge = kernels.find((kernel) => !this.#bindingsOf(kernel).fits);
     if (!tooLarge) return undefined;
     const bytes = 4 * tooLarge.buffers.reduce((total, buffer) => total + buffer.length, 0);
     const most = `${bindingLimits.count} buffers of ${4 * bindingLimits.length}`;
@@ -87,7 +89,7 @@ export class WebgpuBackend implements GpuBackend {
   async compile(program: Program): Promise<Executable> {
     const plan = this.#planOf(program);
     const prepare = async (kernel: Kernel): Promise<[Kernel, ReadyKernel]> => {
-      const bindings = bindingsOf(kernel, this.#machine.gpu.bindingLimits);
+      const bindings = this.#bindingsOf(kernel);
       const pipeline = await this.#pipelines.get(kernel, bindings);
       const mostSteps = this.#findings.cutsLoops ? Math.floor(MOST_ROUNDS_ON_MESA / roundsOf(kernel)) : Infinity;
       return [kernel, { bindings, floatSlots: floatSlotsOf(kernel), pipeline, mostSteps }];
@@ -138,6 +140,12 @@ export class WebgpuBackend implements GpuBackend {
 
   close(): void {
     this.#machine.gpu.device.destroy();
+  }
+
+  #bindingsOf(kernel: Kernel): Bindings {
+    const { bindingLimits, tuning } = this.#machine.gpu;
+    if (!this.#bindings.has(kernel)) this.#bindings.set(kernel, bindingsFor(kernel, bindingLimits, tuning));
+    return this.#bindings.get(kernel) as Bindings;
   }
 
   #planOf(program: Program): Plan {

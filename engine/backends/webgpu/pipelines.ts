@@ -1,7 +1,8 @@
 import type { Kernel } from '../../compiler/index.ts';
+import { range } from '../../graph/index.ts';
 import type { Counters } from '../backend.ts';
 import { RecentlyUsed } from '../recently-used.ts';
-import { type Bindings, pagesOf, uniformQuads } from './arguments.ts';
+import { type Bindings, boundPagesOf, uniformQuads } from './arguments.ts';
 import type { Gpu } from './device.ts';
 import { shapeIntoThreads } from './threads.ts';
 import { printShader } from './wgsl.ts';
@@ -32,11 +33,13 @@ export class Pipelines {
   }
 
   get(kernel: Kernel, bindings: Bindings): Promise<Pipeline> {
-    const packed = bindings.packed.map((buffer) => kernel.buffers.indexOf(buffer));
-    const lengths = kernel.buffers.map((buffer) =>
-      bindings.sized.has(buffer) ? buffer.length : `${pagesOf(buffer.length, bindings.limits).length} pages`,
+    const [packed, windowed] = [bindings.packed, bindings.windowed].map((list) =>
+      list.map((buffer) => kernel.buffers.indexOf(buffer)),
     );
-    return this.#compiled.getOrMake(`${this.#gpu.epoch} ${packed} ${lengths} ${kernel.key}`, () =>
+    const lengths = kernel.buffers.map((buffer) =>
+      bindings.sized.has(buffer) ? buffer.length : `${boundPagesOf(buffer, bindings)} pages`,
+    );
+    return this.#compiled.getOrMake(`${this.#gpu.epoch} ${packed} ${windowed} ${lengths} ${kernel.key}`, () =>
       this.#compile(kernel, bindings),
     );
   }
@@ -50,7 +53,7 @@ export class Pipelines {
       { type: 'uniform', hasDynamicOffset: true },
       ...bindings.bound.flatMap((buffer) => {
         const type = kernel.written.has(buffer) ? 'storage' : 'read-only-storage';
-        return pagesOf(buffer.length, bindings.limits).map(() => ({ type }) as const);
+        return range(boundPagesOf(buffer, bindings)).map(() => ({ type }) as const);
       }),
       ...(bindings.packed.length > 0 ? [{ type: 'storage' } as const] : []),
     ];

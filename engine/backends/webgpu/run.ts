@@ -12,7 +12,7 @@ import type { DeviceBuffer, Pause } from '../backend.ts';
 import { type Allocator, PlanMemory } from '../plan-memory.ts';
 import { bitsOfFloat } from '../shading.ts';
 import { type Sliced, SliceSizer } from '../slices.ts';
-import { type Bindings, HEADER, packedSlot, scalarSlot } from './arguments.ts';
+import { type Bindings, HEADER, packedSlot, type Stretch, scalarSlot, WINDOW, windowSlot } from './arguments.ts';
 import type { BufferPool, Pooled } from './buffers.ts';
 import type { Commands } from './commands.ts';
 import type { Gpu } from './device.ts';
@@ -220,15 +220,27 @@ export class Run {
       if (this.#costInSlice >= slice.size) yield done / groups;
       const budget = Math.max(MOST_SLICES_PER_DISPATCH * slice.size, gpu.tuning.width * COST_OF_A_SHORT_THREAD);
       const affordable = Math.max(gpu.tuning.width / size, budget / costOfGroup);
-      const wanted = Math.ceil(Math.min(groups - done, affordable));
+      const stretch = bindings.stretches?.find(({ end }) => end > done);
+      // A grid of several rows may have more groups than were wanted, which must not pass a stretch's end.
+      const wanted = Math.ceil(Math.min(stretch ? Math.min(stretch.end - done, widest) : groups - done, affordable));
       const across = Math.min(wanted, widest);
       const down = Math.min(Math.ceil(wanted / across), widest);
       words[HEADER.indexOf('first')] = done;
-      const bound = bindings.bound.flatMap((buffer) => this.#memory.of(buffer).pages.map((page) => page.pooled));
+      const bound = this.#pagesFor(bindings, stretch, words);
       this.#withPack(kernel, words, (pack) => commands.dispatch(pipeline, [...bound, ...pack], words, across, down));
       done += across * down;
       this.#costInSlice += wanted * costOfGroup + COST_OF_A_DISPATCH;
     }
+  }
+
+  /** The pages to bind. Where each window starts goes into `words`. */
+  #pagesFor(bindings: Bindings, stretch: Stretch | undefined, words: Int32Array): Pooled[] {
+    return bindings.bound.flatMap((buffer) => {
+      const [{ pages }, position] = [this.#memory.of(buffer), bindings.windowed.indexOf(buffer)];
+      const first = stretch?.firstPages[position];
+      if (first !== undefined) words[windowSlot(bindings, position)] = pages[first].start;
+      return (first === undefined ? pages : pages.slice(first, first + WINDOW)).map(({ pooled }) => pooled);
+    });
   }
 
   /** Copies the buffers that have no binding of their own into one, for the length of a dispatch. */

@@ -1,7 +1,8 @@
 import type { Buffer, Kernel } from '../../compiler/index.ts';
 import { isGroupKernel } from '../../compiler/workgroups/index.ts';
+import { range } from '../../graph/index.ts';
 import { indent } from '../shading.ts';
-import { type Bindings, packedSlot, pageLengthOf, pagesOf, uniformQuads, word } from './arguments.ts';
+import { type Bindings, boundPagesOf, packedSlot, pageLengthOf, uniformQuads, windowSlot, word } from './arguments.ts';
 import { QUAD } from './threads.ts';
 
 const elementOf = ({ dtype }: Buffer): string => (dtype === 'float32' ? 'f32' : 'i32');
@@ -72,23 +73,24 @@ export class ShaderMemory {
   }
 
   #bindingsOf(buffer: Buffer, name: string): string[] {
-    const { sized, limits } = this.#bindings;
+    const { sized } = this.#bindings;
     const space = `var<storage, ${this.#kernel.written.has(buffer) ? 'read_write' : 'read'}>`;
     const element = this.isInQuads(buffer) ? `vec4<${elementOf(buffer)}>` : elementOf(buffer);
     if (this.#isPaged(buffer))
-      return pagesOf(buffer.length, limits).map((_, page) => `${space} ${name}_${page}: array<${element}>`);
+      return range(boundPagesOf(buffer, this.#bindings)).map((page) => `${space} ${name}_${page}: array<${element}>`);
     const length = sized.has(buffer) ? `, ${Math.ceil(buffer.length / (this.isInQuads(buffer) ? QUAD : 1))}` : '';
     return [`${space} ${name}: array<${element}${length}>`];
   }
 
   /** WGSL can't index among bindings, so a function picks the page. Neighbouring threads nearly always agree on it. */
   #accessorsOf(buffer: Buffer, number: number): string[] {
-    const { limits } = this.#bindings;
+    const { limits, windowed } = this.#bindings;
     const length = pageLengthOf(limits);
+    const start = windowed.includes(buffer) ? ` - ${word(windowSlot(this.#bindings, windowed.indexOf(buffer)))}` : '';
     const byPage = (use: (element: string) => string): string[] =>
-      pagesOf(buffer.length, limits).map((_, page, all) => {
+      range(boundPagesOf(buffer, this.#bindings)).map((page, _, all) => {
         const statement = use(`b${number}_${page}[i & ${length - 1}]`);
-        return page === all.length - 1 ? statement : `if (i < ${(page + 1) * length}) { ${statement} }`;
+        return page === all.length - 1 ? statement : `if (i${start} < ${(page + 1) * length}) { ${statement} }`;
       });
     const type = elementOf(buffer);
     const reader = [`fn read${number}(i: i32) -> ${type} {`, ...indent(byPage((x) => `return ${x};`)), '}'];

@@ -41,8 +41,11 @@ const LONGEST_ROUND = 2 ** 23;
 const SLOWING_IN_STORAGE = 2;
 /** Shader compilers take many seconds over more kernels than this in one. */
 const MOST_KERNELS = 1000;
-/** A shader with barriers is slower to compile, so a workgroup must be this much quicker than a thread. */
-const LEAST_GAIN_OF_A_GROUP = 3;
+/**
+ * How much quicker than a thread a workgroup must seem. With few members, barriers must repay their longer compile. With
+ * many, a thread's arrays would crowd out other threads, which the estimate doesn't see.
+ */
+const GAIN_FOR_A_GROUP = { few: 3, many: 0.5 };
 /** A workgroup would have nothing for most of its threads to do. */
 const FEWEST_ITEMS = 8;
 /** An item of more instructions than this is taken to hold a reduction, which threads can share. */
@@ -86,13 +89,19 @@ export class MemberLoops implements BlockPolicy {
 
     const widest = Math.max(...kernels.map(({ counters, cost }) => Math.max(itemsOf(counters), cost / LONGEST_ITEM)));
     const isShared = device.hasWorkgroups && widest > FEWEST_ITEMS;
-    const sizes = isShared ? [Math.min(GROUP_SIZE, Math.max(WARP, powerOfTwoAbove(widest))), 1] : [1];
-    const options = sizes.map((size) => scheduleOf(repeat, size, device)).filter(({ depth }) => depth <= LONGEST_ROUND);
-    const [best] = options.sort((a, b) => a.time * a.handicap - b.time * b.handicap);
-    if (!best) return false;
-    const shared = (best.work * (repeat.blocks as Blocks).count) / device.width;
-    const stepped = best.launches * COST_OF_A_DISPATCH + waits * COST_OF_READING_FLAGS + SLOWING_IN_STORAGE * shared;
-    if (best.time <= stepped) this.#accepted.set(repeat, best.step());
+    const sizes = isShared ? [1, Math.min(GROUP_SIZE, Math.max(WARP, powerOfTwoAbove(widest)))] : [1];
+    const [alone, ...shared] = sizes.map((size) => scheduleOf(repeat, size, device));
+    const members = (repeat.blocks as Blocks).count;
+    const stepped =
+      kernelsOf(repeat.body).length * COST_OF_A_DISPATCH +
+      waits * COST_OF_READING_FLAGS +
+      (SLOWING_IN_STORAGE * alone.depth * members) / device.width;
+    const [thread, group] = [alone, shared[0]].map((option) =>
+      option && option.depth <= LONGEST_ROUND && option.time <= stepped ? option : undefined,
+    );
+    const gain = members * sizes[1] <= device.width ? GAIN_FOR_A_GROUP.few : GAIN_FOR_A_GROUP.many;
+    const best = group && (!thread || group.time * gain <= thread.time) ? group : thread;
+    if (best) this.#accepted.set(repeat, best.step());
     return this.#accepted.has(repeat);
   }
 
@@ -109,14 +118,10 @@ function whileLoopsIn(step: Step): number {
 
 /** A loop with `size` threads for each member. The figures are for one round. */
 interface Schedule {
-  /** The instructions of the busiest thread, and of all of one member's. */
+  /** The instructions of the busiest thread. */
   readonly depth: number;
-  readonly work: number;
   /** For all the members, in instructions of one thread. */
   readonly time: number;
-  readonly handicap: number;
-  /** The dispatches that it saves. */
-  readonly launches: number;
   step(): Step;
 }
 
@@ -158,10 +163,7 @@ function scheduleOf(repeat: Repeat, size: number, { width }: GpuTarget): Schedul
   const slowing = 1 + (SLOWING_IN_STORAGE - 1) * memory.spilled;
   return {
     depth,
-    work: depthOf(steps, 1),
     time: slowing * depth * Math.max(1, (blocks.count * size) / width),
-    handicap: size > 1 ? LEAST_GAIN_OF_A_GROUP : 1,
-    launches: kernelsOf(repeat.body).length,
     step,
   };
 }

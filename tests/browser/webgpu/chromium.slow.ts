@@ -1,8 +1,18 @@
-import { describe } from 'vitest';
+import { describe, expect, test } from 'vitest';
 import { GRAPHS } from '../../compiler/graphs.ts';
 import { WHILE_GRAPHS } from '../../compiler/webgpu-graphs.ts';
 import { useBrowser } from '../../support/browser.ts';
-import { HARDWARE, testGraphs, testOperations, testRandomLoops, testSolvers, useBackend } from './suites.ts';
+import {
+  ALL_GRAPHS,
+  HARDWARE,
+  testGraphs,
+  testOperations,
+  testRandomLoops,
+  testSolvers,
+  useBackend,
+} from './suites.ts';
+
+const SCANS_AND_SORTS = /^scans$|^sorts (in|along)|many places/;
 
 const open = useBrowser();
 
@@ -15,7 +25,13 @@ describe('tuned for software', () => {
 
 describe('tuned for hardware', () => {
   const page = useBackend(open, HARDWARE);
-  testGraphs(page);
+  test('the probe finds subgroups', async () =>
+    expect(await page.evaluate(() => found.subgroupSize)).toBeGreaterThan(1));
+  // SwiftShader takes seconds over each shader of a scan or a sort, so Firefox has the other graphs of those.
+  testGraphs(
+    page,
+    ALL_GRAPHS.filter((name) => !SCANS_AND_SORTS.test(name)),
+  );
   testOperations(page);
 });
 
@@ -34,7 +50,7 @@ describe('tuned for hardware, with few bindings and workgroups', () => {
 
 describe('with arrays that pass one binding', () => {
   const page = useBackend(open, { ...HARDWARE, limits: { maxStorageBufferBindingSize: 10_000 } });
-  testGraphs(page, ['scans', 'transposes', 'a variance', 'a large network', 'a long sort']);
+  testGraphs(page, ['a variance', 'a large network', 'a total in chunks', 'arrays of many pages']);
 });
 
 describe('solvers, tuned for software', () => testSolvers(open, ['a delay, with adaptive steps']));
