@@ -1,49 +1,95 @@
-import { type HistorySpec, type Method, type Model, model, OrdinateError, timeAxis } from 'ordinate';
-import { type Equations, type Field, type Piece, PlacedError, type Span } from './parse.ts';
+/** Turns equations into a model, and into the settings of the element that shows it. */
+import { array, axis, type EventSpec, type HistorySpec, type Method, model, OrdinateError, timeAxis } from 'ordinate';
+import type { SimulationPlot } from 'ordinate/ui';
+import { messageOf } from '../shell/dom.ts';
+import { callsIn, DRAWS, translate } from './formulas.ts';
+import { mistakesIn, nameOf, placed } from './mistakes.ts';
+import { type Equations, type Event, formulasOf, type History, hasNoise } from './parse.ts';
+import { type Piece, PlacedError } from './pieces.ts';
+import type { Scene } from './stage.ts';
 
-/** What the errors of `model` say of their place, where they have one. */
-interface Blame {
-  readonly message: string;
-  readonly history?: string;
-  readonly field?: Field;
-  readonly span?: Span;
-}
+const textOf = (formula: Piece): string => translate(formula).text;
 
-/** The model that some equations describe. Its faults are thrown with their place in the text. */
-export function build(equations: Equations): Model {
-  const { place, ...stops } = equations.time;
-  const time = placing(
-    () => timeAxis(stops),
-    () => place,
-  );
-  const params = Object.fromEntries([...equations.params].map(([name, { value }]) => [name, value]));
-  const histories = Object.fromEntries([...equations.histories].map(([name, { rules }]) => [name, specOf(rules)]));
-  return placing(
-    () => model({ time, params, histories, method: equations.method?.text as Method | undefined }),
-    (blame) => placeOf(blame, equations),
-  );
-}
-
-function specOf(rules: Map<Field, Piece>): HistorySpec {
-  const given = Object.fromEntries([...rules].map(([field, { text }]) => [field, text]));
-  // A step that reads no earlier step needs no start, and gives index 0 by itself.
-  const needsStart = rules.has('derivative') || /\[\s*k\s*-/.test(given.update ?? '');
-  return needsStart ? { init: 0, ...given } : given;
-}
-
-function placing<T>(work: () => T, findPlace: (blame: Blame) => Span | undefined): T {
+/** Throws the first mistake, with its place in the text. */
+export function build(equations: Equations): Scene {
+  const [mistake] = mistakesIn(equations);
+  if (mistake) throw mistake;
+  const { params, histories, events, reactions, sweep, trials } = equations;
+  const method = methodOf(equations);
+  const free = [...params].filter(([name]) => name !== sweep?.name.text);
+  const swept = sweep ? [[sweep.name.text, array(sweep.values, [axis(sweep.name.text, sweep.values)])]] : [];
   try {
-    return work();
+    return {
+      model: model({
+        time: timeOf(equations),
+        method,
+        params: Object.fromEntries([...free.map(([name, { value }]) => [name, value]), ...swept]),
+        histories: Object.fromEntries([...histories].map(([name, each]) => [name, historySpec(each, equations)])),
+        events: Object.fromEntries(events.map((event, i) => [nameOf('event', i), eventSpec(event)])),
+        reactions: Object.fromEntries(
+          reactions.map(({ rate, change }, i) => [
+            nameOf('reaction', i),
+            { rate: textOf(rate), change: Object.fromEntries(change) },
+          ]),
+        ),
+      }),
+      sliders: Object.fromEntries(free.map(([name, { range }]) => [name, { ...range }])),
+      plots: plotsOf(equations),
+      trials,
+      isRandom: method === 'gillespie' || hasNoise(equations) || hasDraws(equations),
+    };
   } catch (error) {
-    if (!(error instanceof OrdinateError)) throw error;
-    // The editor marks the place, so the message needn't draw it.
-    throw new PlacedError(error.message.replace(/\nAt column \d+ of the formula:.*/s, ''), findPlace(error));
+    throw error instanceof OrdinateError ? placed(error, equations) : error;
   }
 }
 
-function placeOf({ message, history, field, span }: Blame, { histories, method }: Equations): Span | undefined {
-  const rule = history !== undefined && field ? histories.get(history)?.rules.get(field) : undefined;
-  if (rule) return span ? { start: rule.start + span.start, end: rule.start + span.end } : rule;
-  const names = [method, ...[...histories.values()].map(({ name }) => name)];
-  return names.find((name) => name && message.includes(`'${name.text}'`));
+const hasDraws = (equations: Equations): boolean =>
+  formulasOf(equations).some((formula) => callsIn(formula).some(({ text }) => DRAWS.includes(text)));
+
+/** Noise needs steps of a fixed length, and a model that only takes steps needs no solver. */
+function methodOf(equations: Equations): Method {
+  const { method, histories, reactions } = equations;
+  if (method) return method.text as Method;
+  const isContinuous = reactions.length > 0 || [...histories.values()].some(({ rules }) => rules.has('derivative'));
+  return isContinuous && !hasNoise(equations) ? 'adaptive' : 'euler';
+}
+
+function timeOf({ time: { place, ...stops } }: Equations): ReturnType<typeof timeAxis> {
+  try {
+    return timeAxis(stops);
+  } catch (error) {
+    throw new PlacedError(messageOf(error), place);
+  }
+}
+
+function historySpec({ rules }: History, { histories }: Equations): HistorySpec {
+  const formula = rules.get('formula');
+  if (formula) return { update: translate(formula, histories).text };
+  const given = Object.fromEntries([...rules].map(([field, rule]) => [field, textOf(rule)]));
+  // A step that reads no earlier step needs no start, and gives index 0 by itself.
+  const needsStart = given.update === undefined || /\[\s*k\s*-/.test(given.update);
+  return needsStart ? { init: 0, ...given } : given;
+}
+
+function eventSpec({ trigger: { at, ...others }, set }: Event): EventSpec {
+  return {
+    ...(at && { at: at.map(textOf) }),
+    ...Object.fromEntries(Object.entries(others).map(([field, formula]) => [field, textOf(formula)])),
+    set: Object.fromEntries(set.map(({ name, formula }) => [name.text, textOf(formula)])),
+  };
+}
+
+/** Without a `plot` line, one plot shows all that has an equation, leaving out the formulas that are its helpers. */
+function plotsOf({ plots, histories, sweep, trials, method }: Equations): SimulationPlot[] {
+  const all = [...histories.values()];
+  const states = all.filter(({ rules }) => !rules.has('formula'));
+  const groups = plots.length > 0 ? plots : [{ names: (states.length > 0 ? states : all).map(({ name }) => name) }];
+  const fan = trials ? 'trial' : sweep?.name.text;
+  return groups.map(({ names, against }: Equations['plots'][number]) => ({
+    histories: names.map(({ text }) => text),
+    height: groups.length > 1 ? 220 : 360,
+    ...(against && { against: against.text }),
+    ...(fan && { fan }),
+    ...(method?.text === 'gillespie' && !against && { step: true }),
+  }));
 }

@@ -1,104 +1,221 @@
 import '../shell/index.ts';
-import { type SimulationElement, simulate } from 'ordinate/ui';
 import { element, find, messageOf, show } from '../shell/dom.ts';
 import { copyButton } from '../shell/source.ts';
 import { build } from './build.ts';
-import { describePlace, paint } from './editor.ts';
+import { Editor } from './editor.ts';
+import { embedCode } from './embed.ts';
 import { EXAMPLES } from './examples.ts';
-import { fragmentOf, textIn } from './link.ts';
-import { type Equations, PlacedError, parse } from './parse.ts';
+import { fragmentOf, isSeed, sharedIn, type Values } from './link.ts';
+import { mistakesIn, placed } from './mistakes.ts';
+import { type Equations, parse } from './parse.ts';
+import { PlacedError } from './pieces.ts';
+import { sceneOfSbml } from './sbml.ts';
 import { concernAbout, concernAboutText } from './size.ts';
+import { SliderPlaces } from './sliders.ts';
+import { optionsOf, play, type Scene, shownSimulation } from './stage.ts';
 
-const TYPING_PAUSE_MS = 300;
-/** Long enough to watch a run, and short enough to try the next idea. */
-const RUN_SECONDS = 2;
+const PAUSE_MS = 300;
 
-const editor = find<HTMLTextAreaElement>('#equations');
 const examples = find<HTMLSelectElement>('#examples');
+const seedField = find<HTMLInputElement>('#seed');
+const stopField = find<HTMLInputElement>('#stop');
+const picker = find<HTMLInputElement>('#picker');
 const stage = find('#stage');
+const linkButton = Object.assign(copyButton('Copy link', updateLink), { className: 'primary' });
+const embedButton = copyButton('Copy as embed code', () =>
+  running ? embedCode(running.scene, movedSliders(running.scene), optionsOf(running.scene, seed)) : '',
+);
+
+const newSeed = (): number => Math.floor(1e6 * Math.random());
+const places = new SliderPlaces();
+let seed = newSeed();
+/** What is on the stage. After a mistake, that is still the last good model. A file has no `source`. */
+let running: { scene: Scene; source?: { text: string; equations: Equations } } | undefined;
+/** The SBML file that stands in for the editor, and a count by which a slow file gives way to a later one. */
+let file: File | undefined;
+let fileReads = 0;
 /** False for a model that came in a link, even after edits, until the reader agrees to run it. */
 let isTrusted = true;
+/** Whether the mistake on show is one of the run, which a slider may mend. */
+let hasRunFailed = false;
 let typing: ReturnType<typeof setTimeout> | undefined;
+let sliding: ReturnType<typeof setTimeout> | undefined;
 
-function start(equations: Equations): void {
-  const { time, params, histories, plots } = equations;
-  const groups = plots.length > 0 ? plots.map((names) => names.map(({ text }) => text)) : [[...histories.keys()]];
-  const model = build(equations);
-  const settings = {
-    sliders: Object.fromEntries([...params].map(([name, { range }]) => [name, { ...range }])),
-    plots: groups.map((names) => ({ histories: names, height: groups.length > 1 ? 200 : 360 })),
-    maxRate: (time.stop - time.start) / time.step / RUN_SECONDS,
-  };
-  // Keeping the element keeps the reader's choice of backend.
-  const shown = stage.querySelector<SimulationElement>('ordinate-simulation');
-  if (shown) Object.assign(shown, { model: undefined }, settings, { model });
-  else stage.replaceChildren(simulate(model, { ...settings, target: null, autoplay: true, backends: true }));
-}
-
-/** Runs the editor's text, asks whether to, or shows its fault. After a fault, the last good model stays on. */
-function run(): void {
-  const text = editor.value;
-  try {
-    const concern = isTrusted ? undefined : (concernAboutText(text) ?? concernAbout(parse(text)));
-    find('#consent').hidden = !concern;
-    show({ concern: concern ?? '' });
-    if (concern) stage.replaceChildren();
-    else start(parse(text));
-    showFault();
-  } catch (error) {
-    showFault(error);
-  }
-}
-
-function showFault(error?: unknown): void {
-  const span = error instanceof PlacedError ? error.span : undefined;
-  const place = span ? `${describePlace(editor.value, span)}. ` : '';
-  show({ problem: error ? place + messageOf(error) : '' });
-  editor.ariaInvalid = String(Boolean(error));
-  paint(editor.value, span);
-}
-
-function open(text: string, trusted: boolean): void {
+const editor = new Editor(() => {
   clearTimeout(typing);
-  examples.value = Object.keys(EXAMPLES).find((name) => EXAMPLES[name] === text) ?? '';
-  editor.value = text;
-  isTrusted = trusted;
-  run();
-}
+  typing = setTimeout(runAndLink, PAUSE_MS);
+});
 
-function openLink(): void {
+/** Runs the editor's text, asks whether to, or shows its mistakes. */
+function run(): void {
+  clearTimeout(typing);
+  const { text } = editor;
+  examples.value = Object.keys(EXAMPLES).find((name) => EXAMPLES[name] === text) ?? '';
+  hasRunFailed = false;
+  if (!isTrusted && holdBack(concernAboutText(text))) return;
+  const equations = parse(text);
+  if (holdBack(isTrusted ? undefined : concernAbout(equations, places.moved(equations)))) return;
+  const mistakes = mistakesIn(equations);
   try {
-    const text = textIn(location.hash);
-    open(text ?? Object.values(EXAMPLES)[0], text === undefined);
+    if (mistakes.length === 0) start(build(equations), { text, equations });
+    editor.showMistakes(mistakes);
   } catch (error) {
-    showFault(error);
+    editor.showMistakes([placed(error, equations)]);
   }
 }
 
-/** Puts the editor's text in the page's address, and gives that. */
+function runAndLink(): void {
+  run();
+  updateLink();
+}
+
+/** Shows why a shared model waits for the reader, and tells whether it does. */
+function holdBack(concern: string | undefined): boolean {
+  find('#consent').hidden = !concern;
+  show({ concern: concern ?? '' });
+  if (!concern) return false;
+  clearStage();
+  editor.showMistakes([]);
+  return true;
+}
+
+function clearStage(): void {
+  running = undefined;
+  stage.replaceChildren();
+  embedButton.disabled = true;
+  find('#chance').hidden = true;
+}
+
+function start(scene: Scene, source?: { text: string; equations: Equations }): void {
+  const kept = file && running && !running.source ? movedSliders(running.scene) : {};
+  running = { scene, source };
+  embedButton.disabled = false;
+  find('#chance').hidden = !scene.isRandom;
+  seedField.value = String(seed);
+  play(scene, source ? places.moved(source.equations) : kept, seed);
+}
+
+function movedSliders({ model }: Scene): Values {
+  const params = Object.entries(shownSimulation()?.params ?? {});
+  return Object.fromEntries(
+    params.filter(([name, value]) => typeof value === 'number' && value !== model.params[name]),
+  ) as Values;
+}
+
+/** Puts the editor's text, the sliders and the seed in the page's address, and gives that. */
 function updateLink(): string {
-  history.replaceState(null, '', fragmentOf(editor.value));
+  const { text } = editor;
+  const shared = { text, sliders: places.moved(parse(text)), seed: running?.scene.isRandom ? seed : undefined };
+  history.replaceState(null, '', fragmentOf(shared));
   return location.href;
 }
 
-editor.addEventListener('input', () => {
-  paint(editor.value);
-  examples.value = '';
-  clearTimeout(typing);
-  typing = setTimeout(() => {
-    updateLink();
+function openLink(): void {
+  useFile(undefined);
+  try {
+    const shared = sharedIn(location.hash);
+    editor.open(shared?.text ?? Object.values(EXAMPLES)[0]);
+    isTrusted = !shared;
+    seed = shared?.seed ?? seed;
+    if (shared) places.put(parse(shared.text).params, shared.sliders ?? {});
     run();
-  }, TYPING_PAUSE_MS);
+  } catch (error) {
+    editor.open('');
+    clearStage();
+    editor.showMistakes([new PlacedError(messageOf(error))]);
+  }
+}
+
+function useFile(next: File | undefined): void {
+  file = next;
+  fileReads++;
+  for (const part of document.querySelectorAll<HTMLElement>('[data-for]'))
+    part.hidden = part.dataset.for !== (file ? 'file' : 'text');
+  linkButton.hidden = file !== undefined;
+}
+
+/** A file that can't be read changes nothing. */
+async function openFile(next: File | undefined): Promise<void> {
+  if (!next) return;
+  const turn = ++fileReads;
+  try {
+    if (!(stopField.valueAsNumber > 0)) throw new RangeError('The time to run until must be more than 0.');
+    const scene = await sceneOfSbml(next, stopField.valueAsNumber);
+    if (turn !== fileReads) return;
+    clearTimeout(typing);
+    if (next !== file) running = undefined;
+    useFile(next);
+    holdBack(undefined);
+    editor.showMistakes([]);
+    show({ 'file-name': next.name });
+    start(scene);
+  } catch (error) {
+    if (turn === fileReads) show({ problem: `${next.name}: ${messageOf(error)}` });
+  }
+}
+
+function reseed(next: number): void {
+  if (isSeed(next)) seed = next;
+  if (running) start(running.scene, running.source);
+  updateLink();
+}
+
+stage.addEventListener('ordinate-params', ({ detail }) => {
+  if (hasRunFailed) editor.showMistakes([]);
+  hasRunFailed = false;
+  if (!running?.source) return;
+  places.put(running.source.equations.params, detail);
+  // Browsers limit how often an address may change.
+  clearTimeout(sliding);
+  sliding = setTimeout(updateLink, PAUSE_MS);
 });
+stage.addEventListener('ordinate-error', ({ detail: error }) => {
+  const source = running?.source;
+  // Its place is in the text that runs, which may have been edited since.
+  if (source && source.text !== editor.text) return;
+  hasRunFailed = true;
+  editor.showMistakes([source ? placed(error, source.equations) : new PlacedError(messageOf(error))]);
+});
+
 examples.append(...Object.keys(EXAMPLES).map((name) => element('option', {}, name)));
 examples.addEventListener('change', () => {
-  open(EXAMPLES[examples.value], true);
-  updateLink();
+  const text = EXAMPLES[examples.value];
+  useFile(undefined);
+  places.put(parse(text).params, {});
+  editor.replace(text);
+  runAndLink();
 });
-find('#actions').append(Object.assign(copyButton('Copy link', updateLink), { className: 'primary' }));
+find('#sharing').append(embedButton, linkButton);
 find('#run').addEventListener('click', () => {
-  open(editor.value, true);
-  editor.focus({ preventScroll: true });
+  isTrusted = true;
+  run();
+  editor.focus();
 });
+seedField.addEventListener('change', () => reseed(seedField.valueAsNumber));
+find('#reseed').addEventListener('click', () => reseed(newSeed()));
+
+find('#open').addEventListener('click', () => picker.click());
+picker.addEventListener('change', () => {
+  openFile(picker.files?.[0]);
+  picker.value = '';
+});
+stopField.addEventListener('change', () => openFile(file));
+find('#close').addEventListener('click', () => {
+  useFile(undefined);
+  clearStage();
+  run();
+  editor.focus();
+});
+// Caught on their way down, so that the editor doesn't paste the file.
+for (const type of ['dragover', 'drop'] as const) {
+  const onDrag = (event: DragEvent): void => {
+    if (!event.dataTransfer?.types.includes('Files')) return;
+    event.preventDefault();
+    event.stopPropagation();
+    if (type === 'drop') openFile(event.dataTransfer.files[0]);
+  };
+  addEventListener(type, onDrag, { capture: true });
+}
+
 addEventListener('hashchange', openLink);
 openLink();

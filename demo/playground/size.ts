@@ -2,18 +2,17 @@
  * Whether a model from someone else's link may run unasked. This is judged from its text, before anything is built,
  * and whatever can't be shown to be small counts as large.
  */
-import type { Equations } from './parse.ts';
+import { callsIn, DRAWS, FUNCTIONS } from './formulas.ts';
+import type { Values } from './link.ts';
+import { type Equations, formulasOf, hasNoise } from './parse.ts';
+import type { Piece } from './pieces.ts';
 
 const MOST_CHARACTERS = 4000;
 const MOST_VALUES = 1_000_000;
 const MOST_LAG = 10_000;
 const MOST_PLOTS = 8;
 
-/** The functions that give a number from numbers. Others may make an array of any size. */
-const SCALAR_FUNCTIONS = new Set(
-  `abs sign sqrt exp expm1 log log2 log10 log1p pow hypot floor ceil round minimum maximum clip where
-  sin cos tan arcsin arccos arctan arctan2 sinh cosh tanh normal uniform poisson binomial bernoulli`.split(/\s+/),
-);
+const SCALAR_FUNCTIONS = new Set([...FUNCTIONS, ...DRAWS, 'delay', 'time']);
 
 const count = (value: number): string => Math.round(value).toLocaleString('en');
 
@@ -22,25 +21,31 @@ export function concernAboutText(text: string): string | undefined {
   return text.length > MOST_CHARACTERS ? `It is ${count(text.length)} characters long.` : undefined;
 }
 
-/** Why some equations may be too large to run unasked, if they may. */
-export function concernAbout(equations: Equations): string | undefined {
-  const { time, histories, plots } = equations;
+/** Why some equations may be too large to run unasked with their sliders at these values, if they may. */
+export function concernAbout(equations: Equations, sliders: Values = {}): string | undefined {
+  const { time, params, histories, plots, sweep, trials } = equations;
   const steps = (time.stop - time.start) / time.step;
-  const values = steps * histories.size;
+  const values = steps * histories.size * (trials ?? sweep?.values.length ?? 1);
   if (values > MOST_VALUES) return `It takes ${count(steps)} steps, and computes ${count(values)} values.`;
   if (plots.length > MOST_PLOTS) return `It draws ${count(plots.length)} plots.`;
-  const formulas = [...histories.values()].flatMap(({ rules }) => [...rules.values()]);
-  return formulas.map(({ text }) => concernAboutFormula(text, equations)).find(Boolean);
-}
 
-function concernAboutFormula(formula: string, { params }: Equations): string | undefined {
-  const calls = [...formula.matchAll(/(\w+)\s*\(/g)].map(([, name]) => name);
-  const call = calls.find((name) => !SCALAR_FUNCTIONS.has(name));
-  if (call) return `It calls ${call}, which may make large arrays.`;
-
-  const lagOf = (lag = '0'): number => Math.abs(params.get(lag)?.value ?? Number(lag));
-  const withoutShortLags = formula.replace(/\w\s*\[\s*k\s*(?:-\s*(\w+)\s*)?\]/g, (read, lag) =>
-    lagOf(lag) <= MOST_LAG ? '' : read,
-  );
-  return /[[{'"]/.test(withoutShortLags) ? 'It may use long lags or large arrays.' : undefined;
+  const valuesOf = (name: string): number[] => {
+    if (name === sweep?.name.text) return sweep.values;
+    return Object.hasOwn(sliders, name) ? [sliders[name]] : [params.get(name)?.value ?? Number(name)];
+  };
+  const isShort = (lag = '0'): boolean => valuesOf(lag).every((value) => Math.abs(value) <= MOST_LAG);
+  // A fixed step keeps all the steps of a delay, however long it is.
+  const isFixed = equations.method ? !/adaptive|stiff/.test(equations.method.text) : hasNoise(equations);
+  const isBrief = (tau: string): boolean => valuesOf(tau).every((value) => value <= MOST_LAG * time.step);
+  const concernAboutFormula = (formula: Piece): string | undefined => {
+    const calls = callsIn(formula).map(({ text }) => text);
+    const call = calls.find((name) => !SCALAR_FUNCTIONS.has(name));
+    if (call) return `It calls ${call}, which may make large arrays.`;
+    const rest = formula.text
+      .replace(/\p{ID_Continue}\s*\[\s*k\s*(?:-\s*(\w+)\s*)?\]/gu, (read, lag) => (isShort(lag) ? '' : read))
+      .replace(/delay\s*\(\s*\w+\s*,\s*([\w.]+)\s*\)/g, (read, tau) => (isBrief(tau) ? '' : read));
+    const isLarge = /[[{'"]|\.\s*[^\d\s]\w*\s*\(/.test(rest) || (isFixed && /delay\s*\(/.test(rest));
+    return isLarge ? 'It may use long lags or large arrays.' : undefined;
+  };
+  return formulasOf(equations).map(concernAboutFormula).find(Boolean);
 }

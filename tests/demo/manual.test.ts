@@ -13,7 +13,7 @@ beforeAll(async () => {
 test('every page of docs/ is a page of the site, and is in its contents', () => {
   const addresses = PAGES.map(addressOf).filter(Boolean).sort();
   expect([...manual.pages.keys()].sort()).toEqual(addresses);
-  const [contents] = /<nav aria-label="Manual">.*?<\/nav>/s.exec(manual.pages.get('index.html'));
+  const [contents] = /<nav class="chapters".*?<\/nav>/s.exec(manual.pages.get('index.html'));
   expect([...contents.matchAll(/href="([^"]*)"/g)].map(([, href]) => href).sort()).toEqual(addresses);
 });
 

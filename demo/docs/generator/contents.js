@@ -6,7 +6,7 @@ const CHAPTERS = {
   Start: ['index', 'tutorial', 'from-larray', 'from-sinn'],
   Arrays: ['axes', 'analysis', 'sparse', 'sessions', 'files', 'recipes'],
   Models: ['models', 'continuous', 'sbml', 'inference', 'guides/', 'cli'],
-  'In a page': ['viewer', 'embedding'],
+  'In a page': ['playground', 'viewer', 'embedding'],
   'Speed and accuracy': ['backends', 'webgpu', 'webgl', 'performance', 'accuracy', 'limits'],
   'Working on Ordinate': ['architecture', 'demo'],
   More: [],

@@ -48,11 +48,11 @@ export function layout(page, pages) {
         </search>
         <details id="contents" open>
           <summary>Contents</summary>
-          <nav aria-label="Manual">${contents.join('')}</nav>
+          <nav class="chapters" aria-label="Manual">${contents.join('')}</nav>
         </details>
       </div>
       <div class="stack">
-        <article data-pagefind-body>${page.html}</article>
+        <article class="prose" data-pagefind-body>${page.html}</article>
         <nav class="neighbours" aria-label="Previous and next page">${neighbours.join('')}</nav>
       </div>
       ${sections.length > 1 ? outline : ''}
