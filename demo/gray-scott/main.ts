@@ -1,7 +1,7 @@
 import { where } from 'ordinate';
 import { find } from '../shell/dom.ts';
 import { exhibit } from '../shell/exhibit.ts';
-import { brush, grayScott } from './model.ts';
+import { brush, grayScott, PATTERNS, type Point } from './model.ts';
 import source from './model.ts?raw';
 
 const SIDE = 512;
@@ -12,6 +12,7 @@ const field = exhibit(
     model: grayScott,
     options: { dtype: 'float32' },
     stepsPerFrame: 16,
+    onParams: 'continue',
     sliders: {
       feed: { label: 'Feed rate', min: 0.01, max: 0.08, step: 0.0005 },
       kill: { label: 'Kill rate', min: 0.045, max: 0.07, step: 0.0005 },
@@ -33,20 +34,32 @@ const field = exhibit(
       },
     ],
   },
-  {
-    Coral: { feed: 0.0545, kill: 0.062 },
-    Maze: { feed: 0.029, kill: 0.057 },
-    Cells: { feed: 0.0365, kill: 0.0645 },
-    Waves: { feed: 0.014, kill: 0.047 },
-  },
+  PATTERNS,
+  // Each pattern grows from drops, but not always from what another has left.
+  { restart: true },
 );
 
-function addDrop(x: number, y: number): void {
-  field.apply((simulation) => simulation.assign('v', (v) => where(brush(x, y), 0.5, v)));
+/** Where the pointer was last, while it is down. */
+let last: Point | undefined;
+
+function paint(from: Point, to: Point): void {
+  const cells = brush(from, to);
+  field.apply(async (simulation) => {
+    await simulation.assign('u', (u) => where(cells, 0.5, u));
+    await simulation.assign('v', (v) => where(cells, 0.25, v));
+  });
 }
 
-field.addEventListener('ordinate-draw', ({ detail }) => addDrop(detail.x, detail.y));
-find('#drop').addEventListener('click', () => addDrop(SIDE * Math.random(), SIDE * Math.random()));
+for (const type of ['pointerdown', 'keydown'])
+  field.addEventListener(type, () => (last = undefined), { capture: true });
+field.addEventListener('ordinate-draw', ({ detail: point }) => {
+  paint(last ?? point, point);
+  last = point;
+});
+find('#drop').addEventListener('click', () => {
+  const point = { x: SIDE * Math.random(), y: SIDE * Math.random() };
+  paint(point, point);
+});
 find('#wipe').addEventListener('click', () =>
   field.apply(async (simulation) => {
     await simulation.assign('u', 1);

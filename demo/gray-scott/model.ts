@@ -37,6 +37,25 @@ export const grayScott = model({
   },
 });
 
-/** The cells under the pointer, where the page sets v to 0.5. */
-export const brush = (atX: number, atY: number): LabelledArray =>
-  calc`hypot(${y} - ${atY}, ${x} - ${atX}) < 7`;
+export const PATTERNS = {
+  Coral: { feed: 0.0545, kill: 0.062 },
+  Maze: { feed: 0.029, kill: 0.057 },
+  Cells: { feed: 0.03, kill: 0.062 },
+  Waves: { feed: 0.018, kill: 0.051 },
+};
+
+export type Point = { x: number; y: number };
+
+/**
+ * The cells near a line, where the page puts u and v as in a drop.
+ * The edge is ragged, because a perfectly even stripe can't break
+ * into spots, and starves.
+ */
+export function brush(from: Point, to: Point): LabelledArray {
+  const [dx, dy] = [to.x - from.x, to.y - from.y];
+  const [px, py] = [x.sub(from.x), y.sub(from.y)];
+  const along = calc`clip(
+    (${py} * ${dy} + ${px} * ${dx}) / ${dx * dx + dy * dy || 1}, 0, 1)`;
+  return calc`hypot(${py} - ${along} * ${dy}, ${px} - ${along} * ${dx})
+    < 5 + sin(${y} / 3) + sin(${x} / 4)`;
+}

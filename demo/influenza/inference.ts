@@ -24,7 +24,10 @@ export async function showInference(setting: Setting, start: Rates, signal: Abor
   );
   const curve = (percentile: number): LabelledArray => curves.sel({ percentile });
 
-  draw('#histogram', await histogram(r0, signal), {
+  const counts = await histogram(r0, signal);
+  if (signal.aborted) return;
+
+  draw('#histogram', counts, {
     kind: 'area',
     title: 'Posterior of R₀',
     yLabel: 'draws',
@@ -45,7 +48,7 @@ export async function showInference(setting: Setting, start: Rates, signal: Abor
     'posterior-beta': describeInterval(intervals[0], 3),
     'posterior-gamma': describeInterval(intervals[1], 3),
     'posterior-r0': describeInterval(intervals[2], 2),
-    diagnostics: `NUTS made ${beta.size.toLocaleString('en')} draws in ${beta.axis('chain').length} chains, with ${divergences} divergences. The largest R-hat is ${worst.toFixed(3)}.`,
+    diagnostics: `The sampler (NUTS) made ${beta.size.toLocaleString('en')} draws in ${beta.axis('chain').length} chains, and lost its way on ${divergences} of them (divergences). The largest R-hat is ${worst.toFixed(3)}.`,
   });
   progress.hidden = true;
   find('#inference').ariaBusy = 'false';

@@ -4,6 +4,7 @@ import type { BackendChoice } from 'ordinate';
 import { findAdapter } from '../shell/adapter.ts';
 import { find, show } from '../shell/dom.ts';
 import { latest, reporting } from '../shell/latest.ts';
+import { readSliders } from '../shell/sliders.ts';
 import { showSource } from '../shell/source.ts';
 import { describeDevice } from './device.ts';
 import { showInference } from './inference.ts';
@@ -23,30 +24,34 @@ radio(adapter ? '[value=webgpu]' : '[value=auto]').checked = true;
 
 let inference: { setting: string; controller: AbortController } | undefined;
 
-function readSliders(): Setting {
-  const [boys, first] = ['#boys', '#first'].map((slider) => find<HTMLInputElement>(slider).valueAsNumber);
-  show({ 'boys-value': String(boys), 'first-value': first.toFixed(1) });
-  return { boys, first };
+/** Reads the sliders. If they have moved, the posterior on show is of another setting, and is dimmed. */
+function readSetting(): Setting {
+  const setting = readSliders({ boys: String, first: (first) => first.toFixed(1) });
+  if (inference && inference.setting !== JSON.stringify(setting)) {
+    inference.controller.abort();
+    inference = undefined;
+    find('#inference').ariaBusy = 'true';
+  }
+  return setting;
 }
 
 function inferSoon(setting: Setting, start: Rates): void {
-  if (inference?.setting === JSON.stringify(setting)) return;
-  inference?.controller.abort();
+  // The sliders may have moved on during the sweep, and another sweep then follows.
+  if (JSON.stringify(readSetting()) !== JSON.stringify(setting) || inference) return;
   inference = { setting: JSON.stringify(setting), controller: new AbortController() };
   const { signal } = inference.controller;
-  find('#inference').ariaBusy = 'true';
   setTimeout(() => signal.aborted || reporting(() => showInference(setting, start, signal)), REST_MS);
 }
 
 const update = latest(async () => {
-  const setting = readSliders();
+  const setting = readSetting();
   const { backend, best } = await showSweep(setting, radio(':checked').value as BackendChoice);
   show({ device: describeDevice(adapter, backend) });
   inferSoon(setting, best);
 });
 
 find('#sweep').addEventListener('input', () => {
-  readSliders();
+  readSetting();
   update();
 });
 update();

@@ -1,4 +1,4 @@
-import { slice } from 'ordinate';
+import { compute, slice } from 'ordinate';
 import { draw } from '../shell/charts.ts';
 import { exhibit } from '../shell/exhibit.ts';
 import { mackeyGlass } from './model.ts';
@@ -7,6 +7,8 @@ import source from './model.ts?raw';
 /** How many stops the plots show: 600 days. */
 const window = 2400;
 const SCALE = { min: 0, max: 1.5 };
+const SETTLED = 1e-3;
+const NUDGE = 0.05;
 
 const player = exhibit(
   source,
@@ -23,6 +25,15 @@ const player = exhibit(
     plots: [{ histories: ['x'], title: 'Cells', legend: false, window, ...SCALE, height: 170 }],
   },
   { Steady: { delay: 3 }, Periodic: { delay: 9 }, Doubled: { delay: 15 }, Chaotic: { delay: 23 } },
+);
+
+// A count that has settled to the last digit stays there even where that is unstable, as no real count would.
+player.addEventListener('ordinate-params', () =>
+  player.apply(async (simulation) => {
+    const [now, earlier] = await compute(['x', 'earlier'].map((name) => simulation.current(name)));
+    const isSettled = simulation.curIndex > 0 && Math.abs(Number(now.item()) - Number(earlier.item())) < SETTLED;
+    if (isSettled) await simulation.assign('x', Number(now.item()) + NUDGE);
+  }),
 );
 
 player.addEventListener('ordinate-frame', async ({ detail: { index } }) => {

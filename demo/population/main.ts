@@ -6,11 +6,12 @@ import { latest } from '../shell/latest.ts';
 import { doubts, projection } from './model.ts';
 import source from './model.ts?raw';
 
-const side = array([-1, 1], ['sex=men,women']);
+const side = array([-100, 100], ['sex=men,women']);
 
+/** Shares fit one scale whatever the sliders say, however far the total grows. */
 function pyramidOf({ people }: Record<string, LabelledArray>): LabelledArray {
   const groups = people.axis('age').by(5, { template: '{start}–{end}' });
-  return people.sum(groups).mul(side);
+  return people.sum(groups).div(people.sum()).mul(side);
 }
 
 const pyramid = exhibit(source, {
@@ -33,9 +34,10 @@ const pyramid = exhibit(source, {
       x: 'age',
       horizontal: true,
       stack: true,
-      title: 'People by age and sex, in millions',
-      min: -18,
-      max: 18,
+      title: 'Share of the population, by age and sex',
+      unit: '%',
+      min: -7,
+      max: 7,
       height: 360,
     },
   ],

@@ -10,13 +10,26 @@ type Properties = Partial<
 >;
 type Presets = Record<string, Record<string, number>>;
 
-/** Sets up the page's simulation beside its source. Each preset becomes a button. */
-export function exhibit(source: string, properties: Properties, presets: Presets = {}): SimulationElement {
+/**
+ * Sets up the page's simulation beside its source. Each preset becomes a button, which puts the params that it doesn't name
+ * back at the model's values. With `restart` it also starts the run again.
+ */
+export function exhibit(
+  source: string,
+  properties: Properties,
+  presets: Presets = {},
+  { restart = false } = {},
+): SimulationElement {
   showSource(source);
   const simulation = find<SimulationElement>('ordinate-simulation');
   Object.assign(simulation, properties);
   for (const [name, params] of Object.entries(presets)) {
-    find('#presets').append(element('button', { onclick: () => simulation.setParams(params) }, name));
+    const onclick = (): void => {
+      const defaults = Object.keys(properties.sliders ?? {}).map((param) => [param, properties.model?.params[param]]);
+      simulation.setParams({ ...Object.fromEntries(defaults), ...params });
+      if (restart) simulation.reset();
+    };
+    find('#presets').append(element('button', { onclick }, name));
   }
   return simulation;
 }

@@ -6,6 +6,8 @@ export interface Page {
 
 export const GALLERY: readonly Page[] = [
   { folder: '', title: 'Influenza' },
+  { folder: 'dosing', title: 'Dosing' },
+  { folder: 'chance', title: 'Chance' },
   { folder: 'gray-scott', title: 'Gray–Scott' },
   { folder: 'population', title: 'Population' },
   { folder: 'mackey-glass', title: 'Mackey–Glass' },
