@@ -8,10 +8,11 @@ import { servePackage } from './support/site.mjs';
 import { firstResult, smallSum } from './support/small-work.mjs';
 import { fromPage } from './support/source.mjs';
 
-const { WORKLOADS, WORKLOAD_IDS, SIZES, count } = await fromPage('workloads');
+const { WORKLOADS, SIZES, count } = await fromPage('workloads');
 
 const COLD_STARTS = 7;
 const GROWTH = 10;
+const GROWN = ['W1', 'W2', 'W3', 'W3b', 'W4', 'W5', 'W6', 'W7'];
 
 /** The array workloads start at 64 MB, which is past the caches. The others grow in members, cells, weights or steps. */
 const SMALLER = { ...SIZES.standard, shape: [1024, 128, 128], members: 40_000, side: 1600, units: 4000 };
@@ -69,7 +70,7 @@ const megabytes = (bytes) => `${rounded(bytes / 1e6)} MB`;
 const both = (format, one, other) => [format(one), format(other), `${(other / one).toFixed(1)}×`];
 
 function growth() {
-  const rows = WORKLOAD_IDS.map((id) => {
+  const rows = GROWN.map((id) => {
     const sizes = [
       { ...SMALLER, steps: STEPS },
       { ...LARGER, steps: { ...STEPS, W7: STEPS.W7 * GROWTH } },

@@ -67,34 +67,20 @@ async function runPage(page) {
   return exportedReport(page);
 }
 
-const mark = (...trials) => (trials.some(({ scaledFrom }) => scaledFrom) ? '\\*' : '');
-
-function grid(report, corner, contestants, cell) {
+/** A table of each contestant's time on each workload, in which the fastest of each kind of device is in bold. */
+function times(report, which, corner) {
   const ids = report.workloads.map(({ id }) => id);
-  const rows = contestants.map((contestant) => [contestant.title, ...ids.map((id) => cell(id, contestant))]);
-  return rows.length > 0 && table([corner, ...ids], rows);
-}
-
-const times = (report, which, corner) =>
-  grid(report, corner, report.contestants, (workload, contestant) => {
+  const cell = (workload, contestant) => {
     const { best } = resultOf(report, workload, contestant);
-    return best ? rounded(best[which]) + mark(best) : 'failed';
-  });
-
-/** Ordinate's speed over that of the fastest of each backend's rivals. Losses are in bold. */
-function speeds(report, corner, isRival) {
-  const rivalsOf = (ours) => report.contestants.filter((other) => isRival(other, ours));
-  const backends = report.contestants.filter((each) => each.library === 'ordinate' && rivalsOf(each).length > 0);
-  return grid(report, corner, backends, (workload, ours) => {
-    const [best, ...others] = [ours, ...rivalsOf(ours)].map((each) => resultOf(report, workload, each).best);
-    const [rival] = others.filter(Boolean).toSorted((a, b) => a.warm - b.warm);
-    if (!best || !rival) return '–';
-    const speed = `${rounded(rival.warm / best.warm)}×${mark(best, rival)}`;
-    return rival.warm < best.warm ? `**${speed}**` : speed;
-  });
+    if (!best) return 'failed';
+    const rivals = report.contestants.filter(({ runsOn }) => runsOn === contestant.runsOn);
+    const isBeaten = rivals.some((rival) => resultOf(report, workload, rival).best?.[which] < best[which]);
+    const time = rounded(best[which]);
+    return (isBeaten || rivals.length === 1 ? time : `**${time}**`) + (best.scaledFrom ? '\\*' : '');
+  };
+  const rows = report.contestants.map((contestant) => [contestant.title, ...ids.map((id) => cell(id, contestant))]);
+  return table([corner, ...ids], rows);
 }
-
-const isPeer = ({ library, runsOn }, ours) => !['plain', 'ordinate'].includes(library) && runsOn === ours.runsOn;
 
 function setting({ size, device }, version) {
   const isolation = `${device.isIsolated ? '' : 'not '}cross-origin isolated`;
@@ -118,14 +104,13 @@ try {
   await page.goto(`${site.url}benchmark/?${options.query}`);
   const report = await runPage(page);
   if (options.json) writeFileSync(options.json, `${JSON.stringify(report, null, 2)}\n`);
-  const workloads = report.workloads.map(({ id, title, description }) => [`${id} ${title}`, description]);
+  const workloads = report.workloads.map(({ id, title, description }) => `- ${id}, ${title}: ${description}.`);
   const blocks = [
     setting(report, browser.version()).join('\n').trim(),
-    table(['workload', 'computes'], workloads, 2),
+    // The run without isolation is published under the other, which has said what the workloads are.
+    report.device.isIsolated && workloads.join('\n'),
     times(report, 'warm', 'warm, ms'),
-    speeds(report, 'speed over the fastest peer', isPeer),
-    speeds(report, 'speed over the plain loop', ({ library }) => library === 'plain'),
-    times(report, 'first', 'first run, ms'),
+    report.device.isIsolated && times(report, 'first', 'first run, ms'),
     failures(report).join('\n'),
   ];
   publish(report.device.isIsolated ? 'peers' : 'peers without isolation', blocks, options);

@@ -4,9 +4,10 @@ import { parseArgs } from 'node:util';
 import { launch } from '../tests/support/chromium.js';
 import { machine, ms, publish, table } from './support/figures.mjs';
 import { serveDemo } from './support/site.mjs';
+import { fromPage } from './support/source.mjs';
 
 const LIMIT_MS = 50;
-const PAGES = ['', 'gray-scott/', 'population/', 'mackey-glass/', 'network/', 'playground/'];
+const PAGES = [...(await fromPage('../shell/pages')).GALLERY.map(({ folder }) => folder), 'playground'];
 const BACKENDS = ['webgpu', 'wasm'];
 const { values: flags, positionals } = parseArgs({ allowPositionals: true, options: { docs: { type: 'boolean' } } });
 const seconds = Number(positionals[0] ?? 5);
@@ -24,10 +25,13 @@ async function longestTask(page, work) {
   return Math.round(tasks.reduce((most, { dur }) => Math.max(most, dur), 0) / 1000);
 }
 
+/** Tells whether the page has that choice. Those in float64 have none, and run on Wasm. */
 async function chooseBackend(page, backend) {
-  const radio = page.locator(`input[value=${backend}]`);
+  const [radio, list] = [page.locator(`input[value=${backend}]`), page.getByRole('combobox', { name: 'Backend' })];
   if (await radio.count()) await radio.check();
-  else await page.getByLabel('Backend').selectOption(backend);
+  else if (await list.count()) await list.selectOption(backend);
+  else return backend === 'wasm';
+  return true;
 }
 
 async function nudgeSlider(page) {
@@ -42,7 +46,7 @@ async function measure(url, backend) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 1000 } });
   await page.goto(url);
   await page.locator('ordinate-plot canvas, ordinate-plot svg').first().waitFor();
-  await chooseBackend(page, backend);
+  if (!(await chooseBackend(page, backend))) return page.close();
   await page.locator('input[type=range]').first().focus();
   // Loading the page is not what is measured.
   await page.waitForTimeout(2000);
@@ -54,11 +58,11 @@ try {
   const rows = [];
   for (const backend of BACKENDS) {
     const times = [];
-    for (const folder of PAGES) times.push(await measure(site.url + folder, backend));
-    if (Math.max(...times) > LIMIT_MS) process.exitCode = 1;
-    rows.push([backend, ...times.map(ms)]);
+    for (const folder of PAGES) times.push(await measure(`${site.url}${folder && `${folder}/`}`, backend));
+    if (times.some((time) => time > LIMIT_MS)) process.exitCode = 1;
+    rows.push([backend, ...times.map((time) => (time === undefined ? '–' : ms(time)))]);
   }
-  const headings = ['longest task', ...PAGES.map((folder) => folder.slice(0, -1) || 'influenza')];
+  const headings = ['longest task', ...PAGES.map((folder) => folder || 'influenza')];
   publish('responsiveness', [`Chromium ${browser.version()}; ${machine()}.`, table(headings, rows)], flags);
 } finally {
   await browser.close();

@@ -1,20 +1,17 @@
 /** A card for each workload: a table of times, with bars for their ratios to the plain loop's. */
 import { element } from '../shell/dom.ts';
 import { BASELINE, type Contestant } from './contestants.ts';
-import { duration, problemsOf, type Report, type Result, resultOf, rounded } from './report.ts';
+import { EVERYDAY, type EverydayId, meanSpeed } from './everyday/index.ts';
+import { type Drawn, duration, problemsOf, type Report, resultOf, rounded } from './report.ts';
 import type { Measured } from './trials.ts';
+import { againstTheLoop, winnerOf } from './verdict.ts';
 import { count, type WorkloadId } from './workloads.ts';
-
-/** The time that the bars are drawn from. */
-export type Drawn = 'warm' | 'first';
 
 /** The bars are logarithmic, and full at this many powers of ten either way. */
 const DECADES = 3;
 
 function bar(time: number, baseline: number): HTMLElement {
   const speed = baseline / time;
-  // A browser's clock may be too coarse to time a tiny run.
-  if (!(speed > 0 && speed < Infinity)) return element('div', { className: 'ratio' }, element('span', {}, 'too brief'));
   const side = speed >= 1 ? 'faster' : 'slower';
   const factor = rounded(Math.max(speed, 1 / speed), 2);
   const words = factor === '1' ? ['1×'] : [`${factor}×`, element('small', {}, ` ${side}`)];
@@ -32,7 +29,7 @@ function figures(best: Measured, baseline: Measured | undefined, drawn: Drawn): 
   return [element('td', {}, baseline ? bar(best[drawn], baseline[drawn]) : ''), time('warm'), time('first')];
 }
 
-function blanks(result: Result | undefined): HTMLElement[] {
+function blanks(result: object | undefined): HTMLElement[] {
   const ratio = element(
     'div',
     { className: 'ratio' },
@@ -54,13 +51,13 @@ function table(report: Report, workload: WorkloadId, drawn: Drawn): HTMLElement 
     const heading = element('tr', {}, element('th', { scope: 'rowgroup', colSpan: 4 }, title));
     return element('tbody', {}, heading, ...report.contestants.filter((each) => each.runsOn === runsOn).map(row));
   };
-  const headings = ['Contestant', 'Against the plain loop', 'Warm', 'First run'];
-  return element(
-    'table',
-    { className: 'times' },
-    element('thead', {}, element('tr', {}, ...headings.map((text) => element('th', { scope: 'col' }, text)))),
-    ...[...new Set(report.contestants.map(({ runsOn }) => runsOn))].map(group),
-  );
+  const groups = [...new Set(report.contestants.map(({ runsOn }) => runsOn))].map(group);
+  return tableOf(['Contestant', 'Against the plain loop', 'Warm', 'First run'], groups);
+}
+
+function tableOf(headings: readonly string[], bodies: readonly HTMLElement[]): HTMLElement {
+  const head = element('tr', {}, ...headings.map((text) => element('th', { scope: 'col' }, text)));
+  return element('table', { className: 'times' }, element('thead', {}, head), ...bodies);
 }
 
 function problems(report: Report, workload: WorkloadId): string[] {
@@ -70,19 +67,59 @@ function problems(report: Report, workload: WorkloadId): string[] {
   });
 }
 
-export function cards(report: Report, drawn: Drawn): HTMLElement[] {
-  return report.workloads.map(({ id, title, description }) =>
-    element(
-      'section',
-      { className: 'card', id },
-      element(
-        'header',
-        {},
-        element('h3', {}, element('span', { className: 'code' }, id), ` ${title}`),
-        element('p', { className: 'note' }, description),
-      ),
-      table(report, id, drawn),
-      element('p', { className: 'problem' }, problems(report, id).join('\n')),
-    ),
+interface Card {
+  id: string;
+  title: (Node | string)[];
+  description: string;
+  verdict: string;
+  table: HTMLElement;
+  problems: string[];
+}
+
+const card = ({ id, title, description, verdict, table, problems }: Card): HTMLElement =>
+  element(
+    'section',
+    { className: 'card', id },
+    element('header', {}, element('h3', {}, ...title), element('p', { className: 'note' }, description)),
+    element('p', { className: 'verdict' }, verdict),
+    table,
+    element('p', { className: 'problem' }, problems.join('\n')),
   );
+
+function everydayCard({ planned, results }: Report['everyday'], drawn: Drawn): HTMLElement {
+  const row = (id: EverydayId): HTMLElement => {
+    const result = results.find((each) => each.id === id);
+    const [ours, plain] = [result?.times?.ours[drawn], result?.times?.plain[drawn]];
+    const time = (ms: number): HTMLElement => element('td', { className: 'time drawn' }, duration(ms));
+    const cells = ours && plain ? [element('td', {}, bar(ours, plain)), time(ours), time(plain)] : blanks(result);
+    const { title, description } = EVERYDAY[id];
+    return element('tr', {}, element('th', { scope: 'row', title: description }, title), ...cells);
+  };
+  const timed = results.flatMap(({ times }) => times ?? []);
+  const scope = timed.length > 1 ? `In the geometric mean of ${timed.length} workloads, ` : '';
+  return card({
+    id: 'everyday',
+    title: ['Everyday work'],
+    description: 'float64 on auto, and neither side tuned',
+    verdict: timed.length > 0 ? `${scope}Ordinate is ${againstTheLoop(meanSpeed(timed, drawn))}.` : '',
+    table: tableOf(
+      ['Workload', 'Against the plain loop', 'Ordinate', 'Loop'],
+      [element('tbody', {}, ...planned.map(row))],
+    ),
+    problems: results.flatMap(({ id, problem }) => (problem ? `${EVERYDAY[id].title}: ${problem}` : [])),
+  });
+}
+
+export function cards(report: Report, drawn: Drawn): HTMLElement[] {
+  const contests = report.workloads.map(({ id, title, description }) =>
+    card({
+      id,
+      title: [element('span', { className: 'code' }, id), ` ${title}`],
+      description,
+      verdict: winnerOf(report, id, drawn),
+      table: table(report, id, drawn),
+      problems: problems(report, id),
+    }),
+  );
+  return report.everyday.planned.length > 0 ? [everydayCard(report.everyday, drawn), ...contests] : contests;
 }

@@ -1,13 +1,13 @@
 import type { Values } from './variants.ts';
 
-function pieces(values: Values): Float32Array[] {
+function pieces(values: Values): ArrayLike<number>[] {
   if (typeof values === 'function') return pieces(values());
-  return Array.isArray(values) ? values.flatMap(pieces) : [values as Float32Array];
+  return Array.isArray(values) ? values.flatMap(pieces) : [values as ArrayLike<number>];
 }
 
-function joined(values: Values): Float32Array {
+function joined(values: Values): Float64Array {
   const parts = pieces(values);
-  const whole = new Float32Array(parts.reduce((length, part) => length + part.length, 0));
+  const whole = new Float64Array(parts.reduce((length, part) => length + part.length, 0));
   let filled = 0;
   for (const part of parts) {
     whole.set(part, filled);
@@ -27,4 +27,9 @@ export function relativeError(result: Values, reference: Values): number {
     largest = Math.max(largest, Math.abs(expected[i]));
   }
   return Number.isNaN(difference) ? Infinity : difference / largest;
+}
+
+export function checkError(error: number, tolerance: number): void {
+  if (error > tolerance)
+    throw new Error(`Its result is wrong: off by ${error.toExponential(1)}, where ${tolerance} is allowed.`);
 }

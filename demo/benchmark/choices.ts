@@ -1,7 +1,8 @@
-/** The form that says what to run. The page's address can fill it in: `?size=small&workloads=W1,W4`. */
+/** The form that says what to run. The page's address can fill it in: `?size=small&workloads=W1,W4,sort`. */
 import { element, find } from '../shell/dom.ts';
 import { BASELINE, CONTESTANTS } from './contestants.ts';
 import { canRun, type Device } from './device.ts';
+import { EVERYDAY, EVERYDAY_IDS } from './everyday/index.ts';
 import type { Plan } from './report.ts';
 import { SIZES, type SizeName, WORKLOAD_IDS, WORKLOADS } from './workloads.ts';
 
@@ -22,6 +23,7 @@ export function offerChoices(device: Device): void {
     find('#sizes').append(element('label', {}, input, value));
   }
   for (const id of WORKLOAD_IDS) find('#workloads').append(checkbox('workloads', id, `${id} ${WORKLOADS[id].title}`));
+  for (const id of EVERYDAY_IDS) find('#everyday-work').append(checkbox('workloads', id, EVERYDAY[id].title));
   for (const contestant of CONTESTANTS) {
     const fixed = contestant === BASELINE || (canRun(device, contestant) ? undefined : false);
     find('#contestants').append(checkbox('contestants', contestant.id, contestant.title, fixed));
@@ -33,6 +35,7 @@ export function chosenPlan(): Plan {
   return {
     size: find<HTMLInputElement>('input[name=size]:checked').value as SizeName,
     workloads: WORKLOAD_IDS.filter(isChecked),
+    everyday: EVERYDAY_IDS.filter(isChecked),
     contestants: CONTESTANTS.filter(({ id }) => isChecked(id)),
   };
 }

@@ -1,10 +1,11 @@
 import '../shell/index.ts';
 import { download, find, show } from '../shell/dom.ts';
-import { cards, type Drawn } from './chart.ts';
+import { cards } from './chart.ts';
 import { chosenPlan, offerChoices } from './choices.ts';
 import { type Adapter, findDevice, softwareWarning } from './device.ts';
-import { emptyReport, fastest, type Report } from './report.ts';
-import { runTrials } from './trials.ts';
+import { EVERYDAY } from './everyday/index.ts';
+import { countResults, type Drawn, emptyReport, fastest, type Report, type Result } from './report.ts';
+import { runEveryday, runTrials, type Trial } from './trials.ts';
 
 const runButton = find<HTMLButtonElement>('#run');
 const exportButton = find<HTMLButtonElement>('#export');
@@ -12,7 +13,8 @@ const choices = find<HTMLFieldSetElement>('#choices');
 const progress = find<HTMLProgressElement>('progress');
 
 const device = await findDevice();
-let report: Report;
+offerChoices(device);
+let report = emptyReport(chosenPlan(), device);
 let running: AbortController | undefined;
 
 function showDevice(): void {
@@ -32,33 +34,50 @@ function showDevice(): void {
 function draw(): void {
   const drawn = find<HTMLInputElement>('input[name=drawn]:checked').value as Drawn;
   find('#results').replaceChildren(...cards(report, drawn));
-  exportButton.disabled = report.results.length === 0;
+  exportButton.disabled = countResults(report) === 0;
 }
 
-function reset(): void {
-  report = emptyReport(chosenPlan(), device);
-  runButton.disabled = report.workloads.length === 0;
+/** Shows what would run. Results stay on show until there are new ones, whatever is chosen meanwhile. */
+function showPlan(): void {
+  const plan = chosenPlan();
+  runButton.disabled = plan.workloads.length + plan.everyday.length === 0;
+  if (countResults(report) === 0) report = emptyReport(plan, device);
   draw();
 }
 
-async function runAll(signal: AbortSignal): Promise<void> {
-  const { size, workloads, contestants, results } = report;
-  progress.max = workloads.length * contestants.length;
+async function runAll(next: Report, signal: AbortSignal): Promise<void> {
+  const { size, workloads, contestants, results, everyday } = next;
+  progress.max = everyday.planned.length + workloads.length * contestants.length;
+  async function take<Each>(title: string, list: Each[], work: Promise<Each>): Promise<void> {
+    progress.value = countResults(next);
+    show({ current: `${countResults(next) + 1} of ${progress.max}: ${title}` });
+    list.push(await work);
+    report = next;
+    draw();
+  }
+  for (const id of everyday.planned) await take(EVERYDAY[id].title, everyday.results, runEveryday(id, signal));
   for (const { id: workload, title } of workloads) {
     for (const contestant of contestants) {
-      progress.value = results.length;
-      show({ current: `${results.length + 1} of ${progress.max}: ${title}, ${contestant.title}` });
-      const trials = await runTrials({ contestant, workload, size }, signal);
-      results.push({ workload, contestant: contestant.id, best: fastest(trials), trials });
-      draw();
+      const resultOf = (trials: Trial[]): Result => ({
+        workload,
+        contestant: contestant.id,
+        best: fastest(trials),
+        trials,
+      });
+      await take(
+        `${title}, ${contestant.title}`,
+        results,
+        runTrials({ contestant, workload, size }, signal).then(resultOf),
+      );
     }
   }
 }
 
-function verdict({ results }: Report): string {
-  const failed = results.filter(({ best }) => !best).length;
-  if (failed > 0) return `${failed} of ${results.length} failed; the rest match the plain loop.`;
-  return results.length > 0 ? 'Every result matches the plain loop.' : '';
+function verdict(report: Report): string {
+  const outcomes = [...report.results.map(({ best }) => best), ...report.everyday.results.map(({ times }) => times)];
+  const failed = outcomes.filter((outcome) => !outcome).length;
+  if (failed > 0) return `${failed} of ${outcomes.length} failed; the rest match the plain loop.`;
+  return outcomes.length > 0 ? 'Every result matches the plain loop.' : '';
 }
 
 function setRunning(controller: AbortController | undefined, status: string): void {
@@ -71,14 +90,14 @@ function setRunning(controller: AbortController | undefined, status: string): vo
 
 async function run(): Promise<void> {
   const controller = new AbortController();
-  reset();
+  const next = emptyReport(chosenPlan(), device);
   setRunning(controller, '');
   try {
-    await runAll(controller.signal);
+    await runAll(next, controller.signal);
   } catch (error) {
     if (!controller.signal.aborted) throw error;
   } finally {
-    setRunning(undefined, `${controller.signal.aborted ? 'Stopped' : 'Finished'}. ${verdict(report)}`);
+    setRunning(undefined, `${controller.signal.aborted ? 'Stopped' : 'Finished'}. ${verdict(next)}`);
   }
 }
 
@@ -87,13 +106,13 @@ function exportReport(): void {
 }
 
 showDevice();
-offerChoices(device);
-reset();
-// Results stay on show until the next run, whatever is chosen meanwhile.
-choices.addEventListener('change', () => {
-  if (report.results.length === 0) reset();
-  runButton.disabled = chosenPlan().workloads.length === 0;
+showPlan();
+choices.addEventListener('change', showPlan);
+runButton.addEventListener('click', ({ detail: clicks }) => {
+  // The second click of a double click would undo the first.
+  if (clicks > 1) return;
+  if (running) running.abort();
+  else run();
 });
-runButton.addEventListener('click', () => (running ? running.abort() : run()));
 exportButton.addEventListener('click', exportReport);
 find('#drawn').addEventListener('change', draw);

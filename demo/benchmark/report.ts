@@ -1,12 +1,17 @@
 /** The results of a run, as they are exported, and how its figures are worded. */
 import type { Contestant } from './contestants.ts';
 import type { Device } from './device.ts';
-import { isMeasured, type Measured, type Trial } from './trials.ts';
+import type { EverydayId } from './everyday/index.ts';
+import { type EverydayResult, isMeasured, type Measured, type Trial } from './trials.ts';
 import { SIZES, type SizeName, WORKLOADS, type WorkloadId } from './workloads.ts';
+
+/** The time that is compared and drawn. */
+export type Drawn = 'warm' | 'first';
 
 export interface Plan {
   readonly size: SizeName;
   readonly workloads: readonly WorkloadId[];
+  readonly everyday: readonly EverydayId[];
   readonly contestants: readonly Contestant[];
 }
 
@@ -29,9 +34,10 @@ export interface Report {
   readonly contestants: readonly Contestant[];
   /** In the order of running. A run that was stopped lacks the rest. */
   readonly results: Result[];
+  readonly everyday: { readonly planned: readonly EverydayId[]; readonly results: EverydayResult[] };
 }
 
-export const emptyReport = ({ size, workloads, contestants }: Plan, device: Device): Report => ({
+export const emptyReport = ({ size, workloads, everyday, contestants }: Plan, device: Device): Report => ({
   format: 'ordinate-benchmark',
   version: 1,
   date: new Date().toISOString(),
@@ -44,7 +50,10 @@ export const emptyReport = ({ size, workloads, contestants }: Plan, device: Devi
   })),
   contestants,
   results: [],
+  everyday: { planned: everyday, results: [] },
 });
+
+export const countResults = ({ results, everyday }: Report): number => results.length + everyday.results.length;
 
 export const fastest = (trials: readonly Trial[]): Measured | undefined =>
   trials.filter(isMeasured).toSorted((a, b) => a.warm - b.warm)[0];
@@ -59,5 +68,7 @@ export const problemsOf = ({ trials }: Result): string[] =>
 export const rounded = (value: number, digits = 3): string =>
   value.toLocaleString('en', { maximumSignificantDigits: digits });
 
-export const duration = (ms: number): string =>
-  ms < 999.5 ? `${rounded(ms, ms < 1 ? 2 : 3)} ms` : `${rounded(ms / 1000)} s`;
+export function duration(ms: number): string {
+  if (ms < 0.1) return `${rounded(1000 * ms, 2)} µs`;
+  return ms < 999.5 ? `${rounded(ms, ms < 1 ? 2 : 3)} ms` : `${rounded(ms / 1000)} s`;
+}

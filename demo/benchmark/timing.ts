@@ -7,11 +7,14 @@ const SHORTENED_RUN = 200;
 /** A run this long is mostly steps rather than overhead, so its pace can be trusted. */
 const TELLING_RUN = 80;
 
+/** Browsers round their clocks to as much as 1 ms, so briefer runs are timed in batches that take this long. */
+const SHORTEST_BATCH = 10;
+
 const WARM_UP = { time: 200, most: 20 };
 const TIMED = { time: 400, fewest: 3, most: 21 };
 
 export interface Timing {
-  /** Starting the library, uploading, compiling and running once. */
+  /** Uploading, compiling and running once. */
   readonly first: number;
   readonly warm: readonly number[];
 }
@@ -47,19 +50,26 @@ export async function measure(prepare: () => Run | Promise<Run>, onRun: () => vo
   const [running, firstResult] = await timed(run);
   let lastResult = firstResult;
 
+  let batch = 1;
+  async function runBatch(): Promise<void> {
+    for (let i = 0; i < batch; i++) lastResult = await run();
+  }
+
   async function repeat({ time = 0, fewest = 0, most = 0 }): Promise<number[]> {
     const times: number[] = [];
     for (let spent = 0; times.length < fewest || (spent < time && times.length < most); ) {
       onRun();
-      const [taken, result] = await timed(run);
-      lastResult = result;
-      times.push(taken);
+      const [taken] = await timed(runBatch);
       spent += taken;
+      if (taken < SHORTEST_BATCH) batch *= 2;
+      else times.push(taken / batch);
     }
     return times;
   }
 
   await repeat(WARM_UP);
   const warm = await repeat(TIMED);
-  return [{ first: preparing + running, warm }, [firstResult, lastResult]];
+  // One run can't be batched. Where the clock missed it, it took at least as long as a warm one.
+  const first = preparing + running || median(warm);
+  return [{ first, warm }, [firstResult, lastResult]];
 }

@@ -1,8 +1,10 @@
 /** Runs a contestant on a workload, in workers that can be ended at any moment. */
 import { messageOf } from '../shell/dom.ts';
+import { checkError } from './check.ts';
 import type { Contestant } from './contestants.ts';
+import type { EverydayId, EverydayTimes } from './everyday/index.ts';
 import { median } from './timing.ts';
-import type { Answers, Message, Task } from './worker.ts';
+import type { Answers, Entry, Message, Task } from './worker.ts';
 import { SIZES, type Size, type SizeName, WORKLOADS, type WorkloadId } from './workloads.ts';
 
 /** How long a worker may be silent, which it is while it fetches its library and during each run. */
@@ -32,7 +34,7 @@ export const isMeasured = (trial: Trial): trial is Measured => !('problem' in tr
 function inWorker<Job extends Task['job']>(
   task: Task & { job: Job },
   signal: AbortSignal,
-  onVariants: (names: string[]) => void,
+  onVariants?: (names: string[]) => void,
 ): Promise<Answers[Job]> {
   signal.throwIfAborted();
   const worker = new Worker(new URL('./worker.ts', import.meta.url), { type: 'module' });
@@ -50,7 +52,7 @@ function inWorker<Job extends Task['job']>(
     };
     worker.onmessage = ({ data: { variants, answer, problem } }: MessageEvent<Message>) => {
       watch();
-      if (variants) onVariants(variants);
+      if (variants) onVariants?.(variants);
       if (answer !== undefined) resolve(answer as Answers[Job]);
       if (problem !== undefined) fail(problem);
     };
@@ -69,7 +71,7 @@ function inWorker<Job extends Task['job']>(
 }
 
 async function tryVariant(
-  entry: Omit<Task, 'job' | 'steps'>,
+  entry: Entry,
   signal: AbortSignal,
   onVariants: (names: string[]) => void,
 ): Promise<Omit<Measured, 'variant'>> {
@@ -78,9 +80,7 @@ async function tryVariant(
   const all = size.steps[entry.workload] ?? 1;
   const steps = all > stride ? await inWorker({ ...entry, job: 'pace', steps: all }, signal, onVariants) : all;
   const { first, warm, error } = await inWorker({ ...entry, job: 'measure', steps }, signal, onVariants);
-  if (error > tolerance) {
-    throw new Error(`Its result is wrong: off by ${error.toExponential(1)}, where ${tolerance} is allowed.`);
-  }
+  checkError(error, tolerance);
   const runs = warm.map((time) => (time * all) / steps);
   // Compiling happens once, so the steps that were left out are added to the first run at the warm pace.
   const leftOut = median(runs) - median(warm);
@@ -103,4 +103,20 @@ export async function runTrials(
     trials.push({ variant: names[variant], ...outcome });
   }
   return trials;
+}
+
+export interface EverydayResult {
+  readonly id: EverydayId;
+  readonly times?: EverydayTimes;
+  readonly problem?: string;
+}
+
+/** It rejects only when aborted. */
+export async function runEveryday(id: EverydayId, signal: AbortSignal): Promise<EverydayResult> {
+  try {
+    return { id, times: await inWorker({ job: 'everyday', id }, signal) };
+  } catch (error) {
+    signal.throwIfAborted();
+    return { id, problem: messageOf(error) };
+  }
 }

@@ -1,4 +1,4 @@
-/** What is computed: the eight workloads, their sizes, and inputs that are the same on every device. */
+/** What is computed: the workloads that every library runs, their sizes, and inputs that are the same on every device. */
 
 export const SIR = { dt: 0.05, gamma: 0.1, S0: 0.99, I0: 0.01 };
 export const GRAY_SCOTT = { Du: 0.16, Dv: 0.08, feed: 0.035, kill: 0.065 };
@@ -13,25 +13,48 @@ export interface Size {
   readonly members: number;
   readonly side: number;
   readonly units: number;
+  readonly coupled: [members: number, states: number];
+  /** The side of the matrices of a product. */
+  readonly order: number;
   readonly steps: { readonly [Id in WorkloadId]?: number };
 }
 
 export const SIZES = {
-  tiny: { shape: [16, 16, 16], members: 64, side: 16, units: 16, steps: { W4: 20, W5: 10, W6: 10, W7: 100 } },
-  small: { shape: [64, 64, 64], members: 1024, side: 64, units: 128, steps: { W4: 500, W5: 200, W6: 500, W7: 1e4 } },
+  tiny: {
+    shape: [16, 16, 16],
+    members: 64,
+    side: 16,
+    units: 16,
+    coupled: [12, 8],
+    order: 16,
+    steps: { W4: 20, W5: 10, W6: 10, W7: 100, W8: 10 },
+  },
+  small: {
+    shape: [64, 64, 64],
+    members: 1024,
+    side: 64,
+    units: 128,
+    coupled: [200, 40],
+    order: 128,
+    steps: { W4: 500, W5: 200, W6: 500, W7: 1e4, W8: 100 },
+  },
   standard: {
     shape: [256, 128, 128],
     members: 4096,
     side: 256,
     units: 512,
-    steps: { W4: 2000, W5: 200, W6: 500, W7: 1e5 },
+    coupled: [1000, 100],
+    order: 512,
+    steps: { W4: 2000, W5: 200, W6: 500, W7: 1e5, W8: 200 },
   },
   large: {
     shape: [1024, 128, 128],
     members: 65536,
     side: 1024,
     units: 2048,
-    steps: { W4: 2000, W5: 200, W6: 500, W7: 1.5e5 },
+    coupled: [4000, 100],
+    order: 1024,
+    steps: { W4: 2000, W5: 200, W6: 500, W7: 1.5e5, W8: 200 },
   },
 } satisfies Record<string, Size>;
 export type SizeName = keyof typeof SIZES;
@@ -57,6 +80,9 @@ export interface Inputs {
   W6: { W: Floats; x: Floats };
   /** The result is x, y and z after each step. */
   W7: { start: Floats };
+  /** Each member is the network of W6 from the same `x`, with its input times its `gain`. The result is member by unit. */
+  W8: { W: Floats; x: Floats; gain: Floats };
+  W9: { order: number; a: Floats; b: Floats };
 }
 export type WorkloadId = keyof Inputs;
 
@@ -73,13 +99,27 @@ interface Workload<Input> {
 export const count = (n = 0): string => n.toLocaleString('en');
 const values = ({ shape: [R, G, T] }: Size): string => `${count(R * G * T)} values`;
 
-function uniform(length: number, seed: number, low: number, high: number): Floats {
-  const drawn = new Float32Array(length);
-  for (let i = 0, state = seed; i < length; i++) {
+export const range = (name: string, length: number): string => `${name}=0..${length - 1}`;
+
+export function fillUniformly<List extends Floats | Float64Array>(
+  list: List,
+  seed: number,
+  low: number,
+  high: number,
+): List {
+  for (let i = 0, state = seed; i < list.length; i++) {
     state = (Math.imul(state, 1664525) + 1013904223) >>> 0;
-    drawn[i] = low + (high - low) * (state / 2 ** 32);
+    list[i] = low + (high - low) * (state / 2 ** 32);
   }
-  return drawn;
+  return list;
+}
+
+const uniform = (length: number, seed: number, low: number, high: number): Floats =>
+  fillUniformly(new Float32Array(length), seed, low, high);
+
+function network(units: number): Inputs['W6'] {
+  const bound = NETWORK.gain * Math.sqrt(3 / units);
+  return { W: uniform(units ** 2, 6, -bound, bound), x: uniform(units, 7, -1, 1) };
 }
 
 const cube = ({ shape }: Size): Cube => ({ shape, a: uniform(shape[0] * shape[1] * shape[2], 1, 0.1, 2) });
@@ -138,10 +178,7 @@ export const WORKLOADS: { readonly [Id in WorkloadId]: Workload<Inputs[Id]> } = 
     tolerance: 1e-3,
     stride: 50,
     describe: ({ units, steps }) => `${count(units)} fully connected units for ${count(steps.W6)} steps`,
-    inputs({ units }) {
-      const bound = NETWORK.gain * Math.sqrt(3 / units);
-      return { W: uniform(units ** 2, 6, -bound, bound), x: uniform(units, 7, -1, 1) };
-    },
+    inputs: ({ units }) => network(units),
   },
   W7: {
     title: 'Lorenz trajectory',
@@ -149,6 +186,20 @@ export const WORKLOADS: { readonly [Id in WorkloadId]: Workload<Inputs[Id]> } = 
     stride: 100,
     describe: ({ steps }) => `three variables for ${count(steps.W7)} steps, all of them kept`,
     inputs: () => ({ start: Float32Array.of(1, 1, 1) }),
+  },
+  W8: {
+    title: 'Coupled sweep',
+    tolerance: 1e-3,
+    stride: 10,
+    describe: ({ coupled: [members, states], steps }) =>
+      `${count(members)} members of ${states} coupled states for ${count(steps.W8)} steps`,
+    inputs: ({ coupled: [members, states] }) => ({ ...network(states), gain: uniform(members, 8, 0.2, 1) }),
+  },
+  W9: {
+    title: 'Matrix product',
+    tolerance: 1e-4,
+    describe: ({ order }) => `two matrices of ${count(order)} × ${count(order)}`,
+    inputs: ({ order }) => ({ order, a: uniform(order ** 2, 9, -1, 1), b: uniform(order ** 2, 10, -1, 1) }),
   },
 };
 

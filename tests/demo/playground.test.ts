@@ -193,7 +193,9 @@ describe('a shared model', () => {
 
   it.each(JSON.parse(sample('runs-1.json')))('gives the run that its link of version 1 gave (%#)', async (released) => {
     const { x } = await run(sharedIn(released.link).text);
-    expect([...(await x.isel({ time: released.indices }).data())]).toEqual(released.x.map((value) => expect.closeTo(value, 10)));
+    expect([...(await x.isel({ time: released.indices }).data())]).toEqual(
+      released.x.map((value) => expect.closeTo(value, 10)),
+    );
   });
 
   it('is read from a link of each version, and refused from a later or a damaged one', () => {

@@ -7,7 +7,7 @@ import {
   type IPipelineHandle,
   type OutputDimensions,
 } from 'gpu.js';
-import { canUseThreads, type Library, type Prepare, type Run, transposed, type Values } from '../variants.ts';
+import { canUseThreads, type Library, type Prepare, type Run, repeated, transposed, type Values } from '../variants.ts';
 import { type Cube, type Floats, GRAY_SCOTT, type Inputs, LORENZ, NETWORK, SIR } from '../workloads.ts';
 
 type Kernel = (...values: IPipelineHandle[]) => IPipelineHandle;
@@ -115,6 +115,27 @@ const network =
     return () => run(x);
   };
 
+const coupled: Form<Inputs['W8']> = ({ W, x, gain }, { kernel, pipeline }, steps) => {
+  const [units, members] = [x.length, gain.length];
+  const body = `
+    let sum = 0;
+    for (let j = 0; j < ${units}; j++) { sum += $W[j][@x] * rates[@y][j]; }
+    return x[@y][@x] + ${NETWORK.dt} * ($gain[@y] * sum - x[@y][@x]);`;
+  const rates = kernel('x', 'return Math.tanh(x[@y][@x]);', [units, members]);
+  const next = kernel('x, rates', body, [units, members], { W: grid(transposed(W, units), [units, units]), gain });
+  const run = pipeline((x) => {
+    for (let step = 0; step < steps; step++) x = next(x, rates(x));
+    return x;
+  });
+  const start = grid(repeated(x, members), [units, members]);
+  return () => run(start);
+};
+
+const product: Form<Inputs['W9']> = ({ a, b, order }, { kernel }) => {
+  const square: [number, number] = [order, order];
+  return kernel('', summing('a * $b[g][@x]', '$a[@y][g]', order), square, { a: grid(a, square), b: grid(b, square) });
+};
+
 /** A thread has one output, so each value in a chunk of the trace is integrated from the chunk's start. */
 const lorenz =
   (chunk: number, isPipeline: boolean): Form<Inputs['W7']> =>
@@ -201,5 +222,7 @@ export const variants: Library = (backend) => {
       ...(!isWasm && { 'W by column': prepared(network('column')) }),
     },
     W7: { [`${chunk} steps a call`]: prepared(lorenz(chunk, !isWasm)) },
+    W8: alsoPooled('pipeline', coupled),
+    W9: alsoPooled('one kernel', product),
   };
 };

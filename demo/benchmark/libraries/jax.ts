@@ -1,6 +1,6 @@
 /** jax-js. It has no loop primitive, so a chunk of steps is unrolled under `jit`. Operations consume their operands. */
 import { type Device, defaultDevice, init, jit, numpy as np } from '@jax-js/jax';
-import { canUseThreads, type Library, type Prepare, type Run } from '../variants.ts';
+import { canUseThreads, type Library, type Prepare, type Run, repeated, transposed } from '../variants.ts';
 import { type Cube, type Floats, GRAY_SCOTT, type Inputs, LORENZ, NETWORK, SIR } from '../workloads.ts';
 
 /** How results are waited for, which on wasm decides whether this thread computes them or the pool does. */
@@ -105,6 +105,30 @@ const network = ({ W, x }: Inputs['W6']): Recurrence => ({
   },
 });
 
+/** The gains ride along in the state, since a step has one param. */
+const coupled = ({ W, x, gain }: Inputs['W8']): Recurrence => ({
+  start: [
+    put(
+      gain.map((each) => each * NETWORK.dt),
+      gain.length,
+      1,
+    ),
+    put(repeated(x, gain.length), gain.length, x.length),
+  ],
+  param: put(transposed(W, x.length), x.length, x.length),
+  unread: 1,
+  step([gain, x], W) {
+    const input = np.matmul(np.tanh(x.ref), W.ref).mul(gain.ref);
+    return [gain, input.add(x.mul(1 - NETWORK.dt))];
+  },
+});
+
+const product: Form<Inputs['W9']> = ({ a, b, order }, { read }) => {
+  const [A, B] = [put(a, order, order), put(b, order, order)];
+  const compiled = jit((a: np.Array, b: np.Array) => np.matmul(a, b));
+  return () => read(compiled(A.ref, B.ref));
+};
+
 const unrolled =
   <Input>(define: (inputs: Input) => Recurrence, chunk: number): Form<Input> =>
   (inputs, mode, steps) =>
@@ -168,5 +192,7 @@ export const variants: Library = (backend) => {
     W5: alsoPooled('10 steps a call', unrolled(grayScott, 10)),
     W6: alsoPooled('50 steps a call', unrolled(network, 50)),
     W7: { '20 steps a call': prepared(lorenz) },
+    W8: alsoPooled('10 steps a call', unrolled(coupled, 10)),
+    W9: alsoPooled('jit', product),
   };
 };

@@ -1,9 +1,8 @@
 /** The workloads as a user of Ordinate would write them, with no tuning. Each run includes the trip to its worker. */
 import { array, type BackendName, calc, type LabelledArray, model, timeAxis } from 'ordinate';
 import type { Library, Prepare } from '../variants.ts';
-import { type Cube, GRAY_SCOTT, type Inputs, LORENZ, NETWORK, type Shape, SIR } from '../workloads.ts';
+import { type Cube, GRAY_SCOTT, type Inputs, LORENZ, NETWORK, range, type Shape, SIR } from '../workloads.ts';
 
-const range = (name: string, length: number): string => `${name}=0..${length - 1}`;
 const axesOf = ([R, G, T]: Shape): string[] => [range('region', R), range('group', G), range('time', T)];
 const stepsOf = (steps: number, step: number) => timeAxis({ start: 0, stop: steps * step, step });
 
@@ -42,6 +41,16 @@ function network({ W, x }: Inputs['W6'], steps: number) {
     time: stepsOf(steps, NETWORK.dt),
     params: { W: array(W, [unit, source]) },
     histories: { x: { init: array(x, [unit]), update: `x[k-1] + dt * (${input} - x[k-1])` } },
+  });
+}
+
+function coupled({ W, x }: Inputs['W8'], steps: number) {
+  const [unit, source] = [range('unit', x.length), range('source', x.length)];
+  const derivative = "gain * sum(W * tanh(rename(x, { unit: 'source' })), 'source') - x";
+  return model({
+    time: stepsOf(steps, NETWORK.dt),
+    params: { gain: 1, W: array(W, [unit, source]) },
+    histories: { x: { init: array(x, [unit]), derivative } },
   });
 }
 
@@ -116,6 +125,21 @@ export const variants: Library = (name) => {
           const histories = await Promise.all([x, y, z].map(read));
           return () => interleaved(histories);
         };
+      },
+    },
+    W8: {
+      model(inputs, steps) {
+        const networks = coupled(inputs, steps);
+        const params = { gain: array(inputs.gain, [range('member', inputs.gain.length)]) };
+        return async () =>
+          read((await networks.run({ ...options, params, record: { x: 'last' } })).x.transpose('member'));
+      },
+    },
+    W9: {
+      matmul({ a, b, order }) {
+        const [i, j, l] = ['i', 'j', 'l'].map((name) => range(name, order));
+        const [A, B] = [array(a, [i, j]), array(b, [j, l])];
+        return () => read(A.matmul(B));
       },
     },
   };

@@ -85,13 +85,13 @@ function grayScott({ u, v, side }: Inputs['W5'], steps: number): Floats[] {
   return buffers[steps % 2];
 }
 
-function relax(W: Floats, x: Floats, rates: Float64Array, dt: number): void {
+function relax(W: Floats, x: Floats, rates: Float64Array, dt: number, gain = 1): void {
   const units = x.length;
   for (let i = 0; i < units; i++) rates[i] = Math.tanh(x[i]);
   for (let i = 0; i < units; i++) {
     let input = 0;
     for (let j = 0, row = i * units; j < units; j++) input += W[row + j] * rates[j];
-    x[i] += dt * (input - x[i]);
+    x[i] += dt * (gain * input - x[i]);
   }
 }
 
@@ -100,6 +100,29 @@ function network({ W, x }: Inputs['W6'], steps: number): Floats {
   const rates = new Float64Array(x.length);
   for (let step = 0; step < steps; step++) relax(W, state, rates, NETWORK.dt);
   return state;
+}
+
+function coupled({ W, x, gain }: Inputs['W8'], steps: number): Floats[] {
+  const rates = new Float64Array(x.length);
+  return Array.from(gain, (own) => {
+    const state = x.slice();
+    for (let step = 0; step < steps; step++) relax(W, state, rates, NETWORK.dt, own);
+    return state;
+  });
+}
+
+function product({ a, b, order }: Inputs['W9']): Floats {
+  const result = new Float32Array(a.length);
+  const sums = new Float64Array(order);
+  for (let i = 0; i < order; i++) {
+    sums.fill(0);
+    for (let j = 0; j < order; j++) {
+      const factor = a[i * order + j];
+      for (let l = 0, row = j * order; l < order; l++) sums[l] += factor * b[row + l];
+    }
+    result.set(sums, i * order);
+  }
+  return result;
 }
 
 function lorenz(start: Floats, trace: Floats, { dt, sigma, rho, beta }: typeof LORENZ): Floats {
@@ -137,4 +160,6 @@ export const variants: Library = () => ({
       return () => lorenz(start, trace, LORENZ);
     },
   },
+  W8: { 'member by member': (inputs, steps) => () => coupled(inputs, steps) },
+  W9: { 'row by row': (inputs) => () => product(inputs) },
 });

@@ -5,7 +5,7 @@ import simdBinary from '@tensorflow/tfjs-backend-wasm/dist/tfjs-backend-wasm-sim
 import threadedBinary from '@tensorflow/tfjs-backend-wasm/dist/tfjs-backend-wasm-threaded-simd.wasm?url';
 import '@tensorflow/tfjs-backend-webgpu';
 import * as tf from '@tensorflow/tfjs-core';
-import { canUseThreads, type Library, type Prepare, transposed } from '../variants.ts';
+import { canUseThreads, type Library, type Prepare, repeated, transposed } from '../variants.ts';
 import { type Cube, GRAY_SCOTT, type Inputs, LORENZ, NETWORK, SIR } from '../workloads.ts';
 
 type Form<Input> = (inputs: Input, steps: number) => () => tf.Tensor[];
@@ -106,6 +106,23 @@ const network: Form<Inputs['W6']> = ({ W, x }, steps) => {
   return () => iterate([start], steps, ([x]) => [tf.add(tf.mul(x, staying), tf.matMul(tf.tanh(x), weights))]);
 };
 
+const coupled: Form<Inputs['W8']> = ({ W, x, gain }, steps) => {
+  const [members, units] = [gain.length, x.length];
+  const weights = tf.tensor(transposed(W, units), [units, units]);
+  const [start, gains] = [
+    tf.tensor(repeated(x, members), [members, units]),
+    tf.mul(tf.tensor(gain, [members, 1]), NETWORK.dt),
+  ];
+  const staying = tf.scalar(1 - NETWORK.dt);
+  return () =>
+    iterate([start], steps, ([x]) => [tf.add(tf.mul(x, staying), tf.mul(tf.matMul(tf.tanh(x), weights), gains))]);
+};
+
+const product: Form<Inputs['W9']> = ({ a, b, order }) => {
+  const [A, B] = [tf.tensor(a, [order, order]), tf.tensor(b, [order, order])];
+  return () => [tf.matMul(A, B)];
+};
+
 /** One row vector, with s' = s A + x (s B), and dt folded into A and B. */
 const lorenz: Form<Inputs['W7']> = ({ start }, steps) => {
   const { dt, sigma, rho, beta } = LORENZ;
@@ -180,5 +197,7 @@ export const variants: Library = (backend) => {
     },
     W6: alsoThreaded('row vector', network),
     W7: { 'one vector': prepared(lorenz) },
+    W8: alsoThreaded('matMul', coupled),
+    W9: alsoThreaded('matMul', product),
   };
 };

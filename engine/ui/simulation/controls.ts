@@ -34,6 +34,17 @@ export class Controls {
     this.show(undefined, 0);
   }
 
+  /** Shows or hides the choice of backend. WebGPU can be chosen only once the browser is known to have an adapter. */
+  async offerBackends(isOffered: boolean): Promise<void> {
+    this.backend.hidden = !isOffered;
+    if (!isOffered) return;
+    const [option] = [...this.backend.options].filter(({ value }) => value === 'webgpu');
+    option.disabled = true;
+    const adapter = await navigator.gpu?.requestAdapter().catch(() => undefined);
+    option.disabled = !adapter;
+    option.text = adapter ? CHOICES.webgpu : 'WebGPU (unavailable)';
+  }
+
   showPlaying(isPlaying: boolean): void {
     this.#buttons[0].replaceChildren(icon(isPlaying ? 'pause' : 'play'), isPlaying ? 'Pause' : 'Play');
   }

@@ -230,7 +230,7 @@ export class SimulationElement extends PlaybackElement {
   /** @internal */
   attributeChangedCallback(name: string, _old: string | null, text: string | null): void {
     if (name === 'src' || name === 'sbml') this.attempt(() => this.#fetch(), 'src');
-    else if (name === 'backends') this.#controls.backend.hidden = text === null;
+    else if (name === 'backends') this.#controls.offerBackends(text !== null);
     else if (name === 'autoplay') this.#autoplay();
     else this.attempt(() => Reflect.set(this, name, parseAttribute(name, text)), `${name} attribute`);
   }
