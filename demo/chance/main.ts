@@ -13,8 +13,8 @@ const SHOWN_RUNS = 40;
 /** The width of a bar of the histogram, in percent of the people. */
 const BIN = 4;
 
-const centres = Array.from({ length: 100 / BIN }, (_, bin) => (bin + 0.5) * BIN);
-const bins = array(centres, [axis('infected', centres)]);
+const edges = Array.from({ length: 100 / BIN + 1 }, (_, bin) => bin * BIN);
+const bins = array(edges, [axis('infected', edges)]);
 const compact = new Intl.NumberFormat('en', { notation: 'compact', maximumSignificantDigits: 3 });
 const percent = (share: number): string => `${(100 * share).toFixed(0)}%`;
 let seed = 1;
@@ -37,14 +37,14 @@ const update = latest(async () => {
     stack([runs.I.isel({ trial: slice(0, SHOWN_RUNS) }), equations.I], {
       axes: axis('method', ['exact runs', 'rate equations']),
     }),
-    calc`sum(floor(minimum(${size}, 99) / ${BIN}) == floor(${bins} / ${BIN}), 'trial')`,
+    calc`sum(floor(minimum(${size}, 99) / ${BIN}) * ${BIN} == ${bins}, 'trial')`,
     predicted,
     calc`mean(${size} < ${predicted} / 3)`,
     calc`sum(${people - first} - ${runs.S} + ${runs.R})`,
   ]);
   const [expectedSize, fizzled, reactions] = figures.map((figure) => Number(figure.item()));
 
-  draw('#runs', curves, { title: 'People who are sick', x: 'time', fan: 'trial', step: true, min: 0, height: 290 });
+  draw('#runs', curves, { title: 'People who are sick', x: 'time', fan: 'trial', min: 0, height: 290 });
   draw('#sizes', counts, {
     kind: 'area',
     step: true,

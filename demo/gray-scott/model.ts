@@ -56,6 +56,8 @@ export function brush(from: Point, to: Point): LabelledArray {
   const [px, py] = [x.sub(from.x), y.sub(from.y)];
   const along = calc`clip(
     (${py} * ${dy} + ${px} * ${dx}) / ${dx * dx + dy * dy || 1}, 0, 1)`;
-  return calc`hypot(${py} - ${along} * ${dy}, ${px} - ${along} * ${dx})
-    < 5 + sin(${y} / 3) + sin(${x} / 4)`;
+  const radius = calc`5.5 + 2 *
+    (sin(${y} / 3 + ${x} / 11) + sin(${x} / 3 - ${y} / 11))`;
+  return calc`${radius} >
+    hypot(${py} - ${along} * ${dy}, ${px} - ${along} * ${dx})`;
 }

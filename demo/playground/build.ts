@@ -90,6 +90,8 @@ function plotsOf({ plots, histories, sweep, trials, method }: Equations): Simula
     height: groups.length > 1 ? 220 : 360,
     ...(against && { against: against.text }),
     ...(fan && { fan }),
+    // A fan of one history has no legend to name it.
+    ...(fan && names.length === 1 && { title: names[0].text }),
     ...(method?.text === 'gillespie' && !against && { step: true }),
   }));
 }

@@ -11,7 +11,7 @@ const side = array([-100, 100], ['sex=men,women']);
 /** Shares fit one scale whatever the sliders say, however far the total grows. */
 function pyramidOf({ people }: Record<string, LabelledArray>): LabelledArray {
   const groups = people.axis('age').by(5, { template: '{start}–{end}' });
-  return people.sum(groups).div(people.sum()).mul(side);
+  return people.sum(groups).div(people.sum('sex', 'age')).mul(side);
 }
 
 const pyramid = exhibit(source, {

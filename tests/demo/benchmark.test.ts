@@ -1,6 +1,8 @@
 import { afterEach, expect, test, vi } from 'vitest';
 import { relativeError } from '../../demo/benchmark/check.ts';
+import { CONTESTANTS } from '../../demo/benchmark/contestants.ts';
 import { affordableSteps, measure } from '../../demo/benchmark/timing.ts';
+import { winnerOf } from '../../demo/benchmark/verdict.ts';
 
 const floats = (...values: number[]) => Float32Array.of(...values);
 
@@ -41,4 +43,26 @@ test('preparing counts towards the first run alone', async () => {
   const prepare = pretend({ compiling: 500, pace: 3 });
   const [timing] = await measure(() => prepare(100), vi.fn());
   expect(timing).toEqual({ first: 800, warm: [300, 300, 300] });
+});
+
+test('runs that are briefer than a tick of the clock are timed in batches', async () => {
+  let now = 0;
+  vi.spyOn(performance, 'now').mockImplementation(() => Math.floor(now));
+  const run = () => {
+    now += 0.002;
+    return floats(1);
+  };
+  const [{ first, warm }] = await measure(() => run, vi.fn());
+  for (const time of [first, ...warm]) expect(time).toBeCloseTo(0.002, 3);
+});
+
+test.each([
+  [[10, 2, 30], 'Ordinate wasm is fastest, 5 times faster than the plain loop.'],
+  [[10, 2, 2.5], 'Ordinate wasm and Ordinate js tie as fastest, 5 times faster than the plain loop.'],
+  [[1, 2, 30], 'Plain JS loop is fastest, 2 times faster than Ordinate wasm.'],
+  [[10, 9], 'Ordinate wasm and Plain JS loop tie as fastest so far.'],
+])('the winner of %j is named', (times, words) => {
+  const contestants = CONTESTANTS.slice(0, 3);
+  const results = times.map((warm, i) => ({ workload: 'W1', contestant: contestants[i].id, best: { warm } }));
+  expect(winnerOf({ contestants, results }, 'W1', 'warm')).toBe(words);
 });

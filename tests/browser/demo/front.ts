@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { expectText, expectUsable, type Visit } from './site.ts';
+import { eventually, expectText, expectUsable, type Visit } from './site.ts';
 
 export function testFrontPage(visit: Visit, webgpu: boolean) {
   it('sweeps, fits and samples the influenza model', async () => {
@@ -23,8 +23,16 @@ export function testFrontPage(visit: Visit, webgpu: boolean) {
 
     // With more boys infected at first, a slower spread explains the same counts.
     await page.getByLabel('Auto').check();
-    await page.getByLabel('Infected on day 0').press('End');
+    const opacity = () => page.locator('#inference table').evaluate((table) => getComputedStyle(table).opacity);
+    expect(await opacity()).toBe('1');
+    const dimmed = await page.getByLabel('Infected on day 0').evaluate((slider) => {
+      slider.value = slider.max;
+      slider.dispatchEvent(new Event('input', { bubbles: true }));
+      return Number(getComputedStyle(document.querySelector('#inference table')).opacity);
+    });
+    expect(dimmed).toBeLessThan(0.5);
     await expectText(page.locator('#beta'), /^1\.[34]/);
     await expectText(page.locator('#fit-beta'), /^1\.[34]/);
+    await eventually(opacity).toBe('1');
   });
 }

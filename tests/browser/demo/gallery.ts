@@ -60,22 +60,30 @@ export function testGallery(visit: Visit, webgpu: boolean) {
     if (!webgpu) await expectUsable(page);
   });
 
-  it('draws on the Gray-Scott field where the pointer is', async () => {
+  it('draws whole strokes on the Gray-Scott field, which a slider leaves and a preset replaces', async () => {
     const page = await visitPaused('gray-scott');
+    const atStart = await totalOf(page, 'v');
     await page.getByRole('button', { name: 'Wipe' }).click();
     await eventually(() => totalOf(page, 'v')).toBe(0);
     const field = page.locator('.u-over');
-    const { width, height } = await field.boundingBox();
-    await field.click({ position: { x: width / 4, y: height / 4 } });
-    await eventually(() => totalOf(page, 'v')).toBeGreaterThan(0);
-    const spot = await page.locator('ordinate-simulation').evaluate(({ simulation }) => {
-      return simulation
-        .current('v')
-        .sel({ x: 128, y: 384 })
-        .data()
-        .then(([value]) => value);
-    });
-    expect(spot).toBe(0.5);
+    await field.scrollIntoViewIfNeeded();
+    const { x, y, width, height } = await field.boundingBox();
+    await page.mouse.move(x + width / 4, y + height / 4);
+    await page.mouse.down();
+    await page.mouse.move(x + (3 * width) / 4, y + height / 4);
+    await page.mouse.up();
+    await page.mouse.click(x + width / 4, y + (3 * height) / 4);
+    await page.getByLabel('Feed rate').press('End');
+    await settle(page);
+    const valuesAt = (key) =>
+      page
+        .locator('ordinate-simulation')
+        .evaluate(async ({ simulation }, key) => [...new Set(await simulation.current('v').sel(key).data())], key);
+    expect(await valuesAt({ x: '130:380', y: 384 })).toEqual([0.25]);
+    expect(await valuesAt({ y: '150:360' })).toEqual([0]);
+
+    await page.getByRole('button', { name: 'Cells' }).click();
+    await eventually(() => totalOf(page, 'v')).toBe(atStart);
   });
 
   it('changes the Mackey-Glass delay in mid-run, compiling nothing', async () => {
@@ -88,5 +96,42 @@ export function testGallery(visit: Visit, webgpu: boolean) {
     await step(page);
     expect(await currentValues(page, 'earlier')).toEqual([0.5]);
     expect(await compiles(page)).toBe(compiled);
+  });
+
+  if (webgpu) return;
+
+  it('wakes a Mackey-Glass count that has settled, and offers no WebGPU without an adapter', async () => {
+    const page = await visitPaused('mackey-glass');
+    expect(await page.locator('option[value=webgpu]').evaluate(({ disabled }) => disabled)).toBe(true);
+    const player = page.locator('ordinate-simulation');
+    const swingAfter = async (steps: number) => {
+      await settle(page);
+      return player.evaluate(async (element, steps) => {
+        await element.apply((simulation) => simulation.advance({ steps }));
+        const { simulation } = element;
+        const index = globalThis.ordinate.slice(simulation.curIndex - 400, simulation.curIndex);
+        const recent = await (await simulation.history('x').get({ index })).data();
+        return Math.max(...recent) - Math.min(...recent);
+      }, steps);
+    };
+    await page.getByLabel('Steepness').press('Home');
+    await page.getByRole('button', { name: 'Steady' }).click();
+    expect(await swingAfter(4096)).toBeLessThan(1e-5);
+    expect(await player.evaluate(({ params }) => params.steepness)).toBe(10);
+    await page.getByRole('button', { name: 'Chaotic' }).click();
+    expect(await swingAfter(1024)).toBeGreaterThan(0.5);
+  });
+
+  it('has room for the pyramid at every corner of its sliders', async () => {
+    const page = await visitPaused('population');
+    const [widest, room] = await page.locator('ordinate-simulation').evaluate(async ({ model, sliders, plots }) => {
+      const { array } = globalThis.ordinate;
+      const corners = Object.entries(sliders).map(([name, { min, max }]) => [name, array([min, max], `${name}=a,b`)]);
+      const { people } = await model.run({ params: Object.fromEntries(corners), record: { people: 'all' } });
+      const [widest] = await plots[0].map({ people }).abs().max().data();
+      return [widest, plots[0].max];
+    });
+    expect(widest).toBeGreaterThan(room / 2);
+    expect(widest).toBeLessThan(room);
   });
 }

@@ -1,44 +1,137 @@
-import { expect, it } from 'vitest';
+import { readFileSync } from 'node:fs';
+import type { Page } from 'playwright';
+import { expect, it, onTestFinished } from 'vitest';
 import { fragmentOf } from '../../../demo/playground/link.ts';
+import { serve } from '../../support/server.ts';
 import { chooseBackend, currentValues } from './simulation.ts';
 import { eventually, expectText, expectUsable, type Visit } from './site.ts';
 
-export function testPlayground(visit: Visit, webgpu: boolean) {
-  it('runs typed equations, marks their faults and shares them', async () => {
-    const page = await visit('playground/', { permissions: ['clipboard-read', 'clipboard-write'] });
-    const editor = page.getByLabel('Equations');
-    await editor.fill('time 0 to 20 by 1\nstride = 2 in 0 to 5\nx[k] = x[k-1] + strid');
-    await expectText(page.locator('#problem'), /^Line 3, column 17\..*stride/);
-    expect(await page.locator('#backdrop mark').textContent()).toBe('strid');
+const CLIPBOARD = { permissions: ['clipboard-read', 'clipboard-write'] };
 
-    await editor.pressSequentially('e');
-    await page.getByLabel('stride').waitFor();
+const DECAY = `<sbml xmlns="http://www.sbml.org/sbml/level2/version4" level="2" version="4"><model>
+  <listOfCompartments><compartment id="cell" size="1"/></listOfCompartments>
+  <listOfSpecies><species id="A" compartment="cell" initialConcentration="10"/></listOfSpecies>
+  <listOfParameters><parameter id="k" value="0.01"/></listOfParameters>
+  <listOfReactions><reaction id="decay" reversible="false">
+    <listOfReactants><speciesReference species="A"/></listOfReactants>
+    <kineticLaw><math xmlns="http://www.w3.org/1998/Math/MathML"><apply><times/><ci>k</ci><ci>A</ci></apply></math></kineticLaw>
+  </reaction></listOfReactions>
+</model></sbml>`;
+
+const editorOf = (page: Page) => page.getByRole('textbox', { name: 'Equations' });
+const marksOf = (page: Page) => page.locator('.cm-lintRange-error').allTextContents();
+
+async function copied(page: Page, button: string) {
+  await page.getByRole('button', { name: button }).click();
+  await page.getByRole('button', { name: 'Copied' }).first().waitFor();
+  return page.evaluate(() => navigator.clipboard.readText());
+}
+
+async function endOf(page: Page, history: string, time: number) {
+  await expectText(page.locator('[part=time]'), new RegExp(`^time ${time}$`));
+  return currentValues(page, history);
+}
+
+async function drop(page: Page, name: string, text: string) {
+  const dataTransfer = await page.evaluateHandle(
+    ([name, text]) => {
+      const transfer = new DataTransfer();
+      transfer.items.add(new File([text], name));
+      return transfer;
+    },
+    [name, text],
+  );
+  await page.locator('.cm-content').dispatchEvent('drop', { dataTransfer });
+}
+
+export function testPlayground(visit: Visit, webgpu: boolean) {
+  it('runs typed equations, marks and completes them, and keeps their sliders', async () => {
+    const page = await visit('playground/', { deviceScaleFactor: 2 });
+    const editor = editorOf(page);
+    await editor.fill('time 0 to 20 by 1\nstride = 2 in 0 to 5\nx[k] = x[k-1] + stri');
+    await expectText(page.locator('#problem'), /^Line 3, column 17\..*stride/);
+    expect(await marksOf(page)).toEqual(['stri']);
+
+    await editor.pressSequentially('d');
+    await page.getByRole('option', { name: 'stride' }).click();
+    await page.getByRole('slider', { name: 'stride' }).waitFor();
     if (webgpu) await chooseBackend(page, webgpu);
     await eventually(() => currentValues(page, 'x')).toEqual([40]);
     expect(await page.locator('#problem').isVisible()).toBe(false);
-    await page.getByLabel('stride').press('End');
+    await page.getByRole('slider', { name: 'stride' }).press('End');
     await eventually(() => currentValues(page, 'x')).toEqual([100]);
 
-    await page.getByRole('button', { name: 'Copy link' }).click();
-    await page.getByRole('button', { name: 'Copied' }).waitFor();
-    const other = await visit(await page.evaluate(() => navigator.clipboard.readText()));
-    await eventually(() => currentValues(other, 'x')).toEqual([40]);
-    if (!webgpu) await expectUsable(other);
+    await editor.press('Control+End');
+    await editor.pressSequentially(' + 1');
+    await eventually(() => currentValues(page, 'x')).toEqual([120]);
+    if (webgpu) return;
+
+    await page.getByLabel('Examples').selectOption('Logistic map');
+    await page.getByRole('slider', { name: 'r', exact: true }).waitFor();
+    await page.getByRole('button', { name: 'Undo' }).click();
+    await eventually(() => currentValues(page, 'x')).toEqual([120]);
+
+    await editor.fill("x(0) = 1\nx' = x * x");
+    await expectText(page.locator('#problem'), /^Line 2, column 6\..*at time 1/);
+    await expectUsable(page);
   });
 
   if (webgpu) return;
 
+  it('gives the same random run from its link and from its embed code', async () => {
+    const text = 'time 0 to 20 by 1\ntrials 3\nlag = 2 in 1 to 4\nx[k] = x[k-lag] + normal()';
+    const page = await visit(`playground/${fragmentOf({ text, seed: 1 })}`, CLIPBOARD);
+    const first = await endOf(page, 'x', 20);
+    const lag = page.getByRole('slider', { name: 'lag' });
+    await lag.press('ArrowRight');
+    expect(await lag.inputValue()).toBe('3');
+    await eventually(() => currentValues(page, 'x')).not.toEqual(first);
+    await page.getByRole('spinbutton', { name: 'Seed' }).fill('7');
+    await page.keyboard.press('Enter');
+    await page.locator('ordinate-simulation').evaluate((element) => element.ready);
+    const values = await endOf(page, 'x', 20);
+    expect(new Set(values).size).toBe(3);
+
+    const embed = await copied(page, 'Copy as embed code');
+    await page.getByRole('button', { name: 'Copy as embed code' }).waitFor();
+    const link = await copied(page, 'Copy link');
+    expect(link).toContain('seed=7&slider.lag=3');
+    expect(await endOf(await visit(link), 'x', 20)).toEqual(values);
+
+    const blog = await serve({ files: { '/index.html': `<!doctype html><link rel="icon" href="data:,">${embed}` } });
+    onTestFinished(() => blog.close());
+    expect(await endOf(await visit(blog.url, { reducedMotion: 'reduce' }), 'x', 20)).toEqual(values);
+  });
+
+  it('opens a link of version 1, and then a dropped SBML file', async () => {
+    const [{ link, x }] = JSON.parse(readFileSync(new URL('../../demo/samples/runs-1.json', import.meta.url), 'utf8'));
+    const page = await visit(`playground/${link}`);
+    expect(await endOf(page, 'x', 100)).toEqual([x.at(-1)]);
+
+    await drop(page, 'notes.xml', '<notes/>');
+    await expectText(page.locator('#problem'), /^notes\.xml: .*SBML/i);
+    await drop(page, 'decay.xml', DECAY);
+    await page.getByRole('slider', { name: 'k', exact: true }).waitFor();
+    expect((await endOf(page, 'A', 100))[0]).toBeCloseTo(10 / Math.E, 4);
+    await page.getByLabel('Run until time').fill('200');
+    await page.keyboard.press('Enter');
+    expect((await endOf(page, 'A', 200))[0]).toBeCloseTo(10 / Math.E ** 2, 4);
+    await expectUsable(page);
+    await page.getByRole('button', { name: 'Back to the equations' }).click();
+    expect(await editorOf(page).textContent()).toMatch(/^a = 2x' = a - xmethod euler[^<]*$/);
+  });
+
   it('asks before it runs a large model from a link, whose text stays text', async () => {
     const markup = '<img src=x onerror=alert>';
-    const page = await visit(`playground/${fragmentOf(`# ${markup}\ntime 0 to 2e6 by 1\nx' = 1`)}`);
+    const page = await visit(`playground/${fragmentOf({ text: `# ${markup}\ntime 0 to 2e6 by 1\nx[k] = t` })}`);
     await expectText(page.locator('#concern'), '2,000,000 steps');
     expect(await page.locator('ordinate-simulation').count()).toBe(0);
     await page.getByRole('button', { name: 'Run it anyway' }).click();
     await eventually(async () => (await currentValues(page, 'x'))?.[0] ?? 0).toBeGreaterThan(0);
 
-    await page.evaluate((fragment) => location.assign(fragment), fragmentOf(`x' = ${markup}`));
+    await page.evaluate((fragment) => location.assign(fragment), fragmentOf({ text: `x' = ${markup}` }));
     await expectText(page.locator('#problem'), 'Line 1, column 14');
-    expect(await page.locator('#backdrop').textContent()).toContain(markup);
-    expect(await page.locator('img').count()).toBe(0);
+    expect(await editorOf(page).textContent()).toContain(markup);
+    expect(await page.locator('img[src=x]').count()).toBe(0);
   });
 }

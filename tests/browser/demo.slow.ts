@@ -2,9 +2,11 @@ import { describe } from 'vitest';
 import { testDataPage } from './demo/data.ts';
 import { testFrontPage } from './demo/front.ts';
 import { testGallery } from './demo/gallery.ts';
+import { testManual } from './demo/manual.ts';
 import { testPlayground } from './demo/playground.ts';
 import { testShell } from './demo/shell.ts';
 import { useSite, useVisits } from './demo/site.ts';
+import { testSolverPages } from './demo/solvers.ts';
 
 const site = useSite();
 
@@ -17,5 +19,8 @@ describe.each([
   testGallery(visit, webgpu);
   testPlayground(visit, webgpu);
   testDataPage(visit, webgpu);
-  if (!webgpu) testShell(visit);
+  if (webgpu) return;
+  testSolverPages(visit);
+  testShell(visit);
+  testManual(visit);
 });

@@ -28,8 +28,8 @@ describe('the benchmark page, isolated and with an adapter', () => {
   // The peers are slow to start, so they take one workload of each kind here. `npm run bench` checks them all.
   const ours = CONTESTANTS.filter(({ library }) => ['plain', 'ordinate'].includes(library));
   const plans = [
-    { workloads: ['W2', 'W5'], contestants: CONTESTANTS },
-    { workloads: WORKLOAD_IDS.filter((id) => id !== 'W2' && id !== 'W5'), contestants: ours },
+    { workloads: ['W2', 'W8'], contestants: CONTESTANTS },
+    { workloads: WORKLOAD_IDS.filter((id) => id !== 'W2' && id !== 'W8'), contestants: ours },
   ];
 
   test.each(plans)(
@@ -49,6 +49,7 @@ describe('the benchmark page, isolated and with an adapter', () => {
       await expectText(page.locator('#isolation'), /^Yes/);
       expect(await page.locator('#software').isVisible()).toBe(device.WebGPU.isSoftware || device.WebGL.isSoftware);
       expect(await page.locator('.ratio span').count()).toBe(results.length);
+      expect(await page.locator('#results').textContent()).not.toMatch(/NaN|∞| 0 [mµ]s/);
       if (contestants === CONTESTANTS) await expectUsable(page);
     },
   );
@@ -71,6 +72,35 @@ describe('the benchmark page, with no isolation and no adapter', () => {
     expect(fetched.map((url) => url.match(/\/(ordinate|jax|tfjs|gpujs)-/)?.[1]).filter(Boolean)).toEqual(['ordinate']);
     await expectText(page.locator('#webgpu'), 'Not offered');
     await expectText(page.locator('#isolation'), /^No/);
+  });
+
+  test('names the winner on a phone, and keeps its results through double clicks', async () => {
+    const page = await visit('size=tiny&workloads=W3b,median&contestants=ordinate-wasm');
+    await page.setViewportSize({ width: 360, height: 740 });
+    await page.dblclick('#run');
+    await page.getByText('Finished.').waitFor({ timeout: 0 });
+    await expectText(
+      page.locator('#W3b .verdict'),
+      /^Plain JS loop is fastest, [\d.,]+ times faster than Ordinate wasm/,
+    );
+    await expectText(page.locator('#everyday .verdict'), /^Ordinate is .* the plain loop/);
+    expect((await page.locator('#W3b small').boundingBox()).width).toBeGreaterThan(20);
+    await expectUsable(page);
+
+    const report = await exportedReport(page);
+    expect(report.everyday.results).toEqual([{ id: 'median', times: expect.any(Object) }]);
+    await page.locator('#run').evaluate((button) => [1, 2].map(() => button.click()));
+    await expectText(page.locator('#status'), 'Stopped');
+    expect(await exportedReport(page)).toEqual(report);
+  });
+
+  test('starts a library, which fetches the rest of it, before its first run', async () => {
+    const page = await visit('size=tiny&workloads=W4&contestants=tfjs-wasm');
+    const forms = 'W3b: { sum: () => start }, W4: { late() { throw new Error(isStarted); } }';
+    const library = 'let isStarted = false; const start = () => { isStarted = true; };';
+    await replaceTfjs(page, `${library} export const variants = () => ({ ${forms} });`);
+    await run(page);
+    await expectText(page.locator('#W4 .problem'), '(late): true');
   });
 
   test('gives a wrong or failing variant no time, and goes on', async () => {
