@@ -54,8 +54,9 @@ export type Point = { x: number; y: number };
 export function brush(from: Point, to: Point): LabelledArray {
   const [dx, dy] = [to.x - from.x, to.y - from.y];
   const [px, py] = [x.sub(from.x), y.sub(from.y)];
-  const along = calc`clip(
-    (${py} * ${dy} + ${px} * ${dx}) / ${dx * dx + dy * dy || 1}, 0, 1)`;
+  const along = calc`${py} * ${dy} + ${px} * ${dx}`
+    .div(dx * dx + dy * dy || 1)
+    .clip({ minval: 0, maxval: 1 });
   const radius = calc`5.5 + 2 *
     (sin(${y} / 3 + ${x} / 11) + sin(${x} / 3 - ${y} / 11))`;
   return calc`${radius} >

@@ -46,6 +46,6 @@ export function sharedIn(fragment: string): Shared | undefined {
 /** In version 1, a derivative with no `method` line was integrated by Euler's method. */
 function withEuler(text: string): string {
   const code = text.replace(/#.*/g, '');
-  if (/^\s*method[^\S\n]+\w+\s*$/m.test(code) || !/['’′]\s*=/.test(code)) return text;
+  if (code.split('\n').some((line) => /^method\s+\w+$/.test(line.trim())) || !/['’′]\s*=/.test(code)) return text;
   return `${text.trimEnd()}\n\nmethod euler # as when this link was made; without this line, steps adapt\n`;
 }

@@ -36,6 +36,8 @@ let file: File | undefined;
 let fileReads = 0;
 /** False for a model that came in a link, even after edits, until the reader agrees to run it. */
 let isTrusted = true;
+/** The sliders that came with a link or an example, until its text is read. */
+let givenSliders: Values | undefined;
 /** Whether the mistake on show is one of the run, which a slider may mend. */
 let hasRunFailed = false;
 let typing: ReturnType<typeof setTimeout> | undefined;
@@ -54,6 +56,8 @@ function run(): void {
   hasRunFailed = false;
   if (!isTrusted && holdBack(concernAboutText(text))) return;
   const equations = parse(text);
+  if (givenSliders) places.put(equations.params, givenSliders);
+  givenSliders = undefined;
   if (holdBack(isTrusted ? undefined : concernAbout(equations, places.moved(equations)))) return;
   const mistakes = mistakesIn(equations);
   try {
@@ -105,7 +109,11 @@ function movedSliders({ model }: Scene): Values {
 /** Puts the editor's text, the sliders and the seed in the page's address, and gives that. */
 function updateLink(): string {
   const { text } = editor;
-  const shared = { text, sliders: places.moved(parse(text)), seed: running?.scene.isRandom ? seed : undefined };
+  const shared = {
+    text,
+    sliders: givenSliders ?? places.moved(parse(text)),
+    seed: running?.scene.isRandom ? seed : undefined,
+  };
   history.replaceState(null, '', fragmentOf(shared));
   return location.href;
 }
@@ -117,7 +125,7 @@ function openLink(): void {
     editor.open(shared?.text ?? Object.values(EXAMPLES)[0]);
     isTrusted = !shared;
     seed = shared?.seed ?? seed;
-    if (shared) places.put(parse(shared.text).params, shared.sliders ?? {});
+    givenSliders = shared && (shared.sliders ?? {});
     run();
   } catch (error) {
     editor.open('');
@@ -181,7 +189,7 @@ examples.append(...Object.keys(EXAMPLES).map((name) => element('option', {}, nam
 examples.addEventListener('change', () => {
   const text = EXAMPLES[examples.value];
   useFile(undefined);
-  places.put(parse(text).params, {});
+  givenSliders = {};
   editor.replace(text);
   runAndLink();
 });

@@ -62,7 +62,7 @@ const STATEMENTS = (
   [
     [`time\\s ${RANGE}`, readTime],
     ['method\\s (\\w+)', (equations, [name]) => (equations.method = name)],
-    ['plot\\s ([^=]+?)(?:\\s against\\s (\\S+))?', readPlot],
+    ['plot\\s ([^=\\s][^=]*?)(?:\\s against\\s (\\S+))?', readPlot],
     [`sweep\\s (${NAME})\\s from\\s ${RANGE}`, readSweep],
     ['trials\\s ([^=]+)', readTrials],
     [`noise\\s (${NAME}) = (.*)`, ruleReader('noise')],
@@ -71,12 +71,12 @@ const STATEMENTS = (
     [`(${NAME}) \\[ k \\] = (.*)`, ruleReader('update')],
     [`(${NAME}) = (.*?\\S)\\s+in\\s (\\S+)\\s to\\s (\\S+)`, readParam],
     [`(${NAME}) = (.*)`, readDefinition],
-    [`at\\s (.+?)${CHANGES}`, eventReader(([times]) => ({ at: split(times, ',') }))],
+    [`at\\s (\\S.*?)${CHANGES}`, eventReader(([times]) => ({ at: split(times, ',') }))],
     [
-      `every\\s (.+?)(?:\\sfrom\\s(.+?))?${CHANGES}`,
+      `every\\s (\\S.*?)(?:\\sfrom\\s(.+?))?${CHANGES}`,
       eventReader(([every, start]) => (start.text ? { every, start } : { every })),
     ],
-    [`when\\s (.+?)${CHANGES}`, eventReader(([when]) => ({ when }))],
+    [`when\\s (\\S.*?)${CHANGES}`, eventReader(([when]) => ({ when }))],
     ['(.*?)(?:->|→)(.*?)\\sat\\s (.*)', readReaction],
   ] satisfies [string, Read][]
 ).map(([pattern, read]) => ({ pattern: whole(pattern), read }));
