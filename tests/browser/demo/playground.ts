@@ -28,7 +28,9 @@ async function copied(page: Page, button: string) {
 }
 
 async function endOf(page: Page, history: string, time: number) {
-  await expectText(page.locator('[part=time]'), new RegExp(`^time ${time}$`));
+  await eventually(() => page.locator('ordinate-simulation').evaluate(({ simulation }) => simulation?.curTime)).toBe(
+    time,
+  );
   return currentValues(page, history);
 }
 
