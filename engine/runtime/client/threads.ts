@@ -60,7 +60,9 @@ function webThread(worker: Worker): Thread {
 
 function nodeThread(): Thread {
   // Flags such as --input-type, which a worker would inherit, stop it from loading a file.
-  const worker = new (process.getBuiltinModule('node:worker_threads').Worker)(unbundledUrl(), { execArgv: [] });
+  // The compiler's garbage would grow the young heap by tens of megabytes, which a smaller one collects as quickly.
+  const options = { execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 12 } };
+  const worker = new (process.getBuiltinModule('node:worker_threads').Worker)(unbundledUrl(), options);
   const endpoint: Endpoint = {
     postMessage: (message, transferred) => worker.postMessage(message, transferred as ArrayBuffer[]),
     addEventListener: (_, listener) => worker.on('message', (data) => (listener as (event: object) => void)({ data })),
