@@ -2,7 +2,7 @@
 
 import { ArgumentError, describeValue } from '../errors/index.ts';
 import type { Axis } from './axis.ts';
-import { DAY, dateOf, periodOf } from './dates.ts';
+import { DAY, periodOf, periodStarts } from './dates.ts';
 import { isLabel, type Label, labelCode } from './label.ts';
 import { asRun } from './positions.ts';
 import { Printable } from './printable.ts';
@@ -36,30 +36,61 @@ export abstract class ValueKey extends Printable {
   abstract reaches(axis: Axis): boolean;
 }
 
-/** A value in the terms of an axis' labels, if it can be compared with them. Text stands for the start or the end of a period. */
-function comparable(value: Value, axis: Axis, end: 0 | 1): number | string | undefined {
-  if (hasDates(axis)) return value instanceof Date ? value.getTime() : periodOf(value)?.[end];
-  return axis.length === 0 || typeof value === typeof axis.labelAt(0) ? (value as number | string) : undefined;
+/** The start of each period, if the labels of an axis are dates as text, as a file read without `parseDates` has them. */
+export const textDatesOf = (axis: Axis): number[] | undefined =>
+  axis.length > 0 && periodOf(axis.labelAt(0)) ? periodStarts(axis.labels) : undefined;
+
+/** The terms in which labels and values are compared. */
+interface Scale {
+  readonly isTime?: boolean;
+  at(position: number): number | string;
+  /** Text may stand for a period, which has two ends. */
+  of(value: Value, end: 0 | 1): number | string;
+}
+
+const leadingNumber = (label: Label): number => Number(/^-?\d+(?:\.\d+)?/.exec(String(label))?.[0]);
+const isNumeral = (value: Value): boolean => !(value instanceof Date) && Number.isFinite(Number(String(value) || NaN));
+/** So that `'Y5'` comes before `'Y10'`. */
+const withPaddedNumbers = (label: Label): string => String(label).replace(/\d+/g, (digits) => digits.padStart(20, '0'));
+
+/** How the labels of an axis compare with some values, if they can. */
+function scaleOf(axis: Axis, values: readonly Value[]): Scale | undefined {
+  const own = (position: number): number => axis.shownAt(position).valueOf() as number;
+  const areDates = values.every((value) => value instanceof Date || periodOf(value));
+  const starts = areDates ? textDatesOf(axis) : undefined;
+  if (starts || hasDates(axis)) {
+    const of: Scale['of'] = (value, end) => periodOf(value)?.[end] ?? value.valueOf();
+    return areDates ? { isTime: true, at: starts ? (position) => starts[position] : own, of } : undefined;
+  }
+  const kind = axis.length > 0 ? typeof axis.labelAt(0) : undefined;
+  const areOfKind = values.every((value) => typeof value === (kind ?? typeof value));
+  if (kind !== 'string') return areOfKind ? { at: own, of: (value) => value.valueOf() } : undefined;
+  // One label such as '110+' makes text of all the ages.
+  const numbers = values.every(isNumeral) ? axis.labels.map(leadingNumber) : undefined;
+  if (numbers && !numbers.includes(NaN)) return { at: (position) => numbers[position], of: (value) => Number(value) };
+  return areOfKind ? { at: (position) => withPaddedNumbers(axis.labelAt(position)), of: withPaddedNumbers } : undefined;
 }
 
 class Between extends ValueKey {
   readonly #ends: (Value | null)[];
+  readonly #values: Value[];
 
   constructor(low: Value | null, high: Value | null) {
     super();
-    const [first, second] = [low, high].map((end) => (dateOf(end) ?? end)?.valueOf());
-    // '2020-03-15' to '2020-03' is in order, since the month ends later than it starts.
-    const isReversed = low !== null && high !== null && (first as number) > (periodOf(high)?.[1] ?? (second as number));
-    this.#ends = isReversed ? [high, low] : [low, high];
+    this.#ends = [low, high];
+    this.#values = this.#ends.filter((end) => end !== null);
   }
 
   /** Every position between the ends, or nothing if the labels are of another kind. */
   listOn(axis: Axis): number[] | undefined {
-    const [low, high] = this.#ends.map((end, i) => (end === null ? null : comparable(end, axis, i as 0 | 1)));
-    if (low === undefined || high === undefined) return undefined;
+    const scale = scaleOf(axis, this.#values);
+    if (!scale) return undefined;
+    const bounds = (ends: (Value | null)[]) => ends.map((end, i) => (end === null ? null : scale.of(end, i as 0 | 1)));
+    let [low, high] = bounds(this.#ends);
+    if (low !== null && high !== null && low > high) [low, high] = bounds(this.#ends.toReversed());
     const positions: number[] = [];
     for (let position = 0; position < axis.length; position++) {
-      const value = axis.shownAt(position).valueOf();
+      const value = scale.at(position);
       if ((low === null || value >= low) && (high === null || value <= high)) positions.push(position);
     }
     return positions;
@@ -72,7 +103,7 @@ class Between extends ValueKey {
   }
 
   reaches(axis: Axis): boolean {
-    return !!this.listOn(axis)?.length && (hasDates(axis) || !this.#ends.some(periodOf));
+    return !!this.listOn(axis)?.length && (!!scaleOf(axis, this.#values)?.isTime || !this.#ends.some(periodOf));
   }
 
   toString(): string {
@@ -90,10 +121,10 @@ class Nearest extends ValueKey {
 
   /** How far each label lies above the value. */
   #offsets(axis: Axis): Float64Array | undefined {
-    const value = comparable(this.#value, axis, 0);
-    if (typeof value !== 'number') return undefined;
-    const origin = hasDates(axis) ? value / DAY : value;
-    return coordinatesOf(axis)?.map((coordinate) => coordinate - origin);
+    const scale = scaleOf(axis, [this.#value]);
+    const origin = scale?.of(this.#value, 0);
+    if (!scale || typeof origin !== 'number') return undefined;
+    return Float64Array.from({ length: axis.length }, (_, position) => Number(scale.at(position)) - origin);
   }
 
   positionsOn(axis: Axis): number | undefined {
@@ -114,7 +145,15 @@ class Nearest extends ValueKey {
   }
 }
 
+/** Text such as `'3/4/20'` has no order until it is known which part is the day. */
+const LOCAL_DATE = /^\d\d?\/\d\d?\/\d{2,4}$|^\d\d?[-.]\d\d?[-.]\d{4}$/;
+
 function checkValue(name: string, value: unknown): Value {
+  if (typeof value === 'string' && LOCAL_DATE.test(value)) {
+    throw new ArgumentError(
+      `${name} takes a date as in '2020-03-31', not '${value}'. If the labels are spelt so, read them with parseDates.`,
+    );
+  }
   if (isLabel(value) && typeof value !== 'boolean' && !Number.isNaN(value.valueOf())) return value;
   throw new ArgumentError(`${name} takes numbers, dates or text, not ${describeValue(value)}.`);
 }
@@ -122,6 +161,7 @@ function checkValue(name: string, value: unknown): Value {
 /**
  * A key for the labels from `low` to `high`, ends included, in whatever order the axis has them. The ends need not be
  * labels, and `null` leaves one open. On an axis of dates they may be text, and `'2020-03'` takes in the whole month.
+ * Labels that are text go by the date or the number that they spell, so `'9'` comes before `'110+'`.
  */
 export function between(low: Value | null, high: Value | null): ValueKey {
   const [from, to] = [low, high].map((end) => (end === null ? null : checkValue('between', end)));
@@ -133,7 +173,7 @@ export function nearest(value: Value): ValueKey {
   return new Nearest(checkValue('nearest', value));
 }
 
-/** The positions of the dates within the year, month or day that a text names. */
+/** The positions of the dates within the period that a text names. */
 export function datesWithin(axis: Axis, text: unknown): number[] | undefined {
   return hasDates(axis) && periodOf(text) ? new Between(text as string, text as string).listOn(axis) : undefined;
 }

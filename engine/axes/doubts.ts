@@ -1,4 +1,6 @@
 import { LabelError, quote, warn } from '../errors/index.ts';
+import { datesWithin } from './by-value.ts';
+import { DAY, periodOf } from './dates.ts';
 import type { Group } from './group.ts';
 import { Slice } from './slice.ts';
 
@@ -8,11 +10,23 @@ function numberOf(label: unknown): number {
   return typeof label === 'string' && label.trim() !== '' ? Number(label) : NaN;
 }
 
+/** In a list, as in pandas, a month is the one label at its start, although alone it is all its dates. */
+function warnOfPeriod({ axis }: Group, text: unknown): void {
+  const [first, last] = periodOf(text) ?? [0, 0];
+  if (last - first < DAY || (datesWithin(axis, text)?.length ?? 0) < 2) return;
+  warn(
+    `In a list, ${quote(text)} selects only its first date on ${axis.title}. ` +
+      'To have whole periods, use between(low, high), or resample.',
+    LabelError,
+  );
+}
+
 /** Warns of a selection by label that is defined, as in LArray, but is nearly always a mistake. */
 export function warnOfDoubts(group: Group): void {
   const { axis, key, positional, positions } = group;
   if (positional) return;
   if (!(key instanceof Slice)) {
+    if (Array.isArray(key)) warnOfPeriod(group, key[0]);
     const repeated = axis.source.hasRepeats ? group.labels.find((label) => axis.source.isRepeated(label)) : undefined;
     if (repeated === undefined) return;
     warn(

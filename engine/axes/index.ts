@@ -3,7 +3,7 @@ export * from './broadcast.ts';
 export * from './by-value.ts';
 export * from './collection.ts';
 export * from './create.ts';
-export { DAY, dateOf } from './dates.ts';
+export { DAY, dateOf, periodStarts } from './dates.ts';
 export * from './discrete/create.ts';
 export * from './discrete/discrete-axis.ts';
 export * from './discrete/indices.ts';
