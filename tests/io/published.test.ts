@@ -20,6 +20,37 @@ test.each([
     {},
     'geo=BE,FR TIME_PERIOD=2019,2020',
   ],
+  [
+    "the ECB's keys, and periods in any order",
+    'KEY,FREQ,CURRENCY,TIME_PERIOD,OBS_VALUE\nQ.USD,Q,USD,2020-Q2,2\nQ.USD,Q,USD,2020-Q1,1\nQ.GBP,Q,GBP,2020-Q1,3\nQ.GBP,Q,GBP,2020-Q2,4\n',
+    {},
+    'CURRENCY=USD,GBP TIME_PERIOD=2020-Q1,2020-Q2',
+  ],
+  [
+    'SDMX with a separator for lists',
+    'STRUCTURE[;],GEO,OBS_VALUE,NOTE[]\nf,A,1,x;y\nf,B,2,x;y\nf,C,3,x;y\nf,D,4,x;y\n',
+    {},
+    'GEO=A,B,C,D',
+  ],
+  [
+    'Statistics Canada',
+    'REF_DATE,GEO,VECTOR,COORDINATE,VALUE,DECIMALS\n2019,A,v1,1.1,1,0\n2019,B,v2,2.1,2,0\n2020,A,v1,1.1,3,0\n2020,B,v2,2.1,4,0\n',
+    {},
+    'REF_DATE=2019,2020 GEO=A,B',
+  ],
+  [
+    'a year twice, and notes below a rule',
+    'Sex,Year,Year Code,Deaths\nF,2019,2019,1\nF,2020,2020,2\nM,2019,2019,3\nM,2020,2020,4\n"---"\n"Dataset"\n',
+    {},
+    'Sex=F,M Year=2019,2020',
+  ],
+  [
+    'a mark on the latest year',
+    'geo,Period,IsLatest,v\nA,2019,false,1\nA,2020,true,2\nB,2019,false,3\nB,2020,true,4\n',
+    {},
+    'geo=A,B Period=2019,2020',
+  ],
+  ['names of rows with no heading', '"a" "b"\n"r" 1 2\n"s" 3 4\n', { rowNames: true }, '=r,s =a,b'],
   ['runs of spaces', 'Rates, 1x1\n\n  Age   F   M\n    0   1   2\n 110+   3   4\n', {}, 'Age=0,110+ =F,M'],
   [
     'a header on two rows',
@@ -37,6 +68,7 @@ test.each([
 test.each([
   ['an unknown column', TIDY, { axes: ['Entitty'] }, /'Entitty'.*Did you mean 'Entity'/],
   ['repeated labels', TIDY, { axes: ['Entity'], values: 'Rate' }, /Line 3.*line 2.*duplicates/],
+  ['a header that is one short', 'a,b\nr,1,2\ns,3,4\n', {}, /Line 2.*rowNames: true/],
   ['two readings', CASES, {}, /two ways.*axes: \['Province', 'Country'\]/],
   ['no header', '1959,315.98\n1960,316.91\n', {}, /Line 1.*header: false/],
   ['dates in doubt', 'd,v\n1/2/2020,1\n3/4/2020,2\n', { parseDates: true }, /dateFormat: 'M\/D\/YYYY'/],
@@ -117,4 +149,26 @@ test('an HDF5 file may start with a user block', async () => {
   const a = await csv(TIDY);
   const file = Buffer.concat([Buffer.alloc(1024, '# notes\n'), await writeHdf(a, 'a')]);
   expect(summary(await readHdf(file, 'a'))).toEqual(summary(a));
+});
+
+test('a season that crosses the new year keeps its years', async () => {
+  const a = await csv('year,week,cases\n2019,51,1\n2019,52,2\n2020,1,3\n');
+  expect([layout(a), flat(a)]).toEqual(['year=2019,2020 week=1,51,52', [NaN, 1, 2, 3, NaN, NaN]]);
+  const days = await csv('year,month,day,heat\n2019,12,31,1\n2020,1,1,2\n2020,1,2,3\n');
+  expect(days.sel({ year: 2020, month: 1, day: 2 }).item()).toBe(3);
+  const dated = await csv(
+    'geo,date,year,month,v\nA,2019-12-31,2019,12,1\nA,2020-01-01,2020,1,2\nB,2020-01-01,2020,1,3\n',
+  );
+  expect(dated.axes.names).toEqual(['geo', 'date']);
+});
+
+test.each([
+  ['2019-12,2020-01', ['2019-12-01', '2020-01-01']],
+  ['2019Q4,2020Q1', ['2019-10-01', '2020-01-01']],
+  ['2019-W52,2020-W01', ['2019-12-23', '2019-12-30']],
+  ['2010-11,2011-12', undefined],
+  ['2020-01,2020-Q2', undefined],
+])('parseDates and the periods %s', async (periods, firsts) => {
+  const { labels } = (await csv(`t,${periods}\n,1,2\n`, { parseDates: true })).axis('t');
+  expect(labels).toEqual(firsts?.map((text) => new Date(text)) ?? periods.split(','));
 });

@@ -8,9 +8,10 @@ const CANDIDATES = ['\t', ';', ',', '|'];
 const SAMPLED_ROWS = 50;
 const SAMPLED_BYTES = 1 << 18;
 
-/** The separator that Excel's optional first line, `sep=;`, declares. */
+/** The separator that Excel's optional first line, `sep=;`, declares, or that follows SDMX-CSV's first word. */
 export function declaredSeparator(bytes: Uint8Array): string | undefined {
-  return /^"?sep=([\t -~])"?[\r\n]/.exec(latin1(bytes.subarray(0, 8)))?.[1];
+  const found = /^"?sep=([\t -~])"?[\r\n]|^STRUCTURE\[.\]([\t,;|])/.exec(latin1(bytes.subarray(0, 16)));
+  return found?.[1] ?? found?.[2];
 }
 
 /** The separator that makes the start of the file look most like a table. */

@@ -73,6 +73,7 @@ const CHECKS = {
   names: texts,
   nbAxes: atLeast(1),
   onProgress: holds('a function', (value) => typeof value === 'function'),
+  rowNames: flag,
   overwrite: flag,
   overwriteFile: flag,
   parseDates: flag,

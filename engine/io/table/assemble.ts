@@ -1,5 +1,5 @@
 import { densify, type LabelledArray, type Metadata, wrapHost } from '../../array/index.ts';
-import { Axis, type Label, Labels } from '../../axes/index.ts';
+import { Axis, type Label, Labels, periodStarts } from '../../axes/index.ts';
 import { ArgumentError, FormatError, LimitError, quote } from '../../errors/index.ts';
 import { restoreAxes } from '../files/stamp.ts';
 import { LayoutError, readingOf, spellOptions } from './advice.ts';
@@ -107,19 +107,28 @@ function axesOf({ rows, header, body, factors }: Table, options: TableOptions, t
     if (twice >= 0) throw new FormatError(`${where}: ${quote(keys[twice])} is a second spelling of an earlier date.`);
     return dates ?? plain;
   };
-  const labels = [
+  let labels = [
     ...factors.map(({ keys, position }) =>
       labelsOf(keys, rows.where(line, position), traits.hasCodes && factors.length > 1),
     ),
     ...across.map((texts) => labelsOf(texts, rows.where(line))),
   ];
-  if (dateFormat && !labels.some((own) => own.some((label) => label instanceof Date))) {
+  const hasDates = labels.some((own) => own.some((label) => label instanceof Date));
+  // Beside an axis of days, one of months or quarters is more often a list of vintages or contracts.
+  if (options.parseDates && !hasDates) labels = labels.map(periodsAsDates);
+  if (dateFormat && !hasDates) {
     const firsts = labels.map((own) => quote(own[0])).join(', ');
     throw new FormatError(
       `${rows.where(line)}: no axis has labels in the dateFormat ${quote(dateFormat)}; they start with ${firsts}.`,
     );
   }
   return labels.map((own, i) => new Axis(names[i] || null, Labels.of(own)));
+}
+
+/** Weeks, months or quarters as their first days. */
+function periodsAsDates(labels: Label[]): Label[] {
+  const starts = periodStarts(labels);
+  return starts && firstRepeat(starts) < 0 ? starts.map((start) => new Date(start)) : labels;
 }
 
 function firstRepeat(items: readonly unknown[]): number {

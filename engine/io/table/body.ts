@@ -172,8 +172,9 @@ export class Body {
     const at = (column: number | undefined, message: string) =>
       new FormatError(`${rows.where(rows.line, column)}: ${message}`);
     if (this.#isShort() || (stray >= width && !rows.isSheet)) {
-      const advice = this.lines.length === 0 ? ' If that line is not the header, pass skipRows.' : '';
       const count = this.#isShort() ? rows.length : widthOf(rows);
+      let advice = this.lines.length === 0 ? ' If that line is not the header, pass skipRows.' : '';
+      if (advice && count === width + 1) advice += ' If each row starts with its name, as in R, pass rowNames: true.';
       return at(
         undefined,
         `the row has ${count} cell${count === 1 ? '' : 's'}, but the header on line ${line} has ${width}.${advice}`,
@@ -192,6 +193,8 @@ export class Body {
       if (!notation.isSettled) throw new ContraryMark();
       return `${quote(text)} is a number only with decimal: '${otherMark(notation.mark)}', but the file is read with decimal: '${notation.mark}'.`;
     }
+    if (this.#rows.isSheet && text.startsWith('='))
+      return `the formula ${quote(text)} was saved without its value. Open the workbook in a spreadsheet program, and save it again.`;
     const advice = ['If it stands for a missing value, list it in naValues.'];
     if (this.lines.length === 0) advice.push(this.#layoutAdvice(column));
     return `${quote(text)} is not a number. ${advice.join(' ')}`;

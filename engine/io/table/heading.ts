@@ -45,8 +45,9 @@ export function findHeading(rows: Rows, options: TableOptions): Heading {
   const marked = mayBeMarked ? lines.findIndex(isMarked) : -1;
   const isBelowData =
     marked > 1 && isRowOf(lines[marked - 1], lines[marked]) && isRowOf(lines[marked - 2], lines[marked], false);
-  const start = skipRows !== undefined ? 0 : marked >= 0 && !isBelowData ? marked : endOfTitle(lines);
-  const mayBeStacked = wide && nbAxes === undefined && !indexCol;
+  const start =
+    skipRows !== undefined || options.rowNames ? 0 : marked >= 0 && !isBelowData ? marked : endOfTitle(lines);
+  const mayBeStacked = wide && nbAxes === undefined && !indexCol && !options.rowNames;
   const stacked = mayBeStacked ? (stackAt(lines, start - 1) ?? stackAt(lines, start)) : undefined;
   if (stacked) return stacked;
   const [header, ...body] = lines.slice(start);
@@ -58,7 +59,7 @@ export function findHeading(rows: Rows, options: TableOptions): Heading {
         "and its columns are named 'column 1', 'column 2' and so on. If this line is the header, pass header: true.",
     );
   }
-  const texts = hasRowNames(header, body) ? ['', ...header.texts] : [...header.texts];
+  const texts = (options.rowNames ?? hasRowNames(header, body)) ? ['', ...header.texts] : [...header.texts];
   const margin = Math.min(...[texts, ...body.slice(0, 1).map((row) => row.texts)].map((own) => own.findIndex(Boolean)));
   const corner = mayBeMarked && isMarked(header) ? texts.findIndex((text) => text.includes('\\')) : -1;
   const columnNames: string[] = [];

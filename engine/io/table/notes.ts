@@ -20,7 +20,7 @@ const LABELS_COMPARED = 20;
 const ANNOUNCED = /^(?:©|#\s|(?:(?:data )?sources?|(?:foot)?notes?|remarks?|quelle|bron|fuente|last updated?)\s*:)/i;
 /** How other notes start or read. */
 const SIGNS = [
-  /^(?:[*#†©]|\(?\d\)|\[\d\])/,
+  /^(?:[*#†©]|\(?\d\)|\[\d\]|-{3,}$)/,
   /^(?:sources?|(?:foot)?notes?|remarks?|quelle|bron|fuente)\b/i,
   /:(?:\s|$)/,
   /\s(?:is|are|was|were|has|have|may|see|refers?|includes?|excludes?)\s/,

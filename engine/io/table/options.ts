@@ -15,6 +15,8 @@ export interface LayoutOptions {
   skipRows?: number;
   /** False for a table with no header; its columns are then named `column 1`, `column 2` and so on. */
   header?: boolean;
+  /** True if each row starts with a name that has no cell in the header, as R's `write.table` has it. */
+  rowNames?: boolean;
   /** `'liam2'` has the names of the axes on a line of their own. `'classic'` gives `\` no meaning. */
   dialect?: 'larray' | 'classic' | 'liam2';
 }
@@ -44,7 +46,10 @@ export interface TableOptions extends ArrayOptions, LayoutOptions, ColumnOptions
   dtype?: DType;
   /** More spellings of a missing value, beside a blank cell, `NA`, `NaN`, `N/A`, `null`, `:`, `.` and `..`. */
   naValues?: readonly (string | number)[];
-  /** Reads labels such as `2024-03-31` as dates, and those such as `3/31/2024` where the whole axis allows one format only. */
+  /**
+   * Reads labels such as `2024-03-31` as dates, and those such as `3/31/2024` where the whole axis allows one format only.
+   * If no axis has days, periods such as `2024-03`, `2024-Q1` and `2024-W05` become their first days.
+   */
   parseDates?: boolean;
   /** How dates are spelt, such as `'M/D/YYYY'`. It implies `parseDates`. */
   dateFormat?: string;
@@ -52,7 +57,7 @@ export interface TableOptions extends ArrayOptions, LayoutOptions, ColumnOptions
 
 export const TABLE_OPTIONS = [
   ...(['axes', 'values', 'drop', 'usecols', 'columnAxis', 'duplicates'] as const),
-  ...(['wide', 'nbAxes', 'indexCol', 'skipRows', 'header', 'dialect'] as const),
+  ...(['wide', 'nbAxes', 'indexCol', 'skipRows', 'header', 'rowNames', 'dialect'] as const),
   ...(['decimal', 'thousands', 'dtype', 'naValues', 'parseDates', 'dateFormat'] as const),
   ...ARRAY_OPTIONS,
 ];

@@ -1,5 +1,5 @@
 import type { LabelledArray } from '../../array/index.ts';
-import type { Axis } from '../../axes/index.ts';
+import { type Axis, textDatesOf } from '../../axes/index.ts';
 import { ArgumentError, FormatError, quote } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import { sorted } from '../files/arrays.ts';
@@ -154,10 +154,13 @@ function layoutOf({ header, factors }: Table): Reading['layout'] {
   return across.length === 1 && columnNames[0] ? { ...layout, columnAxis: columnNames[0] } : layout;
 }
 
-/** Whether an axis is of numbers or dates that don't rise. */
-function isOutOfOrder({ labels }: Axis): boolean {
+/** Whether an axis is of numbers or dates that don't rise. Dates may be text, if that sorts as they do. */
+function isOutOfOrder(axis: Axis): boolean {
+  const { labels } = axis;
   const isOrdered =
-    labels.every((label) => typeof label === 'number') || labels.every((label) => label instanceof Date);
+    labels.every((label) => typeof label === 'number') ||
+    labels.every((label) => label instanceof Date) ||
+    (labels.every((label) => String(label).length === String(labels[0]).length) && textDatesOf(axis) !== undefined);
   return isOrdered && labels.some((label, i) => i > 0 && label < labels[i - 1]);
 }
 

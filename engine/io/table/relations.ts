@@ -1,5 +1,6 @@
 import { sizeOf } from '../../graph/index.ts';
 import { isDate } from './dates.ts';
+import { parseBoolean } from './labels.ts';
 import type { Key } from './rows.ts';
 
 /** A column as its distinct cells, and the position among them of each row's. */
@@ -11,11 +12,16 @@ export interface Factor {
 }
 
 const TIME_NAME = /^(?:year|yr|time|time.?period|period|date|month|quarter|week|day|jahr|jaar|ann[ée]e|año|anno|ano)$/i;
+const CYCLE_NAME = /^(?:month|quarter|week|day)$/i;
 const LARGEST_LOOKUP = 2 ** 25;
 /** Below this share of filled places, an array is nearly all missing. */
 const SPARSE = 0.1;
 
 export const isTime = ({ name, keys }: Factor): boolean => TIME_NAME.test(name) || isDate(String(keys[0] ?? ''));
+
+/** Whether a column counts within a longer period, as months do within a year. */
+const isCyclic = ({ name, keys }: Factor): boolean =>
+  CYCLE_NAME.test(name) && keys.every((key) => !/\d{4}|\d[-/.]\d/.test(String(key)));
 
 /** Numbers the distinct combinations of labels in the order of their first rows. */
 export function combine(factors: readonly Factor[], rows: number): { groups: Int32Array; count: number } {
@@ -56,6 +62,19 @@ function determines(a: Factor, b: Factor): boolean {
   return true;
 }
 
+/** Whether `b` adds nothing to `a`, by their nature and not by chance. */
+function implies(a: Factor, b: Factor): boolean {
+  // A column with blanks, such as one of provinces, can't stand in for one without.
+  if ((a.keys.includes('') && !b.keys.includes('')) || !determines(a, b)) return false;
+  if (a.keys.length === b.keys.length && a.keys.every((key, i) => key === b.keys[i])) return true;
+  // That a year goes with one country is chance, or a gap in the data. A mark such as 'is the latest' does follow from it.
+  if (isTime(a) !== isTime(b)) return isTime(a) && b.keys.every((key) => parseBoolean(String(key)) !== undefined);
+  if (!isCyclic(a) && !isCyclic(b)) return true;
+  // From July to June each month has one year, yet the months alone would be out of order.
+  const isFinerThanYears = (own: Factor): boolean => !isCyclic(own) && String(own.keys[0]).length > 4;
+  return isFinerThanYears(a) || isFinerThanYears(b) || (isCyclic(a) && /^quarter$/i.test(b.name));
+}
+
 /**
  * The columns that deserve an axis. Left out are those with one value, and those that follow from another, as a
  * country's code and its continent do. `extras`, which may be remarks, are taken only while rows have the same labels.
@@ -65,10 +84,6 @@ export function independent(factors: readonly Factor[], extras: readonly Factor[
   let kept = factors.filter(varies);
   for (const extra of extras.filter(varies)) if (!isUnique(kept, rows)) kept.push(extra);
   if (kept.length === 0) return (factors.length > 0 ? factors : extras).slice(0, 1);
-  // That a year goes with one country is chance, or a gap in the data.
-  // And a column with blanks, such as one of provinces, can't stand in for one without.
-  const implies = (a: Factor, b: Factor): boolean =>
-    isTime(a) === isTime(b) && (!a.keys.includes('') || b.keys.includes('')) && determines(a, b);
   kept = kept.filter(
     (own, i) => !kept.slice(0, i).some((earlier) => implies(earlier, own) && earlier.keys.length < rows),
   );

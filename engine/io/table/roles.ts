@@ -19,11 +19,36 @@ export interface Roles {
 }
 
 const ROW_NUMBER_NAME = /^(?:|row.?(?:names?|number|id)?|index|id|no\.?|nr\.?|#|x|v1|\.{3}1|unnamed: 0)$/i;
-const LABEL_NAME = /^(?:age|sex|cohort)$|(?:^|[ _.])(?:id|code)$/i;
+const LABEL_NAME = /^(?:age|sex|cohort|fips|geoid|zip)$|(?:^|[ _.])(?:id|code)$/i;
 const CAMEL_ID = /[a-z](?:ID|Id|Code)$/;
 const VALUE_NAME = /^(?:value|val|obs.?value|valeur|wert|valor|waarde)$/i;
-/** SDMX-CSV has these before its dimensions. */
-const SDMX_PREAMBLE = /^(?:DATAFLOW|STRUCTURE(?:_ID|_NAME)?|ACTION|LAST UPDATE)$/;
+
+/** A form in which the dimensions come before one column of values, and attributes after it. */
+interface Form {
+  /** The name of the first column, where that of the values doesn't tell the form. */
+  first?: RegExp;
+  value: RegExp;
+  /** The columns before the values that are no dimensions. */
+  others: RegExp;
+}
+
+const FORMS: readonly Form[] = [
+  // SDMX-CSV
+  {
+    value: /^OBS_VALUE(?:$|:)/,
+    others: /^(?:DATAFLOW|STRUCTURE(?:_ID|_NAME|\[.\])?|ACTION|LAST UPDATE|(?:SERIES_|OBS_)?KEY)$/,
+  },
+  // Statistics Canada
+  { first: /^REF_DATE$/, value: /^VALUE$/, others: /^(?:DGUID|UOM(?:_ID)?|SCALAR_(?:FACTOR|ID)|VECTOR|COORDINATE)$/ },
+];
+
+const formOf = ({ texts, margin }: Heading): Form | undefined =>
+  FORMS.find(({ first, value }) => (first?.test(texts[margin]) ?? true) && texts.some((name) => value.test(name)));
+
+function observationsIn(columns: readonly Column[], heading: Heading): Column[] {
+  const form = formOf(heading);
+  return columns.filter(({ name }) => form?.value.test(name));
+}
 
 const without = (columns: readonly Column[], ...others: readonly Column[][]): Column[] => {
   const left = new Set(others.flat());
@@ -80,12 +105,10 @@ export function assignRoles(rows: Rows, heading: Heading, columns: Column[], opt
 
 function defaultValues(columns: Column[], heading: Heading, { dtype }: TableOptions): Column[] {
   if (dtype === 'label') return columns.filter(({ name }) => name);
-  const observations = columns.filter(isObservation);
+  const observations = observationsIn(columns, heading);
   const numeric = observations.length > 0 ? observations : numericColumns(columns, heading);
   return numeric.length > 0 ? numeric : columns.filter(({ kind }) => kind === 'boolean');
 }
-
-const isObservation = ({ name }: Column): boolean => /^OBS_VALUE(?:$|:)/.test(name);
 
 type Split = Omit<Roles, 'isLong'>;
 
@@ -112,10 +135,10 @@ class Guess {
 
   roles(): Split | undefined {
     const columns = this.#columns;
-    const observations = columns.filter(isObservation);
+    const observations = observationsIn(columns, this.#heading);
     if (observations.length === 1) {
       const before = columns.filter(({ position }) => position < observations[0].position);
-      const labels = before.filter(({ name }) => !SDMX_PREAMBLE.test(name));
+      const labels = before.filter(({ name }) => !formOf(this.#heading)?.others.test(name));
       return { labels, extras: without(before, labels), values: observations };
     }
     const headed = columns.filter((column) => isHeadedByLabel(column, this.#heading));
