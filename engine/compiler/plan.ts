@@ -10,7 +10,7 @@ export interface Kernel {
   /** Items may take different paths through its loops, or add to memory. */
   readonly diverges: boolean;
   /** It has no loop and no reduction. */
-  readonly isStraight?: boolean;
+  readonly isStraight: boolean;
   /** Kernels with one key compile to the same code, which takes `buffers` and `scalars` by position. */
   readonly key: string;
   readonly buffers: readonly Buffer[];

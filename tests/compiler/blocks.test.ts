@@ -40,6 +40,11 @@ describe('a time loop stays in one kernel', () => {
   });
 });
 
+test('a step of thousands of operations in a chain is cut into kernels', async () => {
+  const chain = (x) => g.range(4000).reduce((y, i) => (i % 2 ? map('neg', y) : map('absolute', y)), x);
+  expect(await dispatchesFor(steps(3, [sample([5], 'float64')], [], (_, [x]) => ({ next: [chain(x)] })))).toBe(2);
+});
+
 describe('a while loop', () => {
   const collatz = (from, bound = 2 ** 31 - 1) =>
     g.whileLoop({

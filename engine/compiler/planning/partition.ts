@@ -2,8 +2,10 @@ import { type Node, sameShape, sizeOf } from '../../graph/index.ts';
 import { cheapIndices } from './fuse.ts';
 import { hasOwnSteps, isElementwise, isMovement, ownCostOf, type Region } from './region.ts';
 
-/** An optimising compiler's time grows faster than a function's length, and a call costs only a few instructions. */
-const MOST_INSTRUCTIONS = 400;
+/** Values that cross a cut go through memory, but an optimising compiler's time grows faster than a function's length. */
+const MOST_INSTRUCTIONS = 1000;
+/** The most that is fused into one reader of a node. It also keeps the compiler's recursion shallow. */
+const MOST_FUSED = 400;
 const MOST_LANES = 16;
 
 /**
@@ -31,7 +33,7 @@ export function partitionInCache(region: Region): Node[][] {
       if (!isUnit) cost += costs.get(input) as number;
     }
     levels.set(node, level);
-    costs.set(node, Math.min(cost, MOST_INSTRUCTIONS));
+    costs.set(node, Math.min(cost, MOST_FUSED));
   }
   // What need not be stored waits for its first reader.
   const firstRead = new Map<Node, number>();
@@ -84,7 +86,7 @@ function findUnits({ order, stored, inputsOf, target }: Region, indices: Readonl
     if (inputs.length === 0) continue;
     const depth = depths.get(node);
     const isWork = !isMovement(node) && !indices.has(node);
-    const isUnit = stored.has(node) || (isWork && (depth === undefined || depth > MOST_INSTRUCTIONS || isPoint(node)));
+    const isUnit = stored.has(node) || (isWork && (depth === undefined || depth > MOST_FUSED || isPoint(node)));
     if (isUnit) units.add(node);
     const below = (isUnit ? 0 : (depth ?? 0)) + ownCostOf(node, target);
     for (const input of inputs) {

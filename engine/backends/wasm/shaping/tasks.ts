@@ -23,7 +23,7 @@ import { inTiles, isTransposed, streamsAlong } from './locality.ts';
 import { segmentsOf } from './segments.ts';
 import { speculatingNoNaN } from './speculation.ts';
 import { reloadingParams, timeLoopsOf } from './time-loops.ts';
-import { BAND, copiesFor, sharesLoads } from './unrolling.ts';
+import { BAND, copiesFor, isLatencyBound, sharesLoads } from './unrolling.ts';
 import { chooseVectorAxis } from './vector-axis.ts';
 import { vectoriseReductions } from './vector-reductions.ts';
 
@@ -83,6 +83,12 @@ export function shapeWhole(kernel: Kernel): Shaped {
   const isOneVector = counters.length === 1 && extentOf(counters[0]) === LANES && !kernel.diverges;
   if ((counters.length === 0 || isOneVector) && kernel.isStraight) {
     return { effects: isOneVector ? replace(kernel.effects, [[counters[0], LANE]]) : kernel.effects, storesEarly };
+  }
+  if (isLatencyBound(kernel)) {
+    const pair = newCounter(extentOf(counters[0]) / 2);
+    const rows = [0, 1].map((row) => linear([[pair, 2]], row));
+    const both = copiesAt(replace(kernel.effects, [[counters[1], LANE]]), counters[0], rows);
+    return { effects: pair.max > 0 ? [serialLoop({ counter: pair, effects: both })] : both };
   }
   const { outer, along, stride, effects } = shapeIntoRows(kernel);
   const all = outer.reduceRight(

@@ -1,4 +1,13 @@
-import { allExprs, allOfKind, costOfExpr, type Expr, extentOf, type Variable } from '../../../compiler/index.ts';
+import {
+  allExprs,
+  allOfKind,
+  costOfExpr,
+  type Expr,
+  extentOf,
+  type Kernel,
+  LANES,
+  type Variable,
+} from '../../../compiler/index.ts';
 import { isWide } from '../../../graph/index.ts';
 import { timeLoopsOf } from './time-loops.ts';
 
@@ -37,6 +46,14 @@ export function copiesFor(effects: readonly Expr[], { streams }: { streams: bool
   else if (accumulators > 0 && isLight)
     wanted = (streams ? STREAMING_ACCUMULATORS : ACCUMULATOR_REGISTERS) / accumulators;
   return Math.max(1, Math.floor(Math.min(wanted, MOST_UNROLLED_INSTRUCTIONS / instructions)));
+}
+
+/** Whether a kernel is one long chain, such as a draw, on rows of one vector each. It gains by taking them in pairs. */
+export function isLatencyBound({ counters, isStraight, diverges, cost }: Kernel): boolean {
+  const [rows, width] = counters.map(extentOf);
+  if (!isStraight || diverges || counters.length !== 2 || width !== LANES || rows % 2 !== 0) return false;
+  const instructions = cost / rows / width;
+  return instructions > 2 * LIGHT_INSTRUCTIONS && 2 * instructions < MOST_UNROLLED_INSTRUCTIONS;
 }
 
 /** Whether a reduction loads something that neighbours along `counter` all need, as in a matrix product. */
