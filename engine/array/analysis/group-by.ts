@@ -83,7 +83,7 @@ function periodsOf(array: LabelledArray, ref: AxisRef, period: Period): Partitio
   const numbers = axis.labels.map((label) => {
     if (label instanceof Date) return numberOf(label);
     throw new AxisError(
-      `resample needs dates, but ${axis.title} has ${quote(label)}. Read the file with parseDates, or use groupBy.`,
+      `resample needs dates, but ${axis.title} has ${quote(label)}. Read the file with parseDates or dateFormat, or use groupBy.`,
     );
   });
   const first = numbers.reduce((a, b) => Math.min(a, b), Infinity);
