@@ -8,7 +8,7 @@ import {
   quote,
 } from '../errors/index.ts';
 import { mismatch } from './broadcast.ts';
-import { datesWithin, hasDates, type ValueKey } from './by-value.ts';
+import { dateHint, datesWithin, hasDates, type ValueKey } from './by-value.ts';
 import { dateOf, periodOf } from './dates.ts';
 import { Group } from './group.ts';
 import { type AxisJSON, axisToJSON } from './json.ts';
@@ -356,7 +356,7 @@ export class Axis<Name extends string = string> extends LabelSet<Name> {
 
   /** @internal The error for a label that the axis lacks. */
   missing(label: unknown): LabelError {
-    const hint = didYouMean(label, this.firstLabels);
+    const hint = dateHint([this], label) || didYouMean(label, this.firstLabels);
     return new LabelError(
       `${quote(label)} is not a label of ${this.title}, which has ${this.labelsSummary || 'none'}.${hint}`,
     );

@@ -177,3 +177,11 @@ export function nearest(value: Value): ValueKey {
 export function datesWithin(axis: Axis, text: unknown): number[] | undefined {
   return hasDates(axis) && periodOf(text) ? new Between(text as string, text as string).listOn(axis) : undefined;
 }
+
+/** What to add to the error for a date that none of `axes` has. */
+export function dateHint(axes: readonly Axis[], label: unknown): string {
+  if (!(label instanceof Date || periodOf(label))) return '';
+  if (axes.some(hasDates)) return ' For dates that need not be labels, use between or nearest.';
+  const spelt = axes.find(textDatesOf);
+  return spelt ? ` The dates of ${spelt.title} are text: use between, or read the file with parseDates.` : '';
+}

@@ -1,7 +1,7 @@
 import { ArgumentError, AxisError, didYouMean, LabelError, quote } from '../errors/index.ts';
 import { Axis } from './axis.ts';
 import { mismatch } from './broadcast.ts';
-import { datesWithin, ValueKey } from './by-value.ts';
+import { dateHint, datesWithin, ValueKey } from './by-value.ts';
 import { AxisCollection } from './collection.ts';
 import { warnOfDoubts } from './doubts.ts';
 import { type AnyGroup, Group } from './group.ts';
@@ -178,7 +178,9 @@ function unknownLabel(axes: readonly Axis[], attempts: (Group | Missing)[][], re
   if (meant >= 0) return axes[meant].missing(missing[meant]);
   const label = axes.length > 0 ? missing[0] : asked[0];
   const names = axes.flatMap((axis) => axis.name ?? []);
-  const hint = didYouMean(label, [...names.filter((name) => name !== label), ...axes.flatMap((a) => a.firstLabels)]);
+  const hint =
+    dateHint(axes, label) ||
+    didYouMean(label, [...names.filter((name) => name !== label), ...axes.flatMap((a) => a.firstLabels)]);
   const listing = axes.map((axis) => `\n ${axis.name ?? '(anonymous)'} [${axis.length}]: ${axis.labelsSummary}`);
   return new LabelError(`${quote(label)} is not a label of any axis.${hint}${listing.join('')}`);
 }

@@ -82,6 +82,13 @@ describe('dates as text', () => {
     expect(() => every(24, '2019-12-01', 500).sel(text)).toThrow('not a label'),
   );
 
+  test('that are no labels get advice', () => {
+    expect(() => daily.sel(slice('2019-01-01', null))).toThrow('use between or nearest');
+    expect(() => ndtest([axis('date', ['2020-01-01']), axis('x=a,b')]).sel('2020')).toThrow(
+      /'date' are text.*parseDates/,
+    );
+  });
+
   test('work in comparisons', () => {
     expect(flat(daily.sel(X.date.ge('2020-03-02')))).toEqual([4, 5]);
     expect(flat(daily.sel(X.date.isin(['2020-02-27'])))).toEqual([0]);

@@ -172,3 +172,10 @@ test.each([
   const { labels } = (await csv(`t,${periods}\n,1,2\n`, { parseDates: true })).axis('t');
   expect(labels).toEqual(firsts?.map((text) => new Date(text)) ?? periods.split(','));
 });
+
+test('a clock of twelve hours', async () => {
+  const a = await csv('t,01/13/2020 12:00:00 AM,01/13/2020 12:30:00 PM,01/13/2020 1:00:00 pm\n,1,2,3\n', {
+    parseDates: true,
+  });
+  expect(a.axis('t').labels).toEqual(['00:00', '12:30', '13:00'].map((time) => new Date(`2020-01-13T${time}Z`)));
+});

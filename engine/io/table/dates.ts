@@ -18,6 +18,7 @@ const TOKENS: Readonly<Record<string, string>> = {
   H: String.raw`(?<hour>\d\d?)`,
   mm: String.raw`(?<minute>\d\d)`,
   ss: String.raw`(?<second>\d\d)`,
+  A: '(?<half>[ap])m',
 };
 const TOKEN = new RegExp(String.raw`\[([^\]]*)\]|${Object.keys(TOKENS).join('|')}|[^]`, 'g');
 const escaped = (text: string): string => text.replace(/[^\w\s]/g, '\\$&');
@@ -35,23 +36,26 @@ export function dateReader(format: string): (text: string) => Date | undefined {
   return (text) => {
     const found = pattern.exec(text)?.groups;
     if (!found) return undefined;
-    const { year, monthName, quarter = 1, day = 1, hour = 0, minute = 0, second = 0 } = found;
+    const { year, monthName, quarter = 1, day = 1, half, minute = 0, second = 0 } = found;
+    const clock = Number(found.hour ?? 0);
+    if (half && (clock < 1 || clock > 12)) return undefined;
+    const hour = half ? (clock % 12) + (/p/i.test(half) ? 12 : 0) : clock;
     const month = monthName
       ? MONTHS.findIndex((name) => name.startsWith(monthName.toLowerCase()))
       : Number(found.month ?? 3 * Number(quarter) - 2) - 1;
     const century = year.length > 2 ? 0 : Number(year) < PIVOT_YEAR ? 2000 : 1900;
-    const date = new Date(Date.UTC(2000, 0, 1, Number(hour), Number(minute), Number(second)));
+    const date = new Date(Date.UTC(2000, 0, 1, hour, Number(minute), Number(second)));
     date.setUTCFullYear(century + Number(year), month, Number(day));
-    const isReal = date.getUTCMonth() === month && Number(hour) < 24 && Number(minute) < 60 && Number(second) < 60;
+    const isReal = date.getUTCMonth() === month && hour < 24 && Number(minute) < 60 && Number(second) < 60;
     return isReal ? date : undefined;
   };
 }
 
-const SPELT_DATE = /^(\d{1,4}|[a-z]{3,9})([-/. ])(\d\d?|[a-z]{3,9})(\2|, )(\d{1,4})( \d\d?:\d\d(:\d\d)?)?$/i;
+const SPELT_DATE = /^(\d{1,4}|[a-z]{3,9})([-/. ])(\d\d?|[a-z]{3,9})(\2|, )(\d{1,4})( \d\d?:\d\d(:\d\d)?( [ap]m)?)?$/i;
 
 /** The formats that a text has the shape of. */
 function formatsOf(text: string): string[] {
-  const [, a, first, b, second, c, time, seconds] = SPELT_DATE.exec(text) ?? [];
+  const [, a, first, b, second, c, time, seconds, half] = SPELT_DATE.exec(text) ?? [];
   if (!a) return [];
   const year = c.length > 2 ? 'YYYY' : 'YY';
   const isName = (part: string): boolean => !/\d/.test(part);
@@ -59,7 +63,7 @@ function formatsOf(text: string): string[] {
   if (isName(a)) orders = isName(b) ? [] : [`MMM D ${year}`];
   else if (a.length === 4) orders = [`YYYY ${isName(b) ? 'MMM' : 'M'} D`];
   else if (isName(b)) orders = [`D MMM ${year}`];
-  const clock = time ? ` H:mm${seconds ? ':ss' : ''}` : '';
+  const clock = time ? ` H:mm${seconds ? ':ss' : ''}${half ? ' A' : ''}` : '';
   return orders.map((order) => order.replace(/ (\w+) /, `${first}$1${second}`) + clock);
 }
 
