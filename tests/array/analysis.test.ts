@@ -187,6 +187,16 @@ describe('fillna', () => {
   ])('%s', async (method, expected) => {
     expect([...(await gappy.fillna('year', { method }).data({ backend: 'wasm' }))]).toEqual(near(expected));
   });
+
+  test.each([
+    ['unsorted labels', [1, 9, 3, 5], [1, NaN, NaN, 9], [1, NaN, 5, 9]],
+    ['falling labels', [5, 2, 1, 0], [9, NaN, 1, NaN], [9, 3, 1, NaN]],
+    ['dates as text', ['2024-03-01', '2024-03-04', '2024-03-05'], [0, NaN, 8], [0, 6, 8]],
+    ['names', ['c', 'a', 'b'], [0, NaN, 8], [0, 4, 8]],
+  ])('draws lines by value along %s', (_, labels, values, expected) => {
+    const filled = array(values, [axis('t', labels)]).fillna('t', { method: 'linear' });
+    expect(filled.toNested()).toEqual(near(expected));
+  });
 });
 
 describe('options of aggregates', () => {
