@@ -5,7 +5,7 @@ const LONGEST_COMPARED = 64;
 /** Stored JSON can hold objects that `String` throws on. */
 function textOf(value: unknown): string {
   try {
-    return String(value);
+    return (value instanceof Date && value.toJSON()) || String(value);
   } catch {
     return 'an object';
   }
