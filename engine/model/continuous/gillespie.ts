@@ -1,12 +1,12 @@
 /** Gillespie's direct method: a member waits an exponential time, and then one reaction fires. */
-import { inOrder, literal, mapIn, type Node, variable } from '../../graph/index.ts';
+import { inOrder, iota, literal, mapIn, type Node, pick, variable } from '../../graph/index.ts';
 import { and, int, not, or, some, truth } from './arithmetic.ts';
 import { failing, isSound, noFailure } from './course.ts';
 import { Equations, type Point } from './equations.ts';
 import { type Agenda, Events } from './events.ts';
 import { byHazard } from './hazard.ts';
-import { drawsAt, Propensities } from './propensities.ts';
-import { choose, flatten, repeat, unflatten } from './records.ts';
+import { type Draws, drawsAt, Propensities } from './propensities.ts';
+import { choose, flatten, mapNodes, repeat, unflatten } from './records.ts';
 import {
   FAILURES,
   type Failure,
@@ -17,6 +17,8 @@ import {
   type System,
   UNDISTURBED,
 } from './system.ts';
+
+const MOST_REACTIONS_DOUBLED = 8;
 
 interface Member {
   readonly y: readonly Node[];
@@ -56,34 +58,44 @@ class DirectMethod {
     const draws = drawsAt(system);
     // Counted from the stop, a short wait isn't lost to rounding late in a run.
     const start = { ...resumed, elapsed: literal(0, from.dtype) };
+    const turn = (
+      { y, failure, agenda, elapsed }: typeof start,
+      { wait, choice }: Draws,
+    ): { state: typeof start; again: Node } => {
+      const now = { t: f('add', from, elapsed), y };
+      const rates = new Propensities(system, now);
+      const isDue = events && agenda ? some(events.due(agenda, now.t)) : undefined;
+      const nextEvent = agenda && events?.nextTime(agenda, to);
+      const soonest = nextEvent ? f('minimum', nextEvent, to) : to;
+      const bound = isDue ? f('where', isDue, now.t, soonest) : soonest;
+      // A wait that passes the bound is dropped. The exponential law has no memory, so a new one is as good.
+      const arrival = f('add', elapsed, f('reactionDraw', wait, rates.total));
+      const room = f('sub', bound, from);
+      const reacts = and(f('lt', arrival, room), not(isDue ?? truth(false)));
+      const t = f('where', reacts, f('add', from, arrival), bound);
+      const member = this.#settled({ y: rates.react(choice, reacts), failure, agenda }, t, rates.areSound);
+      const goesOn = events ? or(reacts, f('lt', t, to)) : reacts;
+      return {
+        // A member whose rates are unsound stays as it is, to be blamed below.
+        state: choose(
+          rates.areSound,
+          { ...member, elapsed: f('where', reacts, arrival, room) },
+          { y, failure, agenda, elapsed },
+        ),
+        again: and(goesOn, rates.areSound, isSound(member.failure)),
+      };
+    };
+    // A draw takes longer than a few reactions' rates, so a step makes two at once. A turn past the stop does nothing.
+    const isDoubled = !events && system.reactions.length <= MOST_REACTIONS_DOUBLED && system.maxSteps % 2 === 0;
     const { state, isCutShort } = repeat({
       from: start,
       enters: isSound(start.failure),
-      steps: system.maxSteps,
-      step: ({ y, failure, agenda, elapsed }, index) => {
-        const now = { t: f('add', from, elapsed), y };
-        const rates = new Propensities(system, now);
-        const { wait, choice } = draws(index);
-        const isDue = events && agenda ? some(events.due(agenda, now.t)) : undefined;
-        const nextEvent = agenda && events?.nextTime(agenda, to);
-        const soonest = nextEvent ? f('minimum', nextEvent, to) : to;
-        const bound = isDue ? f('where', isDue, now.t, soonest) : soonest;
-        // A wait that passes the bound is dropped. The exponential law has no memory, so a new one is as good.
-        const arrival = f('add', elapsed, f('reactionDraw', wait, rates.total));
-        const room = f('sub', bound, from);
-        const reacts = and(f('lt', arrival, room), not(isDue ?? truth(false)));
-        const t = f('where', reacts, f('add', from, arrival), bound);
-        const member = this.#settled({ y: rates.react(choice, reacts), failure, agenda }, t, rates.areSound);
-        const goesOn = events ? or(reacts, f('lt', t, to)) : reacts;
-        return {
-          // A member whose rates are unsound stays as it is, to be blamed below.
-          state: choose(
-            rates.areSound,
-            { ...member, elapsed: f('where', reacts, arrival, room) },
-            { y, failure, agenda, elapsed },
-          ),
-          again: and(goesOn, rates.areSound, isSound(member.failure)),
-        };
+      steps: isDoubled ? system.maxSteps / 2 : system.maxSteps,
+      step(held, index) {
+        if (!isDoubled) return turn(held, draws(index));
+        const both = draws(int('add', int('mul', index, 2), iota(2)));
+        const drawsOf = (i: number): Draws => mapNodes(both, (x) => pick(x, 0, i));
+        return turn(turn(held, drawsOf(0)).state, drawsOf(1));
       },
     });
     const t = f('add', from, state.elapsed);
