@@ -61,6 +61,9 @@ const START_OPTIONS = [...OPTIONS, 'resident'];
 /** A page that only simulates never loads this. */
 const inference = () => import('../inference/calls.ts');
 
+/** Kept once it is loaded, since even a repeated `import` costs more than a short run. */
+let calls: typeof import('./calls.ts') | undefined;
+
 export let systemOf: (model: Model) => System;
 
 /** Histories, and the rules by which they follow from params and from each other. Made by `model`; it never changes. */
@@ -91,7 +94,7 @@ export class Model<Histories extends string = string, Params extends string = st
 
   /** The names of the histories. */
   get histories(): Histories[] {
-    return this.#system.names as Histories[];
+    return [...this.#system.names] as Histories[];
   }
 
   /** The histories that are read at a lag or convolved: all that a next step needs. */
@@ -182,7 +185,8 @@ export class Model<Histories extends string = string, Params extends string = st
 
   /** Loads what it takes to step this model. */
   async #calls(): Promise<typeof import('./calls.ts')> {
-    return (await Promise.all([import('./calls.ts'), loadSolver(this.#system)]))[0];
+    [calls] = await Promise.all([calls ?? import('./calls.ts'), loadSolver(this.#system)]);
+    return calls;
   }
 
   async #source(): Promise<Source> {

@@ -232,6 +232,13 @@ test.each([
   [{ events: { e: { when: 'normal() > 1', set: { x: 1 } } } }, /no draws/],
   [{ method: 'stiff', histories: { x: { init: 0, derivative: 1, noise: 1 } } }, /'euler', 'heun', 'rk4', not 'stiff'/],
   [{ method: 'gillespie', histories: { x: { init: 0, derivative: 1 } } }, /reactions and events alone/],
+  [
+    {
+      histories: { x: { init: 0, method: 'gillespie' }, y: { init: 0, method: 'stiff' } },
+      reactions: { r: { rate: 1, change: { x: 1, y: 1 } } },
+    },
+    /can't be mixed/,
+  ],
   [{ method: 'stiff', histories: { x: { derivative: 1 } } }, /needs an init/],
   [{ histories: { x: { init: 0, derivative: 'delay(n, 1)' }, n: { update: 'k' } } }, /'n' is known at the stops alone/],
   [{ histories: { x: { update: 'delay(t, 1)' } } }, /x\[k-lag\]/],

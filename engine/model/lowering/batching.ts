@@ -81,6 +81,12 @@ export function inputsFor(member: LabelledArray, array: LabelledArray, swept: re
   return nodesOf(member).map((node, i) => [node, { node: nodes[i], axes }]);
 }
 
+/** An input with a variable in the place of its values. */
+export const blankFor = ([input, { node, axes }]: readonly [Node, Batched]): [Node, Batched] => [
+  input,
+  { node: variable(node.shape, node.dtype), axes },
+];
+
 /** Calls `work` on one member of some arrays, and gives its results for all the members along the axes of these names. */
 export function mapMembers(
   names: readonly (string | null)[],

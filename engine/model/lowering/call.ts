@@ -20,6 +20,7 @@ export class Call {
   readonly scheme: Scheme;
   readonly setting: Setting;
   readonly dependencies: Dependencies;
+  #leaves: [Node, Batched][] | undefined;
 
   /** It finds its scheme among the latest ones, or makes it. A scheme that `isLive` serves a simulation. */
   constructor(setting: Setting, isLive = false) {
@@ -43,9 +44,22 @@ export class Call {
   }
 
   /** The call's values for the scheme's variables. */
-  leaves(): [Node, Batched][] {
+  leaves(): readonly [Node, Batched][] {
     const { scheme, setting } = this;
-    return leavesOf(setting).flatMap((leaf, i) => inputsFor(scheme.leaves[i], leaf, setting.sweep.axes));
+    this.#leaves ??= leavesOf(setting).flatMap((leaf, i) => inputsFor(scheme.leaves[i], leaf, setting.sweep.axes));
+    return this.#leaves;
+  }
+
+  /** What a batched graph depends on beside the scheme: the lengths of the added axes, and what each of them reaches. */
+  shapeOfSweep(padding?: Padding): unknown {
+    const { sweep } = this.setting;
+    if (sweep.axes.length === 0) return [];
+    const reaches = [
+      ...this.leaves().map(([, { axes }]) => axes),
+      ...this.scheme.order.map((name) => sweep.axesOf(name)),
+    ];
+    const lengths = (padding?.axes(sweep.axes) ?? sweep.axes).map(({ length }) => length);
+    return [lengths, ...reaches.map((axes) => axes.map((axis) => sweep.axes.indexOf(axis)))];
   }
 
   /**

@@ -1,10 +1,10 @@
 /** A whole run as one graph: index 0, then one loop over the other stops. */
 
 import { type LabelledArray, wrap } from '../../array/index.ts';
-import type { Axis, AxisCollection } from '../../axes/index.ts';
-import { concat, type DataNode, type Node, pick, sizeOf, slice, variable } from '../../graph/index.ts';
+import type { AxisCollection } from '../../axes/index.ts';
+import { concat, type DataNode, type Node, pick, scalar, sizeOf, slice } from '../../graph/index.ts';
 import { type ComputeOptions, Routine } from '../../runtime/index.ts';
-import type { Batched } from './batching.ts';
+import { type Batched, blankFor } from './batching.ts';
 import type { Call, Root } from './call.ts';
 import { type Checks, checksOf } from './failures.ts';
 import { fetchingPacked } from './packing.ts';
@@ -79,6 +79,7 @@ function runOfOneMember(call: Call, recorded: Recorded): MemberRun {
   const spacings = spacingsOf(recorded);
   const { outcomes, inner } = stepThrough(call, {
     start: 1,
+    first: scalar(1, 'int32'),
     steps: last,
     computed: scheme.order.filter((name) => !system.equation(name).data),
     window: (name) => windows.get(name) as Node,
@@ -112,18 +113,9 @@ export async function prepareRun(call: Call, recorded: Recorded, options: Comput
   const padding = paddingFor(call, roots, leaves);
   if (padding) leaves = await padding.inputs(leaves, options);
 
-  const axes = padding?.axes(sweep.axes) ?? sweep.axes;
-  const reach = (own: readonly Axis[], all: readonly Axis[]): number[] => own.map((axis) => all.indexOf(axis));
-  const shape = JSON.stringify([
-    axes.map(({ length }) => length),
-    leaves.map(([, values]) => reach(values.axes, axes)),
-    roots.map(([, history]) => reach(sweep.axesOf(history), sweep.axes)),
-  ]);
+  const shape = JSON.stringify(call.shapeOfSweep(padding));
   if (run.batched?.shape !== shape) {
-    const blanks = leaves.map(([leaf, { node, axes: own }]): [Node, Batched] => [
-      leaf,
-      { node: variable(node.shape, node.dtype), axes: own },
-    ]);
+    const blanks = leaves.map(blankFor);
     const { wanted, split } = fetchingPacked(call.bind(roots, blanks, run.inner, padding));
     run.batched = {
       shape,

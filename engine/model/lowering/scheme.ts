@@ -1,14 +1,15 @@
-import type { LabelledArray } from '../../array/index.ts';
+import { type LabelledArray, NO_AXES } from '../../array/index.ts';
 import { Axis, AxisCollection } from '../../axes/index.ts';
 import { ModelError, quote } from '../../errors/index.ts';
 import type { Node, RealDType } from '../../graph/index.ts';
+import { mapValues } from '../definition/definition.ts';
 import { memberOf } from './batching.ts';
 import type { Dependencies, Dependency } from './dependencies.ts';
-import { inferAxes } from './infer.ts';
+import { type Inference, inferAxes } from './infer.ts';
 import { powerOfTwoAbove } from './measure.ts';
 import { hasInit, Origin } from './origin.ts';
 import { axesOf, type Context, dtypeOf } from './replay.ts';
-import { mapLeaves, type Setting } from './setting.ts';
+import { isLeaf, mapLeaves, type Setting } from './setting.ts';
 import type { Solver } from './solver.ts';
 import type { System } from './system.ts';
 import { memoryName, type Unit } from './units.ts';
@@ -66,7 +67,14 @@ export class Scheme {
     const { system, sweep } = setting;
     this.units = dependencies.inOrder();
     const member = mapLeaves(setting, (leaf) => this.leaves[this.leaves.push(memberOf(leaf, sweep.axes)) - 1]);
-    const { context, failure } = inferAxes(member, seen);
+    // A model that was checked with no axis at all has none as long as the call gives it numbers alone.
+    const isOfScalars =
+      system.ownAxes?.size === 0 &&
+      this.leaves.every(({ ndim }) => ndim === 0) &&
+      [...setting.params.values()].every((param) => isLeaf(param, sweep));
+    const { context, failure }: Inference = isOfScalars
+      ? { context: { ...member, axes: mapValues(system.equations, () => NO_AXES) } }
+      : inferAxes(member, seen);
     if (failure) throw failure;
     this.context = context;
     for (const name of system.equations.keys()) {

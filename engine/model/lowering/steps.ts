@@ -3,7 +3,6 @@ import {
   append,
   type Carry,
   concat,
-  filled,
   iota,
   isFloat,
   literal,
@@ -32,6 +31,8 @@ export const NEVER = 2 ** 31 - 1;
 export interface Stretch extends Extent {
   /** The index of the first step. */
   readonly start: number;
+  /** 0-d int32: stands for it in the graph, which then serves any start that records as many rows. */
+  readonly first: Node;
   readonly steps: number;
   /** The rows of a history's window, ending at `start - 1`. */
   window(history: string): Node;
@@ -51,12 +52,16 @@ export interface Outcome {
   readonly firstNonFinite?: Node;
 }
 
+/** How many of a stretch's indices are multiples of `every`. */
+export const rowsRecorded = ({ start, steps }: Pick<Stretch, 'start' | 'steps'>, every: number): number =>
+  Math.floor((start + steps - 1) / every) + 1 - Math.ceil(start / every);
+
 /** Builds the loop for one member. Its outcomes are graphs of the scheme, to be bound with the `inner` replacements. */
 export function stepThrough(call: Call, stretch: Stretch): { outcomes: Map<string, Outcome>; inner: Map<Node, Node> } {
   const { scheme, setting, dependencies } = call;
   const { computed, steps, distant = new Map() } = stretch;
   const body = bodyOf(call, stretch);
-  const start = scalar(stretch.start, 'int32');
+  const start = stretch.first;
   const inner = new Map<Node, Node>([[body.start, start]]);
   for (const [read, table] of body.tables) {
     const { rows, lag } = distant.get(read) as Distant;
@@ -192,9 +197,9 @@ class LoopParts {
   }
 
   #recording(every: number, value: Node, before: Node): Tape | undefined {
-    const { start, steps, recordsOrigin } = this.#stretch;
-    const first = recordsOrigin ? 0 : Math.ceil(start / every);
-    const rows = Math.floor((start + steps - 1) / every) + 1 - first;
+    const { first, recordsOrigin } = this.#stretch;
+    const rows = rowsRecorded(this.#stretch, every) + (recordsOrigin ? 1 : 0);
+    const skipped = every === 1 ? first : map('floorDiv', map('add', first, every - 1), every);
     if (rows <= 0) return undefined;
     const { index } = this.#body;
     const shape = [rows, ...value.shape];
@@ -203,7 +208,7 @@ class LoopParts {
       variable: variable(shape, value.dtype),
       // Every row but the first is overwritten, which saves joining index 0 to a copy of the rest.
       initial: recordsOrigin ? repeated(before, rows) : unwritten(shape, value.dtype),
-      row: recordsOrigin ? row : map('sub', row, first),
+      row: recordsOrigin ? row : map('sub', row, skipped),
       value,
       when: every === 1 ? undefined : map('eq', map('mod', index, every), literal(0, 'int32')),
     };
@@ -213,14 +218,14 @@ class LoopParts {
 
   /** Each element keeps its own first bad index, so that the steps need no reduction. */
   #watch(value: Node, before: Node): Carry | undefined {
-    const { start } = this.#stretch;
+    const previous = map('sub', this.#stretch.first, literal(1, 'int32'));
     if (!isFloat(value.dtype)) return undefined;
     const first = variable(value.shape, 'int32');
     const unless = (values: Node, index: Node): Node =>
       map('where', map('isfinite', values), scalar(NEVER, 'int32'), index);
     const carry = {
       variable: first,
-      initial: start > 0 ? unless(before, scalar(start - 1, 'int32')) : filled(value.shape, NEVER, 'int32'),
+      initial: unless(before, map('where', map('lt', previous, literal(0, 'int32')), scalar(NEVER, 'int32'), previous)),
       next: map('minimum', first, unless(value, this.#body.index)),
     };
     this.carries.push(carry);

@@ -27,6 +27,8 @@ import type { Equation, LoweredEvent, LoweredReaction, Read, Rule, SolverUnit, U
 export class System {
   readonly definition: Definition;
   readonly clock: Clock;
+  /** The user's histories. */
+  readonly names: readonly string[];
   readonly equations = new Map<string, Equation>();
   readonly units: Unit[] = [];
   readonly solver: SolverUnit | undefined;
@@ -41,6 +43,7 @@ export class System {
   constructor(definition: Definition) {
     this.definition = definition;
     this.clock = definition.clock;
+    this.names = [...definition.histories.keys()];
     for (const [name, kernel] of definition.kernels)
       inField(name, 'definition', () => resolveRule(kernel, 'kernel', definition));
     const resolved = resolveAll(definition);
@@ -66,11 +69,6 @@ export class System {
     );
     const isState = new Set(remembered.map((each) => each.term.name));
     this.state = this.names.filter((name) => isState.has(name));
-  }
-
-  /** The user's histories. */
-  get names(): string[] {
-    return [...this.definition.histories.keys()];
   }
 
   /** Any name that the model lacks is a part of the solver's memory, which is held as hidden histories are. */
@@ -222,7 +220,7 @@ export class System {
     writtenEvents: readonly LoweredEvent[],
     writtenReactions: readonly LoweredReaction[],
   ): SolverUnit {
-    for (const name of histories) checkSolved(name, this.equation(name), method);
+    for (const name of histories) checkSolved(name, this.equation(name), method, this.#methodOf(name));
     const between = new BetweenStops(this.equations, histories, this.#hider(histories[0]), true);
     const rewrite = (rule: Rule): Rule => between.rewrite(rule);
     const rules = this.#rewriteSlopes(between, histories);
@@ -320,11 +318,14 @@ export function flux(rate: Term, change: Term, history: string): Term {
   return call('mul', rate, amount);
 }
 
-function checkSolved(name: string, { init, past, noise, slopes }: Equation, method: Method): void {
+function checkSolved(name: string, { init, past, noise, slopes }: Equation, method: Method, own: Method): void {
   inField(name, 'definition', () => {
     if (!init && !past) throw new ModelError('A history that is integrated, or that events set, needs an init.');
     if (noise && !isFixed(method)) {
       throw new ModelError(`noise needs one of the methods ${listOf(FIXED_METHODS)}, not ${quote(method)}.`);
+    }
+    if (method === 'gillespie' && slopes.length > 0 && own !== method) {
+      throw new ModelError(`A model has one solver, so the methods ${quote(own)} and 'gillespie' can't be mixed.`);
     }
     const hasDerivative = slopes.some(({ site }) => site.entry === 'history');
     if (hasDerivative && method === 'gillespie') {

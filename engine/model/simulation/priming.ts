@@ -1,4 +1,5 @@
 import { type DataNode, type HostArray, type Node, slice } from '../../graph/index.ts';
+import { type ComputeOptions, evaluate } from '../../runtime/index.ts';
 import type { Root } from '../lowering/call.ts';
 import { checkLag } from '../lowering/measure.ts';
 import { asRow } from '../lowering/rows.ts';
@@ -7,16 +8,14 @@ import { NO_ROWS, type Rows } from './track.ts';
 
 /** Values to evaluate, and what to do with them. Nothing changes until they are in, so an abort does no harm. */
 export interface Job {
-  readonly roots: readonly Node[];
-  /** How many of the first roots are to stay on the device alone. */
-  readonly resident?: number;
+  compute(options: ComputeOptions): Promise<DataNode[]>;
   commit(values: readonly DataNode[]): void;
 }
 
 export const rowsIn = ({ source, shape }: DataNode): Rows => ({ values: source.values as HostArray, count: shape[0] });
 
 /** Evaluates what `past`, `init` and `data` give, for the tracks that lack it. */
-export function priming(stepper: Stepper): Job | undefined {
+export function priming(stepper: Stepper): (Job & { readonly roots: readonly Node[] }) | undefined {
   const { call, system } = stepper;
   const { scheme } = call;
   const paddingRows = (name: string): number =>
@@ -43,5 +42,6 @@ export function priming(stepper: Stepper): Job | undefined {
       track.write(0, known, scheme.layout(name).rows);
     }
   };
-  return { roots: call.bind(graphs.flat()), commit };
+  const roots = call.bind(graphs.flat());
+  return { roots, compute: (options) => evaluate(roots, options), commit };
 }

@@ -1,11 +1,11 @@
 import { DeviceLostError } from '../../errors/index.ts';
-import { type ComputeOptions, dispose, evaluate, persist } from '../../runtime/index.ts';
-import { fetchingPacked } from '../lowering/packing.ts';
+import type { DataNode } from '../../graph/index.ts';
+import { type ComputeOptions, evaluate } from '../../runtime/index.ts';
 import { checkMemory } from '../lowering/record.ts';
-import { checkpointing, recovering, stepping } from './jobs.ts';
 import { type Job, priming } from './priming.ts';
 import { distantReadsOf, needsOf, nextSegment, progressReporter, type Segment } from './schedule.ts';
 import type { Stepper } from './stepper.ts';
+import { stepping } from './stepping.ts';
 
 /** With no step between them, more losses than this mean that the device is of no use. */
 const MOST_LOSSES = 3;
@@ -52,14 +52,49 @@ function canStayResident(stepper: Stepper, segment: Segment): boolean {
   );
 }
 
-async function perform(stepper: Stepper, { roots, resident = 0, commit }: Job, options: ComputeOptions): Promise<void> {
-  const edits = stepper.edits;
-  const computing = { ...options, backend: options.backend ?? stepper.options.backend };
-  const [staying, leaving] = [roots.slice(0, resident), fetchingPacked(roots.slice(resident))];
-  const results = await (resident > 0 ? persist : evaluate)([...staying, ...leaving.wanted], computing);
-  const wanted = results.slice(resident);
-  const fetched = resident > 0 ? await evaluate(wanted, { ...computing, onProgress: undefined }) : wanted;
-  if (resident > 0) wanted.forEach(dispose);
-  const values = [...results.slice(0, resident), ...leaving.split(fetched)];
+async function perform(stepper: Stepper, { compute, commit }: Job, options: ComputeOptions): Promise<void> {
+  const { edits } = stepper;
+  const values = await compute({ ...options, backend: options.backend ?? stepper.options.backend });
   if (edits === stepper.edits) commit(values);
+}
+
+/** Copies to the host the windows that are on the device alone. */
+function checkpointing({ residence }: Stepper): Job | undefined {
+  const { away } = residence;
+  if (away.length === 0) {
+    residence.checkpointed();
+    return undefined;
+  }
+  const commit = (windows: readonly DataNode[]): void => {
+    for (const [i, [name, track]] of away.entries()) {
+      residence.retire(name);
+      track.window = windows[i];
+    }
+    residence.checkpointed();
+  };
+  return {
+    compute: (options) =>
+      evaluate(
+        away.map(([, track]) => track.window),
+        options,
+      ),
+    commit,
+  };
+}
+
+/** After the device was lost, takes the earliest stretch since the checkpoint again. The tracks keep all but their windows. */
+function recovering({ residence }: Stepper): Job | undefined {
+  const { recovered, journal, away } = residence;
+  if (!recovered) return undefined;
+  if (journal.length === 0 || away.length === 0) {
+    for (const [name, track] of away) track.window = recovered.get(name) as DataNode;
+    residence.checkpointed();
+    return undefined;
+  }
+  const [{ names, windowsAfter }] = journal;
+  const commit = (windows: readonly DataNode[]): void => {
+    for (const [i, name] of names.entries()) recovered.set(name, windows[i]);
+    journal.shift();
+  };
+  return { compute: (options) => evaluate(windowsAfter(recovered), options), commit };
 }

@@ -9,7 +9,7 @@ export interface Redo {
   /** The histories whose windows it left on the device. */
   readonly names: readonly string[];
   /** Those windows, given the ones that it found there. */
-  windowsAfter(before: ReadonlyMap<string, Node>): Node[];
+  windowsAfter(before: ReadonlyMap<string, DataNode>): Node[];
 }
 
 /** Looks after the windows that a `resident` simulation leaves on the device between checkpoints. */
@@ -34,6 +34,12 @@ export class Residence {
 
   get isDue(): boolean {
     return Date.now() >= this.#dueAt;
+  }
+
+  /** Call before the stretch's windows are taken in. */
+  note(stretch: Redo): void {
+    if (this.away.length === 0) this.journal = [];
+    this.journal.push(stretch);
   }
 
   /** Notes that everything is on the host now. */

@@ -22,6 +22,9 @@ interface Choice {
   readonly call: Call;
 }
 
+/** Loaded on demand, and kept, since even a repeated `import` costs more than a short advance. */
+let reaching: typeof import('./reach.ts') | undefined;
+
 /** The working part of a simulation: a track for each history, which it takes as far as it is asked to. */
 export class Stepper {
   readonly system: System;
@@ -88,8 +91,8 @@ export class Stepper {
     options: ComputeOptions = {},
     { toHost = false } = {},
   ): Promise<void> {
-    const { reach } = await import('./reach.ts');
-    return reach(this, targets, options, toHost);
+    reaching ??= await import('./reach.ts');
+    return reaching.reach(this, targets, options, toHost);
   }
 
   /** Evaluates what `past` and `init` give on this thread, for a call that can't wait. */

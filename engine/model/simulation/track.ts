@@ -4,10 +4,10 @@ import {
   allocate,
   type DataNode,
   data,
+  fromSource,
   type HostArray,
   type Node,
   type RealDType,
-  reshape,
 } from '../../graph/index.ts';
 import { DenseStore, EventStore, type Store } from './stores.ts';
 
@@ -113,7 +113,9 @@ export class Track {
   /** The `count` stops that end at `last`. */
   windowAt(last: number, count: number): Node {
     const isHeld = last === this.cursor && count === this.windowRows;
-    return isHeld ? reshape(this.window, [count, ...this.shape.axes.shape]) : this.rows(last + 1 - count, count);
+    return isHeld
+      ? fromSource(this.window.source, [count, ...this.shape.axes.shape], this.shape.dtype)
+      : this.rows(last + 1 - count, count);
   }
 
   /** Takes in the outcome of some steps. `recorded` has the stops that are to be kept. */
