@@ -56,6 +56,9 @@ export async function loadIntegrator({ method }: SolverUnit): Promise<AnyIntegra
     : (await import('../continuous/integrator.ts')).integrator;
 }
 
+/** Landing on this many stops costs less than a dense output in every step, which is a third of a stiff one's work. */
+const FEW_STOPS = 8;
+
 /** Makes the frame of a moment. */
 type Framing = (t: Node, stateOf: (history: string) => Node | undefined) => Frame;
 
@@ -177,6 +180,7 @@ export class Solver {
         stop,
       };
     }
+    const passesStops = system.clock.last > FEW_STOPS && !this.#readsStops();
     return {
       ...common,
       method,
@@ -191,7 +195,7 @@ export class Solver {
       rtol: scalar(solver.rtol, dtype),
       atol: histories.map((name) => scalar(system.equation(name).atol ?? solver.atol, dtype)),
       delaySteps: solver.delaySteps,
-      horizon: this.#readsStops() ? undefined : system.clock.timeAt(scalar(system.clock.last, 'int32'), dtype),
+      horizon: passesStops ? system.clock.timeAt(scalar(system.clock.last, 'int32'), dtype) : undefined,
     };
   }
 
