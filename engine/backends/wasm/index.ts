@@ -9,6 +9,7 @@ import { Heap } from './heap.ts';
 import { type CompiledKernel, KernelCache, sourceOf, sourceOfBlocks } from './kernel-cache.ts';
 import { Pool, type PoolOptions } from './pool.ts';
 import { type Allocation, type Machine, Run, valuesIn } from './run.ts';
+import { isSlight } from './shaping/tasks.ts';
 import { CPU_TARGET } from './target.ts';
 
 export { CPU_TARGET } from './target.ts';
@@ -84,19 +85,23 @@ function unitsOf(steps: readonly Step[]): Step[] {
 }
 
 async function compile(plan: Plan, machine: Machine, cache: KernelCache): Promise<Executable> {
-  const units = unitsOf(plan.schedule.map(({ step }) => step));
+  const steps = plan.schedule.map(({ step }) => step);
+  const units = unitsOf(steps);
+  // Before its loop, a large model has dozens of small kernels that set up its state.
+  const setUp = steps.some(({ kind }) => kind === 'repeat') ? steps : [];
+  const plain = new Set(setUp.filter((step) => step.kind === 'launch' && isSlight(step.kernel)));
   const compiled = { kernels: new Map<Kernel, CompiledKernel>(), loops: new Map<Repeat, CompiledBlocks>() };
   await Promise.all(
     units.map(async (unit) => {
       if (unit.kind === 'repeat') compiled.loops.set(unit, await cache.getBlocks(unit));
-      else compiled.kernels.set(unit.kernel, await cache.get(unit.kernel));
+      else compiled.kernels.set(unit.kernel, await cache.get(unit.kernel, plain.has(unit)));
     }),
   );
   return {
     kernels: () =>
       units.map((unit) =>
         unit.kind === 'launch'
-          ? { name: unit.kernel.name, source: sourceOf(unit.kernel) }
+          ? { name: unit.kernel.name, source: sourceOf(unit.kernel, plain.has(unit)) }
           : { name: 'time loop in blocks', source: sourceOfBlocks(unit) },
       ),
     run(inputs, given, pause) {

@@ -8,7 +8,7 @@ import type { CompiledBlocks } from './blocks/run.ts';
 import { type KernelFunction, kernelFunctionOf, kernelFunctions } from './codegen/kernel-module.ts';
 import { encodeModule, printModule, type WasmFunction } from './codegen/module.ts';
 import type { Heap } from './heap.ts';
-import { shapeIntoTasks } from './shaping/tasks.ts';
+import { shapeIntoTasks, shapePlainly, type Tasks } from './shaping/tasks.ts';
 
 const MOST_KERNELS = 1000;
 /** A millisecond or so, even while V8 still runs a new module's unoptimised code. */
@@ -21,7 +21,10 @@ export interface CompiledKernel {
   readonly taskCount: number;
 }
 
-export const sourceOf = (kernel: Kernel): string => printModule(kernelFunctions(kernel, shapeIntoTasks(kernel)));
+const tasksOf = (kernel: Kernel, isPlain: boolean): Tasks => (isPlain ? shapePlainly : shapeIntoTasks)(kernel);
+
+export const sourceOf = (kernel: Kernel, isPlain: boolean): string =>
+  printModule(kernelFunctions(kernel, tasksOf(kernel, isPlain)));
 export const sourceOfBlocks = (loop: Repeat): string => printModule(blockFunctions(loop, new FrameLayout(loop)));
 
 /** One module for each structure of a kernel, or of a loop in blocks, whichever programs use it. */
@@ -36,9 +39,9 @@ export class KernelCache {
     this.#counters = counters;
   }
 
-  get(kernel: Kernel): Promise<CompiledKernel> {
-    return this.#compiled.getOrMake(kernel.key, async () => {
-      const tasks = shapeIntoTasks(kernel);
+  get(kernel: Kernel, isPlain: boolean): Promise<CompiledKernel> {
+    return this.#compiled.getOrMake(`${isPlain} ${kernel.key}`, async () => {
+      const tasks = tasksOf(kernel, isPlain);
       return this.#instantiate(kernelFunctions(kernel, tasks), tasks.count);
     });
   }

@@ -28,6 +28,7 @@ import { chooseVectorAxis } from './vector-axis.ts';
 import { vectoriseReductions } from './vector-reductions.ts';
 
 const COST_OF_A_TASK = 20_000;
+const SLIGHT_COST = 4000;
 const VALUES_FOR_A_COPY = 32;
 /** Fewer results than this can wait in registers until all are known. */
 const MOST_RESULTS_HELD = 4;
@@ -75,6 +76,17 @@ export function shapeIntoTasks(kernel: Kernel): Tasks {
   return { count: rows * tiles, effects: all, speculative: speculatingNoNaN(all) };
 }
 
+/** Whether a kernel takes about a microsecond, and gives the same bits without SIMD. */
+export const isSlight = ({ isStraight, cost }: Kernel): boolean => isStraight && cost <= SLIGHT_COST;
+
+/** One task of plain loops, for a slight kernel that runs once. Vectors would take far longer to compile than they save. */
+export function shapePlainly({ counters, effects }: Kernel): Tasks {
+  return { count: 1, effects: nested(counters, effects), storesEarly: true };
+}
+
+const nested = (counters: readonly Variable[], effects: readonly Expr[]): readonly Expr[] =>
+  counters.reduceRight((inner, counter) => [serialLoop({ counter, effects: inner })], effects);
+
 /** All of a kernel's work as one call, for a loop in blocks. */
 export function shapeWhole(kernel: Kernel): Shaped {
   const storesEarly = kernel.effects.length > MOST_RESULTS_HELD;
@@ -91,10 +103,7 @@ export function shapeWhole(kernel: Kernel): Shaped {
     return { effects: pair.max > 0 ? [serialLoop({ counter: pair, effects: both })] : both };
   }
   const { outer, along, stride, effects } = shapeIntoRows(kernel);
-  const all = outer.reduceRight(
-    (inner, counter) => [serialLoop({ counter, effects: inner })],
-    walkAlong(effects, along, stride, int(0), 1),
-  );
+  const all = nested(outer, walkAlong(effects, along, stride, int(0), 1));
   return { effects: all, speculative: speculatingNoNaN(all), storesEarly };
 }
 
