@@ -141,10 +141,8 @@ export function verifyGraph(pass: string, roots: readonly Node[]): void {
   }
 }
 
-const VERIFIES = typeof process === 'object' && process.env?.ORDINATE_VERIFY === '1';
-
 /** Hands on what a pass made. Where the environment has `ORDINATE_VERIFY=1`, as in the tests, it is verified first. */
 export function afterPass<Roots extends readonly Node[]>(pass: string, roots: Roots): Roots {
-  if (VERIFIES) verifyGraph(pass, roots);
+  if (globalThis.process?.env?.ORDINATE_VERIFY === '1') verifyGraph(pass, roots);
   return roots;
 }

@@ -102,16 +102,22 @@ const PUBLISHED_URLS = [
   [/[./]+workers\/engine\.ts/g, './worker.js'],
 ];
 
+/** The graph's checker is for the tests, which run the source. */
+const PUBLISHED = { 'globalThis.process.env.ORDINATE_VERIFY': '"0"' };
+
 /** The built files of one run of esbuild, as pairs of a name and a text. */
 function filesOf({ outputFiles, metafile }, minify) {
   const texts = new Map(outputFiles.map(({ path: file, text }) => [path.basename(file), text]));
+  const reserved = Object.values(metafile.outputs).flatMap(({ entryPoint, exports }) =>
+    Object.values(ENTRIES).includes(entryPoint) ? exports : [],
+  );
   return [...texts].flatMap(([name, text]) => {
     if (name.endsWith('.map')) return [];
     if (!minify) return [[name, PUBLISHED_URLS.reduce((code, [pattern, url]) => code.replace(pattern, url), text)]];
     const inputs = Object.keys(metafile.outputs[`dist/${name}`].inputs);
     if (inputs.length > 0 && inputs.every(isLibrary)) return [[name, minifySync(name, text, { module: true }).code]];
     const inputMap = texts.has(`${name}.map`) ? JSON.parse(texts.get(`${name}.map`)) : undefined;
-    const { code, map } = finish(name, text, inputMap, PUBLISHED_URLS, { isPure: !inputs.some(isUnsure) });
+    const { code, map } = finish(name, text, inputMap, PUBLISHED_URLS, { isPure: !inputs.some(isUnsure), reserved });
     if (!map) return [[name, code]];
     return [
       [name, `${code}\n//# sourceMappingURL=${name}.map\n`],
@@ -128,7 +134,12 @@ const isUnsure = (input) =>
 /** Gives each built file's text by its name, and the source files that went in. */
 export async function bundle({ entries = ENTRIES, minify = true, sourceMaps = false } = {}) {
   const lazyParts = {};
-  const options = { ...BASE_OPTIONS, outdir: 'dist', sourcemap: sourceMaps && 'external' };
+  const options = {
+    ...BASE_OPTIONS,
+    outdir: 'dist',
+    sourcemap: sourceMaps && 'external',
+    define: minify ? PUBLISHED : {},
+  };
   const shared = await build({
     ...options,
     entryPoints: entries,

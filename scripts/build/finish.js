@@ -4,19 +4,20 @@ import { decode, encode } from '@jridgewell/sourcemap-codec';
 import { minifySync, parseSync } from 'vite';
 
 /** Node prints the whole line of an uncaught error, and as much again to underline it. */
-const LINE_LENGTH = 300;
+const LINE_LENGTH = 500;
 const STARTS_A_LINE = /(Statement|Declaration|Declarator|Definition|Specifier)$|^Property$/;
 
 /** Initialisers that a bundler can see to be harmless. */
 const INERT = /^(Literal|Identifier|(Arrow)?FunctionExpression)$/;
 
 /** Minifies, makes `replacements` (pairs of a global pattern and its text), and gives the code and its source map. */
-export function finish(name, source, inputMap, replacements, { isPure }) {
-  const keepNames = { function: true, class: true };
+export function finish(name, source, inputMap, replacements, { isPure, reserved }) {
+  // Methods keep their names by themselves. Those of inner functions would cost 9 kB, so they are left to the map.
+  const keepNames = { function: false, class: true };
   const { code, map, errors } = minifySync(name, withClassNames(source), {
     module: true,
     compress: { target: 'es2022', keepNames },
-    mangle: { keepNames },
+    mangle: { keepNames, reserved },
     sourcemap: inputMap !== undefined,
     inputMap,
   });

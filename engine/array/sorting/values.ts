@@ -1,4 +1,4 @@
-import { Axis, type AxisRef, DiscreteAxis, IntegerRange, type Key, Labels } from '../../axes/index.ts';
+import { Axis, type AxisRef, IntegerRange, type Key, Labels } from '../../axes/index.ts';
 import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
 import { cast, data, gather, type Node, range, take } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
@@ -75,7 +75,8 @@ const sortValues = operation('sortValues', (array: LabelledArray, ...args: unkno
 /** The labels are looked up as they are asked for, since listing them would take longer than the sort. */
 function permuted(array: LabelledArray, at: number, order: Int32Array): LabelledArray {
   const axis = array.axes.list[at];
-  if (order.length <= LONGEST_LISTED || axis instanceof DiscreteAxis) return selectAlong(array, at, Array.from(order));
+  // An axis of another class, such as a time axis, makes its own parts.
+  if (order.length <= LONGEST_LISTED || axis.constructor !== Axis) return selectAlong(array, at, Array.from(order));
   const sorted = axis.iswildcard ? axis : new Axis(axis.name, new Labels(order.length, (i) => axis.labelAt(order[i])));
   const positions = data(order, [order.length], 'int32');
   return move(array, array.axes.list.with(at, sorted), (node) => {
