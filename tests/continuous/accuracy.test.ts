@@ -56,6 +56,12 @@ describe('the stiff method', () => {
     );
   });
 
+  test('passes a transient that is shorter than float32 can tell times apart', async () => {
+    const histories = equations({ x: [2, 'v'], v: [0, '1e5 * (1 - x ** 2) * v - x'] });
+    const { x } = await model({ time: stops(0, 2e5), method: 'stiff', histories }).run({ dtype: 'float32' });
+    expectNear(x.isel(-1), 1.7055, 1e-3);
+  });
+
   test('follows a fast state between its steps', async () => {
     const histories = equations({ x: [0, '-1e8 * (x - sin(s)) + cos(s)'], s: [0, '1'] });
     const { x } = await model({ time: timeAxis({ stop: 20, step: 0.1 }), method: 'stiff', histories }).run();

@@ -66,7 +66,7 @@ describe.each([...ADAPTIVE, 'rk4'])('the gradient under %s', (method) => {
   const cases = Object.entries(method === 'rk4' ? CASES : { ...CASES, ...SWITCHED });
 
   test.each(cases)('matches differences through %s', async (_, [spec, history]) => {
-    await expectGradient({ time, method, ...spec }, history, { tolerance: method === 'rk4' ? 1e-4 : 1e-5 });
+    await expectGradient({ time, method, ...spec }, history, { tolerance: method === 'rk4' ? 1e-4 : 1e-5, others: 4 });
   });
 });
 

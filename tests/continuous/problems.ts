@@ -1,6 +1,7 @@
 /** Models with known solutions, and ways to hold a model to them. */
 import { axis, model } from 'ordinate';
 import { expect } from 'vitest';
+import { randomStream } from '../../engine/solvers/random.ts';
 
 export const ADAPTIVE = ['adaptive', 'stiff'] as const;
 
@@ -18,17 +19,22 @@ export function expectNear(found, wanted, tolerance) {
   expect(far < 0 ? 'none' : `${far}: ${values[far]}, not ${targets[far]}`).toBe('none');
 }
 
-/** Holds the gradient of the sum of a history by each param to a central difference. */
-export async function expectGradient(spec, history, { tolerance = 1e-5, ...options } = {}) {
-  const subject = model({ rtol: 1e-10, atol: 1e-12, ...spec });
-  const wrt = Object.keys(spec.params);
-  const { grad } = await subject.gradient({ ...options, wrt, cost: (run) => run[history].sum() });
-  for (const name of wrt) {
-    const costAt = async (shift) =>
-      (await subject.run({ ...options, params: { [name]: spec.params[name] + shift } }))[history].sum().item();
-    const difference = ((await costAt(1e-5)) - (await costAt(-1e-5))) / 2e-5;
-    const error = Math.abs(grad[name].item() - difference) / (1 + Math.abs(difference));
-    expect(error, `by ${name}: ${grad[name].item()}, not ${difference}`).toBeLessThan(tolerance);
+/** Holds the gradient of the sum of a history to central differences: at the model's params, and at some near them. */
+export async function expectGradient(spec, history, { tolerance = 1e-5, others = 0 } = {}) {
+  const subject = model({ rtol: 1e-11, atol: 1e-12, ...spec });
+  const [wrt, random] = [Object.keys(spec.params), randomStream(1, 0)];
+  for (let trial = 0; trial <= others; trial++) {
+    const moved = (value) => (trial === 0 ? value : value * (0.9 + 0.2 * random.uniform()));
+    const params = Object.fromEntries(wrt.map((name) => [name, moved(spec.params[name])]));
+    const { grad } = await subject.gradient({ params, wrt, cost: (run) => run[history].sum() });
+    for (const name of wrt) {
+      const costAt = async (shift) =>
+        (await subject.run({ params: { ...params, [name]: params[name] + shift } }))[history].sum().item();
+      const difference = ((await costAt(1e-5)) - (await costAt(-1e-5))) / 2e-5;
+      const error = Math.abs(grad[name].item() - difference) / (1 + Math.abs(difference));
+      const where = `by ${name} at ${JSON.stringify(params)}`;
+      expect(error, `${where}: ${grad[name].item()}, not ${difference}`).toBeLessThan(tolerance);
+    }
   }
 }
 

@@ -162,7 +162,7 @@ export function lookBack(system: System, delay: Delay, now: Moment, h: Node, pas
   const missed = f('sub', present, f('where', int('eq', count, 0), early, curveAt(latest, now.t)));
   const share = f('where', f('gt', lag, 0), f('minimum', f('div', lag, h), 1), 0);
   const isCurrent = or(f('eq', epoch, past.epoch), int('eq', count, 0));
-  const weight = frozen(f('where', isCurrent, f('sub', 1, share), 0));
+  const weight = f('where', isCurrent, f('sub', 1, share), 0);
   const doubt = f('chain', frozen(f('minimum', weight, f('mul', share, 4))), missed);
   const atol = system.atol[delay.state];
   return {

@@ -110,6 +110,7 @@ class Integration {
       modes: switches.map(({ mode }) => zeroLike(mode)),
       locking: this.#isAdaptive ? locked() : undefined,
       quiet: events?.haveConditions ? zeroLike(t) : undefined,
+      flurry: events?.haveConditions ? whole(0) : undefined,
       isUnsettled: events || hasDelays ? truth(hasDelays) : undefined,
       ledger: hasDelays ? ledger : undefined,
     };

@@ -1,8 +1,8 @@
 /** One try of a step: choose its length, take it, judge it, cut it at a switch, and fire the events at its end. */
-import { cast, map, mapIn, type Node, sizeOf, type WhileStep } from '../../graph/index.ts';
+import { cast, map, mapIn, type Node, type WhileStep } from '../../graph/index.ts';
 import { and, frozen, indexOfFirst, int, not, or, slackAt, some, truth, whole } from './arithmetic.ts';
 import { adapt, blame, ratiosOf, worstOf } from './control.ts';
-import { type Course, failing, pointOf } from './course.ts';
+import { type Course, checkProgress, failing, pointOf } from './course.ts';
 import { breaking, highestBreak, type Ledger, type Ring, recording } from './delays.ts';
 import type { Equations, Point } from './equations.ts';
 import type { Events } from './events.ts';
@@ -17,8 +17,6 @@ import { TABLEAUS, type Tableau, withDenseError } from './tableaus.ts';
 const BULKY = 200;
 /** A step may be stretched this much to land on a time, and so leave no sliver. */
 const STRETCH = 1.01;
-/** The tries in a row that may leave the time where it is, besides one for each switch and event. */
-const MOST_STALLS = 64;
 /** A switch that flips again within this share of a step has flipped straight back. */
 const AT_ONCE = 2 ** -16;
 /** One firing shortens the step to no less than this share of it. */
@@ -96,7 +94,7 @@ export class Stepper {
       const modes = this.#equations.modesAt({ ...start, t: course.t, y: course.y, still: course.still }, cut.waiting);
       course = { ...course, modes: choose(isAccepted, modes, before.modes) };
     }
-    return { course: this.#checkProgress(before, course, ratio), writes };
+    return { course: checkProgress(before, course, ratio), writes };
   }
 
   #span({ t, controller, agenda, isUnsettled }: Course): Span {
@@ -223,39 +221,17 @@ export class Stepper {
     const quiet = course.quiet && f('add', course.quiet, step.taken);
     // Events that come ever faster are seen only by steps that shrink with them.
     const shortest = f('mul', f('minimum', controller.h, this.#interval), MOST_HASTE);
-    const hastened =
-      quiet && f('where', and(hasFired, f('gt', quiet, 0)), f('maximum', f('mul', quiet, 4), shortest), Infinity);
+    const isAnew = quiet && and(hasFired, f('gt', quiet, 0));
+    const hastened = isAnew && f('where', isAnew, f('maximum', f('mul', quiet, 4), shortest), Infinity);
     return {
       ...course,
       ...after,
       failure: failing(course.failure, isEndless, FAILURES.endlessCascade, after.agenda.latest, t),
       controller: hastened ? { ...controller, h: f('minimum', controller.h, hastened) } : controller,
+      flurry: isAnew && int('add', course.flurry as Node, cast(isAnew, 'int32')),
       quiet: quiet && f('where', hasFired, 0, quiet),
       isUnsettled: or(course.isUnsettled as Node, and(step.isAccepted, isUnsettled)),
       ledger: ledger && breaking(ledger, hasFired, t, 0),
     };
-  }
-
-  /** Fails a member whose time has stood still for too long. */
-  #checkProgress(before: Course, course: Course, ratio: Node): Course {
-    const { t, agenda, quiet, laggard } = course;
-    const f = mapIn(t.dtype);
-    const instants = [...course.modes, ...(agenda?.passed ?? [])].reduce(
-      (sum, x) => sum + (x ? sizeOf(x.shape) : 0),
-      0,
-    );
-    const stalls = int('where', f('gt', f('sub', t, before.t), slackAt(t)), 0, int('add', before.stalls, 1));
-    const most = MOST_STALLS + 2 * instants;
-    const isStuck = int('gt', stalls, most);
-    let { failure } = course;
-    if (agenda) {
-      const isRestless = quiet
-        ? f('le', quiet, f('mul', slackAt(t), most))
-        : int('ne', agenda.firings, before.agenda?.firings as Node);
-      const isEndless = and(isStuck, isRestless, int('gt', agenda.firings, 1), f('le', ratio, 1));
-      failure = failing(failure, isEndless, FAILURES.endlessCascade, agenda.latest, t);
-    }
-    const code = int('where', f('isfinite', ratio), FAILURES.collapsedStep, FAILURES.notFinite);
-    return { ...course, stalls, failure: failing(failure, isStuck, code, laggard, t) };
   }
 }
