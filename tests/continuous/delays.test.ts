@@ -11,7 +11,7 @@ function lagging(t, lag) {
 }
 
 describe.each([...ADAPTIVE, 'rk4'])('%s', (method) => {
-  const time = method === 'rk4' ? timeAxis({ stop: 3, step: 0.01 }) : stops(0, 1, 3);
+  const time = timeAxis({ stop: 3, step: { adaptive: 0.25, stiff: 1.5, rk4: 0.01 }[method] });
 
   test('takes any lag from 0 up, shorter than its steps or longer than the run', async () => {
     const lags = [0, 1e-9, 1e-4, 0.003, 0.1, 1.05, 7];

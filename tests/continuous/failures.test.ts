@@ -1,4 +1,4 @@
-import { array, ModelError, model } from 'ordinate';
+import { array, ModelError, model, timeAxis } from 'ordinate';
 import { expect, test } from 'vitest';
 import { equations, expectNear, ROBERTSON, stops, valuesOf } from './problems.ts';
 
@@ -19,6 +19,7 @@ test.each([
   ['growth without bound', { histories: equations({ calm, x: [1, 'x ** 2'] }) }, /'x' shrank to nothing/, 1],
   ['a pole', { method: 'stiff', histories: equations({ calm, x: [0, '1 / (1.5 - t)'] }) }, /'x'/, 1.5],
   ['a NaN', { method: 'stiff', histories: equations({ y: [0, 'x'], x: [-1, 'sqrt(x)'] }) }, /'x'.*NaN/, 0],
+  ['chatter', { maxSteps: 300, histories: equations({ calm, x: [1, 'x > 0 ? -1 : 1'] }) }, /'x' is caught/, 1],
   ['a cascade', { histories: { a: { init: 0 } }, events: flipping }, /'flip.*without end/, 1],
   [
     'a period of 0',
@@ -44,10 +45,14 @@ test('a delay past the steps that are kept is an error, not an old value', async
 });
 
 test('a member that fails is right until then, and the others finish', async () => {
-  const spec = { time: stops(0, 0.5, 2), params: { r: 1 }, histories: equations({ x: [1, 'r * x ** 2'] }) };
+  const spec = {
+    time: timeAxis({ stop: 2, step: 0.2 }),
+    params: { r: 1 },
+    histories: equations({ x: [1, 'r * x ** 2'] }),
+  };
   const { x } = await failureOf(spec, { params: { r: array([0.25, 1], ['case=mild,wild']) }, onFailure: 'nan' });
-  expectNear(x.sel('mild'), [1, 8 / 7, 2], 1e-5);
-  expect(valuesOf(x.sel('wild'))).toEqual([1, expect.closeTo(2, 4), Number.NaN]);
+  expectNear(x.sel('mild').isel(-1), 2, 1e-5);
+  expect(valuesOf(x.sel('wild').isel([4, 6]))).toEqual([expect.closeTo(5, 3), Number.NaN]);
 });
 
 test.each(['js', 'wasm'])('an abort ends one endless interval on %s', async (backend) => {

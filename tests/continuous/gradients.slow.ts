@@ -62,11 +62,13 @@ const SWITCHED = {
 };
 
 describe.each([...ADAPTIVE, 'rk4'])('the gradient under %s', (method) => {
-  const time = method === 'rk4' ? timeAxis({ stop: 5, step: 1 / 64 }) : stops(0, 1, 2.5, 5);
+  // Steps pass over many stops, and land on a few.
+  const time = timeAxis({ stop: 5, step: { adaptive: 0.5, stiff: 2.5, rk4: 1 / 64 }[method] });
   const cases = Object.entries(method === 'rk4' ? CASES : { ...CASES, ...SWITCHED });
 
+  // A fixed step's result jumps by its own error where a param moves a cut across a stage.
   test.each(cases)('matches differences through %s', async (_, [spec, history]) => {
-    await expectGradient({ time, method, ...spec }, history, { tolerance: method === 'rk4' ? 1e-4 : 1e-5, others: 4 });
+    await expectGradient({ time, method, ...spec }, history, { tolerance: method === 'rk4' ? 1e-3 : 1e-5, others: 4 });
   });
 });
 

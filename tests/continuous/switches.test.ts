@@ -16,7 +16,13 @@ describe.each(ADAPTIVE)('%s', (method) => {
     };
     const rules = Object.entries(cases).map(([name, [derivative]]) => [name, [0, derivative]]);
     const histories = equations(Object.fromEntries(rules));
-    const run = await model({ time: stops(0, 100), method, rtol: 1e-9, atol: 1e-14, histories }).run();
+    const run = await model({
+      time: timeAxis({ stop: 100, step: method === 'stiff' ? 100 : 10 }),
+      method,
+      rtol: 1e-9,
+      atol: 1e-14,
+      histories,
+    }).run();
     const found = Object.keys(cases).map((name) => run[name].isel(-1).item());
     expectNear(
       found,
@@ -65,8 +71,8 @@ describe.each([...ADAPTIVE, 'rk4'])('events under %s', (method) => {
       fourth: { when: 't > 0.4', set: digit(4) },
       twice: { at: [0.45, -1, 0.45], set: digit(5) },
     };
-    const spec = { time: timeAxis({ stop: 0.5, step: 0.1 }), method, histories: { log: { init: 0 } }, events };
-    expect(valuesOf((await model(spec).run()).log)).toEqual([0, 0, 0, 123, 1233, 12334553]);
+    const spec = { time: timeAxis({ stop: 1, step: 0.1 }), method, histories: { log: { init: 0 } }, events };
+    expect(valuesOf((await model(spec).run()).log).slice(0, 6)).toEqual([0, 0, 0, 123, 1233, 12334553]);
   });
 });
 
