@@ -124,9 +124,10 @@ async function filter() {
     [1e3, 15],
     [1e4, 9],
     [1e5, 3],
-    [1e6, 1],
+    [1e6, 0],
   ]) {
     const ours = await measure(() => school.filter({ observed, observe, particles, seed: 1 }), repeats);
+    ours.median ??= ours.first;
     const plain =
       particles < 1e5 &&
       (await measure(() => plainFilter({ counts: IN_BED, particles, stepsADay, ...params }), repeats));

@@ -15,6 +15,7 @@ import {
   type Node,
   type ReduceNode,
   reduce,
+  reshape,
   rewrite,
 } from '../graph/index.ts';
 
@@ -23,10 +24,17 @@ type Mask = Node | undefined;
 
 const FALSE = literal(0, 'bool');
 
-/** The same graph, in which reductions skip only those NaNs that come from elsewhere than the `sources`. */
+/** The same graph, in which aggregates skip only those NaNs that come from elsewhere than the `sources`. */
 export function skipMissingOnly(roots: readonly Node[], sources: readonly Node[]): Node[] {
   const skips = (node: Node): node is ReduceNode => node.kind === 'reduce' && node.skipNaN;
-  if (!inOrder(roots).some(skips)) return [...roots];
+  // Some aggregates skip by a mask or by a sort. Inside a loop, those may be a solver's own business.
+  const outside = inOrder(roots, (node) => (node.kind === 'result' || sources.includes(node) ? [] : node.inputs));
+  const testsOfPresence = new Set(outside.filter((node) => isMap(node, 'not') && isMap(node.inputs[0], 'isnan')));
+  const sorted = new Map(
+    outside.flatMap((node) =>
+      node.kind === 'argsort' && isFloat(node.inputs[0].dtype) ? [[node.inputs[0], node.axis]] : [],
+    ),
+  );
   const affected = between(sources, roots);
   const masks = new Map<Node, Mask>();
   const varying = new Set<Node>();
@@ -37,22 +45,43 @@ export function skipMissingOnly(roots: readonly Node[], sources: readonly Node[]
     }
     return masks.get(node);
   };
-  return rewrite(roots, (node, original) => {
-    if (!affected.has(original)) return node;
-    varying.add(node);
-    if (sources.includes(original)) masks.set(node, undefined);
-    if (!skips(node) || masks.has(node)) return node;
+  const isGap = (x: Node): Node => map('and', map('isnan', x), maskOf(x) ?? FALSE);
+  const strictly = (node: Node, original: Node): Node => {
+    if (testsOfPresence.has(original)) return map('not', isGap(node.inputs[0].inputs[0]));
+    if (!skips(node)) return node;
     const [x] = node.inputs;
     const missing = maskOf(x);
     const identity = literal(identityOf(node.op, x.dtype), x.dtype);
-    const kept = missing ? map('where', map('and', missing, map('isnan', x)), identity, x) : x;
+    const kept = missing ? map('where', isGap(x), identity, x) : x;
     const strict = { ...node, skipNaN: false, inputs: [kept] };
-    varying.add(strict);
     // The mean of nothing but gaps is a gap.
     masks.set(strict, missing && reduce('min', missing, node.axes));
     return strict;
+  };
+  return rewrite(roots, (node, original) => {
+    if (!affected.has(original)) return node;
+    const isSource = sources.includes(original);
+    const strict = isSource ? node : strictly(node, original);
+    // What is present is now up to the data alone, and so is whatever follows from that, such as a window's count.
+    const isFixed =
+      testsOfPresence.has(original) ||
+      (node.inputs.length > 0 && node.kind !== 'result' && !node.inputs.some((x) => varying.has(x)));
+    if (isSource || !isFixed) varying.add(strict);
+    if (isSource) masks.set(node, undefined);
+    const axis = sorted.get(original);
+    if (axis === undefined) return strict;
+    // A sort would put the NaN last, where a median never meets it.
+    const isFault = map('and', map('isnan', strict), map('not', isGap(strict)));
+    const spoilt = mapIn(strict.dtype)('where', anyAlong(isFault, axis), NaN, strict);
+    varying.add(spoilt);
+    masks.set(spoilt, maskOf(strict));
+    return spoilt;
   });
 }
+
+const isMap = (node: Node, op: string): boolean => node.kind === 'map' && node.op === op;
+
+const anyAlong = (mask: Node, axis: number): Node => reshape(reduce('max', mask, [axis]), mask.shape.with(axis, 1));
 
 /** Infinities count too: the logarithm of an observed zero makes NaN of whatever it meets. */
 function gapsIn(constant: Node): Mask {

@@ -122,6 +122,22 @@ describe('a fit does not claim to converge', () => {
     expect((await fit({ params: { a: 0, idle: 1 }, cost: ({ a }) => a.pow(2) })).converged).toBe(true);
   });
 
+  test.each([
+    (r) => r.median(),
+    (r) => r.percentile([30, 60]).sum(),
+    (r) => r.mean({ weights: array([1, 2, 3, 4], ['i=1..4']) }),
+    (r) => r.cumsum('i', { skipna: true }).sel(4),
+    (r) => r.rolling('i', 2).mean().sum(),
+    (r) => r.std(),
+    (r) => r.max(),
+  ])('where %s would skip a NaN that the params caused, though it skips a missing value', async (aggregate) => {
+    const [x, observed] = [array([1, 2, 3, 4], ['i=1..4']), array([0, 1, NaN, 2], ['i=1..4'])];
+    const cost = ({ a }) => aggregate(log(x.sub(a)).sub(observed).pow(2));
+    const { path } = await fit({ params: { a: 0 }, cost, maxIterations: 1 });
+    expect(path.value.sel(0).item()).toBeCloseTo(cost({ a: 0 }).item(), 12);
+    await expect(fit({ params: { a: 1.5 }, cost })).rejects.toThrow(/the cost is not finite/);
+  });
+
   test('by skipping the NaNs that its params cause', async () => {
     const x = array([1, 2, 3, 4], ['i=1..4']);
     const observed = array([9, 9, NaN, 9], ['i=1..4']).neg();
