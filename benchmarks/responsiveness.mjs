@@ -1,4 +1,5 @@
-// The longest task on the main thread while each simulation of the demo runs, with a slider being moved.
+// The longest task on the main thread while each simulation of the demo runs, with a slider being moved;
+// and while equations are edited, and the manual is searched.
 // Usage: node benchmarks/responsiveness.mjs [seconds for each, 5 by default] [--docs]
 import { parseArgs } from 'node:util';
 import { launch } from '../tests/support/chromium.js';
@@ -34,35 +35,55 @@ async function chooseBackend(page, backend) {
   return true;
 }
 
-async function nudgeSlider(page) {
+/** Does something twice a second. */
+async function keepDoing(page, action) {
   const end = Date.now() + seconds * 1000;
   for (let turn = 0; Date.now() < end; turn++) {
-    await page.keyboard.press(turn % 2 ? 'ArrowLeft' : 'ArrowRight');
+    await action(turn);
     await page.waitForTimeout(500);
   }
 }
 
-async function measure(url, backend) {
+/** Focuses a control and presses some keys in turn. `prepare` gives `false` where there is nothing to measure. */
+async function measure(folder, control, keys, prepare) {
   const page = await browser.newPage({ viewport: { width: 1280, height: 1000 } });
-  await page.goto(url);
-  await page.locator('ordinate-plot canvas, ordinate-plot svg').first().waitFor();
-  if (!(await chooseBackend(page, backend))) return page.close();
-  await page.locator('input[type=range]').first().focus();
-  // Loading the page is not what is measured.
-  await page.waitForTimeout(2000);
-  return longestTask(page, () => nudgeSlider(page)).finally(() => page.close());
+  try {
+    await page.goto(`${site.url}${folder && `${folder}/`}`);
+    if ((await prepare?.(page)) === false) return undefined;
+    await page.locator(control).first().focus();
+    // Loading the page is not what is measured.
+    await page.waitForTimeout(2000);
+    return await longestTask(page, () => keepDoing(page, (turn) => page.keyboard.press(keys[turn % keys.length])));
+  } finally {
+    await page.close();
+  }
 }
+
+const onBackend = (backend) => async (page) => {
+  await page.locator('ordinate-plot canvas, ordinate-plot svg').first().waitFor();
+  return chooseBackend(page, backend);
+};
 
 const [site, browser] = [await serveDemo(), await launch()];
 try {
   const rows = [];
-  for (const backend of BACKENDS) {
+  async function addRow(name, measureOn) {
     const times = [];
-    for (const folder of PAGES) times.push(await measure(`${site.url}${folder && `${folder}/`}`, backend));
+    for (const backend of BACKENDS) times.push(await measureOn(backend));
     if (times.some((time) => time > LIMIT_MS)) process.exitCode = 1;
-    rows.push([backend, ...times.map((time) => (time === undefined ? '–' : ms(time)))]);
+    rows.push([name, ...times.map((time) => (time === undefined ? '–' : ms(time)))]);
   }
-  const headings = ['longest task', ...PAGES.map((folder) => folder || 'influenza')];
+  for (const folder of PAGES) {
+    const slide = (backend) => measure(folder, 'input[type=range]', ['ArrowRight', 'ArrowLeft'], onBackend(backend));
+    await addRow(folder || 'influenza', slide);
+  }
+  await addRow('playground, editing', (backend) =>
+    measure('playground', '.cm-content', ['Enter', 'Backspace'], onBackend(backend)),
+  );
+  await addRow('manual, searching', (backend) =>
+    backend === 'wasm' ? measure('docs', '#search', 'sweep') : undefined,
+  );
+  const headings = ['longest task', ...BACKENDS];
   publish('responsiveness', [`Chromium ${browser.version()}; ${machine()}.`, table(headings, rows)], flags);
 } finally {
   await browser.close();

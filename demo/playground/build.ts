@@ -2,9 +2,9 @@
 import { array, axis, type EventSpec, type HistorySpec, type Method, model, OrdinateError, timeAxis } from 'ordinate';
 import type { SimulationPlot } from 'ordinate/ui';
 import { messageOf } from '../shell/dom.ts';
-import { callsIn, DRAWS, translate } from './formulas.ts';
+import { translate } from './formulas.ts';
 import { mistakesIn, nameOf, placed } from './mistakes.ts';
-import { type Equations, type Event, formulasOf, type History, hasNoise } from './parse.ts';
+import { type Equations, type Event, type History, hasNoise, isRandom } from './parse.ts';
 import { type Piece, PlacedError } from './pieces.ts';
 import type { Scene } from './stage.ts';
 
@@ -15,14 +15,13 @@ export function build(equations: Equations): Scene {
   const [mistake] = mistakesIn(equations);
   if (mistake) throw mistake;
   const { params, histories, events, reactions, sweep, trials } = equations;
-  const method = methodOf(equations);
   const free = [...params].filter(([name]) => name !== sweep?.name.text);
   const swept = sweep ? [[sweep.name.text, array(sweep.values, [axis(sweep.name.text, sweep.values)])]] : [];
   try {
     return {
       model: model({
         time: timeOf(equations),
-        method,
+        method: methodOf(equations),
         params: Object.fromEntries([...free.map(([name, { value }]) => [name, value]), ...swept]),
         histories: Object.fromEntries([...histories].map(([name, each]) => [name, historySpec(each, equations)])),
         events: Object.fromEntries(events.map((event, i) => [nameOf('event', i), eventSpec(event)])),
@@ -35,16 +34,13 @@ export function build(equations: Equations): Scene {
       }),
       sliders: Object.fromEntries(free.map(([name, { range }]) => [name, { ...range }])),
       plots: plotsOf(equations),
-      trials,
-      isRandom: method === 'gillespie' || hasNoise(equations) || hasDraws(equations),
+      trials: trials?.count,
+      isRandom: isRandom(equations),
     };
   } catch (error) {
     throw error instanceof OrdinateError ? placed(error, equations) : error;
   }
 }
-
-const hasDraws = (equations: Equations): boolean =>
-  formulasOf(equations).some((formula) => callsIn(formula).some(({ text }) => DRAWS.includes(text)));
 
 /** Noise needs steps of a fixed length, and a model that only takes steps needs no solver. */
 function methodOf(equations: Equations): Method {

@@ -1,7 +1,7 @@
 /** Finds the mistakes of some equations that span several lines, and the places of those that the model finds. */
 import { messageOf } from '../shell/dom.ts';
-import { translate, withoutPlace } from './formulas.ts';
-import type { Equations, Field } from './parse.ts';
+import { translate, variablesIn, withoutPlace } from './formulas.ts';
+import { type Equations, type Field, formulasOf, isRandom } from './parse.ts';
 import { type Piece, PlacedError, type Span } from './pieces.ts';
 
 /** What the errors of a model say of their place, where they have one. */
@@ -13,12 +13,12 @@ interface Blame {
   readonly span?: Span;
 }
 
-/** An event or a reaction goes by its line, so that the model's errors can be traced back. */
+/** An event or a reaction is named by its position, so that the model's errors can be traced back. */
 export const nameOf = (kind: 'event' | 'reaction', position: number): string => `${kind} ${position + 1}`;
 
 /** A line that couldn't be read may be what defines a name, so names are checked only once every line can be. */
 export function mistakesIn(equations: Equations): PlacedError[] {
-  const { params, histories, events, reactions, plots, sweep, mistakes } = equations;
+  const { params, histories, events, reactions, plots, mistakes } = equations;
   if (mistakes.length > 0) return mistakes;
   if (histories.size === 0) return [new PlacedError("Write at least one equation, such as x' = 1 - x.")];
 
@@ -43,11 +43,26 @@ export function mistakesIn(equations: Equations): PlacedError[] {
       .map(({ name }) => new PlacedError(`'${name.text}' has no equation, such as ${name.text}' = …${known}.`, name)),
     ...changed.filter(({ text }) => !histories.has(text)).map((name) => unknown(name, 'change')),
     ...plotted.filter(({ text }) => !histories.has(text)).map((name) => unknown(name, 'plot')),
-    ...(sweep && histories.has(sweep.name.text)
-      ? [new PlacedError(`Only a param can be swept, and '${sweep.name.text}' has an equation.`, sweep.name)]
-      : []),
+    ...mistakesOfFan(equations),
   ];
   return found.toSorted((a, b) => (a.span?.start ?? 0) - (b.span?.start ?? 0));
+}
+
+function mistakesOfFan(equations: Equations): PlacedError[] {
+  const { histories, plots, sweep, trials } = equations;
+  const mistakes = plots.flatMap(({ against }) =>
+    against && (sweep || trials) ? new PlacedError("A phase portrait can't show a sweep or trials.", against) : [],
+  );
+  if (trials && !isRandom(equations))
+    mistakes.push(new PlacedError('Trials need something random: noise, a draw, or method gillespie.', trials.line));
+  if (!sweep) return mistakes;
+  const { name } = sweep;
+  const isRead = formulasOf(equations).some((formula) => variablesIn(formula).some(({ text }) => text === name.text));
+  if (histories.has(name.text))
+    mistakes.push(new PlacedError(`Only a param can be swept, and '${name.text}' has an equation.`, name));
+  else if (!isRead)
+    mistakes.push(new PlacedError(`No formula reads '${name.text}', so there is nothing to sweep.`, name));
+  return mistakes;
 }
 
 /** An error of making or running the model, with its place in the text. */

@@ -1,5 +1,5 @@
 /** Reads the playground's lines. It keeps formulas as text, for `model` to read, and goes on after a mistake. */
-import { isArithmetic, numberIn } from './formulas.ts';
+import { callsIn, DRAWS, isArithmetic, numberIn } from './formulas.ts';
 import { groupsOf, NAME, type Piece, PlacedError, pieceAt, piecesOf, type Span, split } from './pieces.ts';
 
 /** A `formula` is a history that is defined by the present values of others. */
@@ -33,7 +33,7 @@ export interface Equations {
   time: { start: number; stop: number; step: number; place?: Span };
   method?: Piece;
   sweep?: { name: Piece; values: number[] };
-  trials?: number;
+  trials?: { count: number; line: Piece };
   readonly params: Map<string, Param>;
   readonly histories: Map<string, History>;
   readonly events: Event[];
@@ -161,7 +161,7 @@ function readSweep(equations: Equations, [name, ...range]: Piece[], line: Piece)
 
 function readTrials(equations: Equations, [count]: Piece[], line: Piece): void {
   checkFan(equations, numberIn(count), line);
-  equations.trials = numberIn(count);
+  equations.trials = { count: numberIn(count), line };
 }
 
 const isDefined = ({ params, histories }: Equations, { text }: Piece): boolean =>
@@ -228,3 +228,9 @@ export const formulasOf = ({ histories, events, reactions }: Equations): Piece[]
 
 export const hasNoise = ({ histories }: Equations): boolean =>
   [...histories.values()].some(({ rules }) => rules.has('noise'));
+
+/** Whether the seed makes a difference. */
+export const isRandom = (equations: Equations): boolean =>
+  equations.method?.text === 'gillespie' ||
+  hasNoise(equations) ||
+  formulasOf(equations).some((formula) => callsIn(formula).some(({ text }) => DRAWS.includes(text)));

@@ -25,7 +25,7 @@ export function concernAboutText(text: string): string | undefined {
 export function concernAbout(equations: Equations, sliders: Values = {}): string | undefined {
   const { time, params, histories, plots, sweep, trials } = equations;
   const steps = (time.stop - time.start) / time.step;
-  const values = steps * histories.size * (trials ?? sweep?.values.length ?? 1);
+  const values = steps * histories.size * (trials?.count ?? sweep?.values.length ?? 1);
   if (values > MOST_VALUES) return `It takes ${count(steps)} steps, and computes ${count(values)} values.`;
   if (plots.length > MOST_PLOTS) return `It draws ${count(plots.length)} plots.`;
 

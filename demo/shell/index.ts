@@ -48,9 +48,4 @@ main.after(
   ),
 );
 
-if (isInGallery) {
-  const tabs = navigation('Examples', GALLERY, here);
-  main.prepend(tabs);
-  const { offsetLeft = 0 } = tabs.querySelector<HTMLElement>('[aria-current]') ?? {};
-  tabs.scrollLeft = offsetLeft - tabs.clientWidth / 3;
-}
+if (isInGallery) main.prepend(navigation('Examples', GALLERY, here));

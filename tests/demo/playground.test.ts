@@ -97,6 +97,9 @@ describe("the playground's equations", () => {
     ["a = 1\nx' = 1\nwhen x > 1: a = 0", 'a', /is a param/],
     ['A + -> B at 1', '', /side of a reaction/],
     ['A -> B at A * why', 'why', /unknown/],
+    ["x' = 1\nsweep a from 0 to 1", 'a', /No formula reads/],
+    ["x' = 1\ntrials 5", 'trials 5', /something random/],
+    ["x' = a\ny' = x\nsweep a from 0 to 1\nplot y against x", 'x', /phase portrait/],
     ["x' = 1\nsweep x from 0 to 1", 'x', /Only a param/],
     ["x' = a\nsweep a from 0 to 1e9 by 1", 'sweep a from 0 to 1e9 by 1', /1 to 200/],
   ])('mark the fault in %j', (text, marked, message) => {

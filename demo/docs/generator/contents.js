@@ -5,7 +5,7 @@ import path from 'node:path';
 const CHAPTERS = {
   Start: ['index', 'tutorial', 'from-larray', 'from-sinn'],
   Arrays: ['axes', 'analysis', 'sparse', 'sessions', 'files', 'recipes'],
-  Models: ['models', 'continuous', 'sbml', 'inference', 'guides/', 'cli'],
+  Models: ['models', 'continuous', 'kernels', 'simulations', 'sbml', 'inference', 'guides/', 'cli'],
   'In a page': ['playground', 'viewer', 'embedding'],
   'Speed and accuracy': ['backends', 'webgpu', 'webgl', 'performance', 'accuracy', 'limits'],
   'Working on Ordinate': ['architecture', 'demo'],

@@ -41,7 +41,7 @@ export class Pen {
     }
   }
 
-  /** The more lines a fan has, the fainter each is, so that its density shows. */
+  /** The more lines a fan has, the fainter each is, so that its density shows. Lines that all coincide are one full line. */
   drawFan(figure: SeriesFigure): void {
     const { fan, options, names } = figure;
     if (!fan) return;
@@ -49,7 +49,15 @@ export class Pen {
     // A canvas draws a line of one device pixel many times faster than a wider one.
     const width = fan.values.length > FEW_IN_A_FAN ? 1 / uPlot.pxRatio : 1.25;
     const opacity = Math.min(75, (options.quantiles ? 130 : 260) / Math.sqrt(members * width));
+    const isSingle = names.map((_, series) => {
+      const [first, ...others] = fan.values.slice(series * members, (series + 1) * members);
+      return others.every((line) => line.every((value, at) => Object.is(value, first[at])));
+    });
     for (const [i, colour] of this.#shown(fan, figure)) {
+      if (isSingle[Math.floor(i / members)]) {
+        if (i % members === 0) this.#stroke(this.#lineThrough(fan.x.places, fan.values[i], options.step), colour, 2);
+        continue;
+      }
       const strength = fan.isSwept ? 0.35 + (1.15 * (i % members)) / Math.max(1, members - 1) : 1;
       const path = this.#lineThrough(fan.x.places, fan.values[i], options.step);
       this.#stroke(path, faded(colour, Math.min(100, opacity * strength)), width);

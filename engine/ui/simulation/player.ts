@@ -30,7 +30,9 @@ export class Player {
     const last = Object.fromEntries(model.histories.map((name) => [name, 'last' as const]));
     const { backend } = await model.explain({ ...running, record: last });
     const sample = await model.start({ ...running, backend, record: {} });
-    const views = (plots ?? defaultPlots(sample, model.histories)).map((spec) => new View(spec, sample));
+    const views = (plots ?? defaultPlots(sample, model.histories)).map(
+      (spec) => new View(spec, sample, model.histories),
+    );
     const needs = views.flatMap((view) => view.needs).sort(([, a], [, b]) => spacingOf(b) - spacingOf(a));
     const record = new Map([...needs, ...Object.entries(asked ?? {})]);
     const sizes = model.histories.map((name) => sample.history(name).axes.size / model.time.length);

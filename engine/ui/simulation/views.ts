@@ -48,8 +48,8 @@ export class View {
   /** How far apart the stops are that this view needs kept. */
   readonly #every: number;
 
-  /** `sample` is any simulation of the model, which tells the histories' axes. */
-  constructor(spec: SimulationPlot, sample: Simulation) {
+  /** `sample` is any simulation of the model, which tells the axes of `all` its histories. */
+  constructor(spec: SimulationPlot, sample: Simulation, all: readonly string[]) {
     const known = [...PLOT_KEYS, 'histories', 'window', 'current', 'map'];
     const { histories, window, current, map, against, ...options } = expectKeys("a simulation's plot", spec, known);
     expectBetween('The number of histories in a plot', histories?.length, 1, Infinity);
@@ -59,6 +59,12 @@ export class View {
     const [time] = shapes[0];
     this.#spec = spec;
     this.map = map;
+    for (const key of ['fan', 'quantiles'] as const) {
+      const hasAxis = (name: string): boolean =>
+        sample.history(name).axes.list.some(({ name }) => name === options[key]);
+      // A sweep adds its axis only to the histories that depend on it. The others are one line.
+      if (options[key] && all.some(hasAxis) && !histories.some(hasAxis)) delete options[key];
+    }
     const spread = options.fan ?? options.quantiles;
     this.#size = Math.max(...shapes.map((axes) => axes.size / time.length));
     this.#isCurrent = current ?? shapes.some((axes) => !spread && axes.length > 2);

@@ -105,6 +105,15 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     expect(await endOf(await visit(blog.url, { reducedMotion: 'reduce' }), 'x', 20)).toEqual(values);
   });
 
+  it('draws a sweep as a fan, and what does not depend on it as one line', async () => {
+    const text = "time 0 to 1\nsweep a from 1 to 3 by 1\nx' = a\ny' = 1\nplot x, y\nplot y";
+    const page = await visit(`playground/${fragmentOf({ text })}`);
+    expect(await endOf(page, 'x', 1)).toEqual([1, 2, 3].map((value) => expect.closeTo(value, 9)));
+    await expectText(page.locator('[part=note]').first(), 'One thin line for each a');
+    await eventually(() => page.locator('.u-over').count()).toBe(2);
+    expect(await page.getByRole('alert').count()).toBe(0);
+  });
+
   it('opens a link of version 1, and then a dropped SBML file', async () => {
     const [{ link, x }] = JSON.parse(readFileSync(new URL('../../demo/samples/runs-1.json', import.meta.url), 'utf8'));
     const page = await visit(`playground/${link}`);
