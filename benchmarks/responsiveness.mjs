@@ -60,7 +60,7 @@ async function measure(folder, control, keys, prepare) {
 }
 
 const onBackend = (backend) => async (page) => {
-  await page.locator('ordinate-plot canvas, ordinate-plot svg').first().waitFor();
+  await page.locator('.u-over').first().waitFor();
   return chooseBackend(page, backend);
 };
 
