@@ -36,7 +36,10 @@ export interface Message {
 
 const LOADERS: Record<LibraryId, () => Promise<{ variants: Library }>> = {
   plain: async () => plain,
-  ordinate: () => import('./libraries/ordinate.ts'),
+  async ordinate() {
+    await (await import('./start-engine.ts')).startEngine();
+    return import('./libraries/ordinate.ts');
+  },
   jax: () => import('./libraries/jax.ts'),
   tfjs: () => import('./libraries/tfjs.ts'),
   gpujs: () => import('./libraries/gpujs.ts'),

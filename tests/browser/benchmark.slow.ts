@@ -94,6 +94,17 @@ describe('the benchmark page, with no isolation and no adapter', () => {
     expect(await exportedReport(page)).toEqual(report);
   });
 
+  test('fetches no more of Ordinate for a model than it has before the clock starts', async () => {
+    const scriptsFor = async (workload: string) => {
+      const page = await visit(`size=tiny&workloads=${workload}&contestants=ordinate-wasm`);
+      const fetched = new Set<string>();
+      page.context().on('request', (request) => fetched.add(request.url()));
+      await run(page);
+      return [...fetched].filter((url) => url.endsWith('.js')).sort();
+    };
+    expect(await scriptsFor('W4')).toEqual(await scriptsFor('W3b'));
+  });
+
   test('starts a library, which fetches the rest of it, before its first run', async () => {
     const page = await visit('size=tiny&workloads=W4&contestants=tfjs-wasm');
     const forms = 'W3b: { sum: () => start }, W4: { late() { throw new Error(isStarted); } }';

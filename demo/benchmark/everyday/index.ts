@@ -1,6 +1,6 @@
 /** Work that users bring, timed beside the loop that the same user would write. The page and Node both run this. */
-import { ndtest } from 'ordinate';
 import { checkError, relativeError } from '../check.ts';
+import { startEngine } from '../start-engine.ts';
 import { measure, median as middle, type Timing } from '../timing.ts';
 import { cumsum, groups, matmul, median, sort, yearLoop } from './arrays.ts';
 import type { Everyday } from './kit.ts';
@@ -22,8 +22,7 @@ export type EverydayTimes = Readonly<Record<'ours' | 'plain', { readonly first: 
 export async function timeEveryday(id: EverydayId, onRun: () => void = () => {}): Promise<EverydayTimes> {
   const { setUp, tolerance = 1e-6 } = EVERYDAY[id];
   const pair = setUp();
-  // This fetches and starts the engine, which is no part of a first run.
-  await ndtest([300, 300]).exp().compute({ backend: 'wasm' });
+  await startEngine();
   const [ours, results] = await measure(() => async () => (await (await pair.ours()).data()) as Float64Array, onRun);
   const [plain, [expected]] = await measure(() => pair.plain, onRun);
   checkError(Math.max(...results.map((result) => relativeError(result, expected))), tolerance);

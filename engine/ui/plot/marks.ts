@@ -51,7 +51,7 @@ export class Pen {
     const opacity = Math.min(75, (options.quantiles ? 130 : 260) / Math.sqrt(members * width));
     const isSingle = names.map((_, series) => {
       const [first, ...others] = fan.values.slice(series * members, (series + 1) * members);
-      return others.every((line) => line.every((value, at) => Object.is(value, first[at])));
+      return others.every((line) => fan.x.places.every((_, at) => Object.is(line[at], first[at])));
     });
     for (const [i, colour] of this.#shown(fan, figure)) {
       if (isSingle[Math.floor(i / members)]) {
