@@ -1,4 +1,5 @@
-import type { HostArray, Program, RealDType } from '../graph/index.ts';
+import type { Sweep } from '../compiler/index.ts';
+import type { HostArray, LoopNode, Program, RealDType } from '../graph/index.ts';
 
 export type BackendName = 'webgpu' | 'webgl' | 'wasm' | 'js';
 
@@ -51,6 +52,8 @@ export interface Backend {
   refusal(program: Program): string | undefined;
   /** Kernels are cached by structure, so only new ones count as compiles. Callers cache executables by `program.text`. */
   compile(program: Program): Promise<Executable>;
+  /** A loop's independent members, for a backend whose work several workers may divide. */
+  sweepOf?(loop: LoopNode): Sweep | undefined;
   upload(values: HostArray, dtype: RealDType): DeviceBuffer;
   /** Copies the values out, to `into` if it is given. */
   download(buffer: DeviceBuffer, into?: HostArray): Promise<HostArray>;

@@ -1,8 +1,11 @@
 import { describe, expect, test } from 'vitest';
+import { evaluateNow } from '../../engine/backends/js/index.ts';
 import { createWasmBackend } from '../../engine/backends/wasm/index.ts';
+import { sweepOf } from '../../engine/compiler/index.ts';
 import * as g from '../../engine/graph/index.ts';
 import { differences, newCounters, runOn } from './compare.ts';
 import { network, sample, steps } from './graphs.ts';
+import { randomLoop } from './random-loops.ts';
 
 const { map } = g;
 const int = g.mapIn('int32');
@@ -95,4 +98,20 @@ describe('a while loop', () => {
     await expect(runOn(backend, roots, pause)).rejects.toThrow('stopped');
     expect(counters.deviceBytes).toBe(0);
   });
+});
+
+test("a part of a random loop's sweep gives that part of the whole", () => {
+  let swept = 0;
+  for (let seed = 1; seed <= 40; seed++) {
+    const results = randomLoop(seed, 'float64', true);
+    const sweep = sweepOf(results[0].inputs[0]);
+    if (!sweep || sweep.length < 3) continue;
+    const { carries, tapes } = sweep.part(1, sweep.length - 2);
+    const parts = [...carries, ...tapes];
+    const cut = (whole, i) =>
+      parts[i].shape.reduce((x, length, axis) => (length < x.shape[axis] ? g.slice(x, axis, 1, length) : x), whole);
+    expect(evaluateNow(parts), `seed ${seed}`).toEqual(evaluateNow(results.map(cut)));
+    swept++;
+  }
+  expect(swept).toBeGreaterThan(10);
 });

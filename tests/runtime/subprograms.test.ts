@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { nodeOf } from '../../engine/array/index.ts';
 import { evaluateNow } from '../../engine/backends/js/index.ts';
+import { sweepOf } from '../../engine/compiler/index.ts';
 import {
   argsort,
   arrange,
@@ -22,6 +24,13 @@ import {
   toCall,
   variable,
 } from '../../engine/graph/index.ts';
+import { axis, model, ndtest } from '../../engine/index.ts';
+import { Call } from '../../engine/model/lowering/call.ts';
+import { recordedOf } from '../../engine/model/lowering/record.ts';
+import { graphOfRun } from '../../engine/model/lowering/run.ts';
+import { loadSolver } from '../../engine/model/lowering/scheme.ts';
+import { settle } from '../../engine/model/lowering/setting.ts';
+import { systemOf } from '../../engine/model/model.ts';
 import { splitForGpu } from '../../engine/runtime/server/offload/split.ts';
 import { shardProgram } from '../../engine/runtime/server/sharding.ts';
 import type { Subprogram } from '../../engine/runtime/server/subprograms.ts';
@@ -69,7 +78,7 @@ function sweep(coupling = (x: Node): Node => x) {
 test('the shards of a sweep, joined, give exactly what the whole does', () => {
   const roots = sweep();
   const { program, run } = jobOf(roots);
-  const { shards, join } = shardProgram(program, 2) ?? expect.unreachable();
+  const { shards, join } = shardProgram(program, 2, { sweepOf }) ?? expect.unreachable();
   expect(shards.map((shard) => shard.program.roots[0].shape)).toEqual([
     [CELLS, 64],
     [CELLS, 36],
@@ -81,11 +90,37 @@ test('the shards of a sweep, joined, give exactly what the whole does', () => {
   expect(joined.map((node) => node.source.values)).toEqual(evaluateNow(roots));
 });
 
+test.each(['adaptive', 'stiff', 'gillespie'])(
+  'a sweep with the method %s and an event is sharded too',
+  async (method) => {
+    const m = model({
+      time: axis('time', [0, 0.5, 1]),
+      method,
+      params: { rate: 1 },
+      histories: { a: { init: 6 }, b: { init: 0 } },
+      reactions: { convert: { rate: 'rate * a', change: { a: -1, b: 1 } } },
+      events: { dose: { at: [0, 0.7], set: { a: 'a + 2' } } },
+    });
+    const system = systemOf(m);
+    await loadSolver(system);
+    const call = new Call(settle(system, { seed: 1, params: { rate: ndtest(['run=1..34']).mul(0.05) } }));
+    const roots = graphOfRun(call, recordedOf(system, undefined)).arrays.map((array) => nodeOf(array));
+    const { program, run } = jobOf(roots);
+    const { shards, join } = shardProgram(program, 2, { sweepOf }) ?? expect.unreachable();
+    expect(shards.map((shard) => shard.program.roots[0].shape.at(-1))).toEqual([32, 2]);
+    const joined = run(
+      join,
+      shards.flatMap((shard) => run(shard)),
+    );
+    expect(joined.map((node) => node.source.values)).toEqual(evaluateNow(roots));
+  },
+);
+
 test.each([
   ['a neighbour', (x: Node) => roll(x, 1, 1)],
   ['a total', (x: Node) => map('sub', x, reduce('sum', x, [0, 1]))],
 ])('members that read %s are not sharded', (_, coupling) => {
-  expect(shardProgram(jobOf(sweep(coupling)).program, 2)).toBeUndefined();
+  expect(shardProgram(jobOf(sweep(coupling)).program, 2, { sweepOf })).toBeUndefined();
 });
 
 test('64-bit work that ends in float32 is set apart for the CPU', () => {

@@ -1,4 +1,12 @@
-import { type Kernel, type Plan, planProgram, type Repeat, type Step, type Target } from '../../compiler/index.ts';
+import {
+  type Kernel,
+  type Plan,
+  planProgram,
+  type Repeat,
+  type Step,
+  sweepOf,
+  type Target,
+} from '../../compiler/index.ts';
 import { allocate, type HostArray, type RealDType } from '../../graph/index.ts';
 import type { Backend, Counters, DeviceBuffer, Executable } from '../backend.ts';
 import type { Allocator } from '../plan-memory.ts';
@@ -33,6 +41,7 @@ export function createWasmBackend(options: WasmOptions): Backend {
     name: 'wasm',
     refusal: () => undefined,
     compile: (program) => compile(planProgram(program, target), machine, cache),
+    sweepOf,
     upload(values, dtype) {
       const allocation = allocator.allocate({ dtype, length: values.length });
       viewOf(allocation).set(values);

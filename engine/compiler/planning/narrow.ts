@@ -7,10 +7,12 @@ import {
   type Loop,
   type LoopBody,
   type LoopNode,
+  type LoopResults,
   literal,
   loop,
   map,
   type Node,
+  partsOf,
   postorder,
   range,
   reshape,
@@ -21,7 +23,7 @@ import {
   variable,
   view,
 } from '../../graph/index.ts';
-import { axesReading, type Members, nodesIn } from '../kernels/members.ts';
+import { axesReading, findMembers, type Members, nodesIn } from '../kernels/members.ts';
 
 /** For each axis of a node: its place among the members' axes, or -1. */
 type Places = readonly number[];
@@ -40,7 +42,6 @@ export interface Block {
   /** The members in a block, and how many blocks there are. */
   readonly width: number;
   readonly count: number;
-  /** Its `initial`s are the whole loop's, and mean nothing. */
   readonly body: LoopBody;
   /** Stands for the block's number. */
   readonly number: VariableNode;
@@ -51,13 +52,25 @@ export interface Block {
 const int = (value: number): Node => literal(value, 'int32');
 const hasMembers = (places: Places): boolean => places.some((place) => place >= 0);
 
+/** Which members to keep, and how to lay them out. */
+interface Cut {
+  /** What is left of each of the members' axes. */
+  readonly length: number;
+  /** The length of a new last axis, if there is to be one. */
+  readonly lanes: Shape;
+  /** Picks the members from a node that has all of them along the axes that have a place. */
+  select(whole: Node, places: Places): Node;
+}
+
+/** Gives a node that has no lanes the rank of those that have. */
+const padded = (x: Node, rank: number): Node => (x.shape.length < rank ? reshape(x, [...x.shape, 1]) : x);
+const asOperand = (x: Node, rank: number): Node => (x.shape.length === 0 ? x : padded(x, rank));
+
 /**
- * The reverse of batching. The members' axes shrink to length 1, and where a block has several members, those lie
- * along a new last axis, the lanes. A last block that is short repeats its last member.
+ * The members' axes shrink to length 1, and where a block has several members, those lie along a new last axis, the
+ * lanes. A last block that is short repeats its last member.
  */
 export function narrowToBlock(node: LoopNode, members: Members, width: number): Block {
-  const body = bodyOf(node);
-  const inside = new Set(nodesIn(body));
   const number = variable([], 'int32');
   const lanes = width > 1 ? [width] : [];
   const first = map('mul', number, int(width));
@@ -67,27 +80,52 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
     const whole = stride > 1 ? map('floorDiv', member, int(stride)) : member;
     return place > 0 ? map('mod', whole, int(length)) : whole;
   });
-
-  const shapeOf = ({ shape }: Node, places: Places): Shape =>
-    hasMembers(places) ? [...shape.map((length, axis) => (places[axis] < 0 ? length : 1)), ...lanes] : shape;
-  /** Gives a node that has no lanes the rank of those that have. */
-  const padded = (x: Node, rank: number): Node => (x.shape.length < rank ? reshape(x, [...x.shape, 1]) : x);
-  const spread = (x: Node, rank: number): Node => (x.shape.length < rank ? broadcast(x, [...x.shape, ...lanes]) : x);
-  const asOperand = (x: Node, rank: number): Node => (x.shape.length === 0 ? x : padded(x, rank));
-  /** Picks the block's members from a part that has all of them along the axes that have a place. */
   const select = (whole: Node, places: Places): Node =>
     places.reduce((x, place, axis) => {
       if (place < 0) return x;
       const rank = places.length + lanes.length;
       return gather(padded(x, rank), axis, arrange(positions[place], rank, width > 1 ? [rank - 1] : []));
     }, whole);
+  const body = bodyOf(narrow(node, members, { length: 1, lanes, select }));
+  return { body, number, positions, members, width, count: Math.ceil(sizeOf(members.shape) / width) };
+}
+
+/** A loop's longest axis of members. */
+export interface Sweep {
+  readonly length: number;
+  /** The same loop for `count` members from `first`. */
+  part(first: number, count: number): LoopResults;
+}
+
+export function sweepOf(node: LoopNode): Sweep | undefined {
+  const { shape, axesOf } = findMembers(bodyOf(node));
+  const length = Math.max(...shape);
+  const longest = shape.indexOf(length);
+  if (longest < 0) return undefined;
+  const members: Members = { shape: [length], axesOf: (x) => axesOf(x).map((place) => (place === longest ? 0 : -1)) };
+  return {
+    length,
+    part(first, count) {
+      const select = (whole: Node, places: Places): Node =>
+        places.reduce((x, place, axis) => (place < 0 ? x : slice(x, axis, first, count)), whole);
+      return loop(partsOf(narrow(node, members, { length: count, lanes: [], select })));
+    },
+  };
+}
+
+/** The reverse of batching: the same loop, and those inside it, for some of the members. */
+function narrow(node: LoopNode, members: Members, { length: kept, lanes, select }: Cut): LoopNode {
+  const inside = new Set(nodesIn(bodyOf(node)));
+  const shapeOf = ({ shape }: Node, places: Places): Shape =>
+    hasMembers(places) ? [...shape.map((length, axis) => (places[axis] < 0 ? length : kept)), ...lanes] : shape;
+  const spread = (x: Node, rank: number): Node => (x.shape.length < rank ? broadcast(x, [...x.shape, ...lanes]) : x);
 
   /** What is only repeated along the members stays a view, so that a table of positions is still seen to be shared. */
   const selectOutside = (whole: Node, places: Places): Node => {
     if (whole.kind !== 'view' || !hasMembers(places)) return select(whole, places);
     const isRead = (axis: number): boolean => whole.maps.some((each) => each.axis === axis);
     const read = places.map((place, axis) => (isRead(axis) ? place : -1));
-    const cut = places.reduce<Node>((x, place, axis) => (place === read[axis] ? x : slice(x, axis, 0, 1)), whole);
+    const cut = places.reduce<Node>((x, place, axis) => (place === read[axis] ? x : slice(x, axis, 0, kept)), whole);
     return hasMembers(read) ? select(cut, read) : spread(cut, places.length + lanes.length);
   };
 
@@ -111,7 +149,7 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
     const shape = shapeOf(x, places);
     if (x.kind === 'variable') return { reads: [], build: () => variable(shape, x.dtype) };
     if (x.kind === 'result') return { reads: [partOf(x.inputs[0], [])], build: (inputs) => ({ ...x, shape, inputs }) };
-    if (x.kind === 'loop') return loopRecipe(x, true);
+    if (x.kind === 'loop') return loopRecipe(x);
     const reads = x.inputs.map((input, position) => {
       const readers = input.shape.length > 0 ? axesReading(x, input, position) : [];
       return partOf(
@@ -133,13 +171,13 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
     return { reads, build };
   };
 
-  const loopRecipe = (x: LoopNode, isInner: boolean): Required<Part>['recipe'] => {
+  const loopRecipe = (x: LoopNode): Required<Part>['recipe'] => {
     const { index, start, steps, carries, tapes, while: flag } = bodyOf(x);
     const reads: Part[] = [];
     const at = (input: Node, places: Places): number => reads.push(partOf(input, places)) - 1;
     const stateAt = ({ variable: held, initial }: { variable: Node; initial: Node }): [number, number] => {
       const places = members.axesOf(held);
-      return [at(held, places), at(isInner ? initial : held, places)];
+      return [at(held, places), at(initial, places)];
     };
     const counting = [at(index, []), at(start, [])];
     const carried = carries.map((carry) => [...stateAt(carry), at(carry.next, members.axesOf(carry.variable))]);
@@ -168,7 +206,7 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
     return { reads, build };
   };
 
-  const whole: Part = { node, places: [], recipe: loopRecipe(node, false) };
+  const whole: Part = { node, places: [], recipe: loopRecipe(node) };
   const narrowed = new Map<Part, Node>();
   const readsOf = (part: Part): readonly Part[] => {
     part.recipe ??= recipeOf(part);
@@ -178,14 +216,7 @@ export function narrowToBlock(node: LoopNode, members: Members, width: number): 
     const { reads, build } = part.recipe as Required<Part>['recipe'];
     narrowed.set(part, build(reads.map((read) => narrowed.get(read) as Node)));
   }
-  return {
-    body: bodyOf(narrowed.get(whole) as LoopNode),
-    number,
-    positions,
-    members,
-    width,
-    count: Math.ceil(sizeOf(members.shape) / width),
-  };
+  return narrowed.get(whole) as LoopNode;
 }
 
 /** A loop that has one member is its own block. */

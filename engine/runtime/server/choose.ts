@@ -131,7 +131,7 @@ async function routeOn(name: BackendName, situation: Situation): Promise<Route |
   const refusal = workload.refusalOf(device, split.main);
   if (refusal) return clause(refusal);
   if (name === 'wasm' && globalThis.crossOriginIsolated === false && threads > 1) {
-    const sharding = workload.shardingFor(threads);
+    const sharding = workload.shardingFor(threads, device);
     const share = sharding ? `the sweep is divided among ${sharding.shards.length} workers` : 'it has one thread';
     return { device, part: split.main, sharding, reason: ` Without cross-origin isolation, ${share}.` };
   }

@@ -56,8 +56,9 @@ export class Workload {
     return this.#inFloat32;
   }
 
-  shardingFor(workers: number): Sharding | undefined {
-    if (this.#sharding?.workers !== workers) this.#sharding = { workers, value: shardProgram(this.program, workers) };
+  shardingFor(workers: number, { backend }: Device): Sharding | undefined {
+    if (this.#sharding?.workers !== workers)
+      this.#sharding = { workers, value: shardProgram(this.program, workers, backend) };
     return this.#sharding.value;
   }
 
