@@ -80,6 +80,13 @@ test('a dose at a stop moves no other history at that stop', async () => {
   expectNear(grad.late, Math.exp(-2), 1e-6);
 });
 
+test('two switches at a stop each keep their own time', async () => {
+  const histories = equations({ x: [0, '(t >= a ? 1 : 0) + (t >= b ? 10 : 0)'] });
+  const subject = model({ time: stops(0, 2, 4), method: 'adaptive', params: { a: 2, b: 2 }, histories });
+  const { grad } = await subject.gradient({ wrt: ['a', 'b'], cost: ({ x }) => x.sel(4) });
+  expectNear([grad.a.item(), grad.b.item()], [-1, -10], 1e-9);
+});
+
 test('the gradient passes the sparse solver, for arrays and for many scalars', async () => {
   const u = array(
     Array.from({ length: 40 }, (_, i) => +(i < 5)),

@@ -34,6 +34,8 @@ export interface Course {
   readonly segment?: Segment;
   /** One for each switch. */
   readonly modes: readonly Node[];
+  /** Whether a switch has flipped and has yet to get its cut. */
+  readonly isWaiting?: Node;
   readonly locking?: Locking;
   readonly agenda?: Agenda;
   /** The time since an event last fired. */

@@ -1,21 +1,36 @@
-/** Takes one member from stop to stop, in steps of its own. */
+/**
+ * Takes one member from stop to stop, in steps of its own. An interval is one `whileLoop`, whose body is a try of a step
+ * (`stepper.ts`) and whose state is a `Course`. Nothing here branches: lanes and threads run the same code, and select.
+ *
+ * Gradients need no code of their own. Forward mode runs through the loop, with the steps' lengths held fixed
+ * (`frozen`), while the time of an event or a switch carries the derivative of its own movement (`withSlope`).
+ */
 import { literal, map, mapIn, type Node } from '../../graph/index.ts';
 import { and, int, or, some, truth, whole } from './arithmetic.ts';
 import { newController } from './control.ts';
-import { type Course, failing, isSound, type Locking, locked, noFailure, pointOf, zeroLike } from './course.ts';
+import { type Course, failing, isSound, locked, noFailure, pointOf, zeroLike } from './course.ts';
 import { breaking, emptyPast, type Ring } from './delays.ts';
 import { Equations } from './equations.ts';
 import { Events, snapped } from './events.ts';
 import { choose, flatten, repeat, unflatten, zip } from './records.ts';
 import { valueAfter } from './stages.ts';
 import { Stepper } from './stepper.ts';
-import { FAILURES, failureOf, type Integrator, type Progress, type System, UNDISTURBED } from './system.ts';
+import {
+  FAILURES,
+  type Failure,
+  failureOf,
+  type Integrator,
+  type Progress,
+  type System,
+  UNDISTURBED,
+} from './system.ts';
 import { TABLEAUS } from './tableaus.ts';
 
 /** The first step, as a share of the way to go. It costs a few steps to be far too short, and much more to be too long. */
 const FIRST_STEP = 1e-4;
 /** A member that runs out of steps chatters if more than this share of them slid along a switch. */
 const CHATTER = 0.02;
+const OF_STATES = [FAILURES.collapsedStep, FAILURES.tooManySteps, FAILURES.notFinite, FAILURES.chatter];
 
 /** A system made ready to step. */
 class Integration {
@@ -37,31 +52,23 @@ class Integration {
   begin(t: Node, states: readonly Node[]): Progress {
     const events = this.#events;
     let { course, ring } = this.#atRest(t, states);
-    if (events) {
-      course = this.#checkTimes(course);
-      const turns = whole(2 ** 30);
-      const settled = events.settle(
-        pointOf(course, ring),
-        course.agenda as NonNullable<Course['agenda']>,
-        turns,
-        isSound(course.failure),
-      );
+    if (events && course.agenda) {
+      const checked = this.#checkTimes(course).failure;
+      const settled = events.settle(pointOf(course, ring), course.agenda, whole(2 ** 30), isSound(checked));
       const { y, still, agenda, isEndless } = settled;
-      const failure = failing(course.failure, isEndless, FAILURES.endlessCascade, agenda.latest, t);
+      const failure = failing(checked, isEndless, FAILURES.endlessCascade, agenda.latest, t);
       course = { ...course, y, still, agenda, failure };
     }
     return this.#progress({ ...course, modes: this.#equations.modesAt(pointOf(course, ring)) }, ring, course.y);
   }
 
   advance(from: Node, to: Node, before: Progress): Progress {
-    const { layout } = this.#equations;
     const stepper = new Stepper(this.#system, this.#equations, this.#events, from, to);
     const resumed = this.#resume(from, to, before, stepper.bound);
-    const goesOn = ({ failure, t, isUnsettled }: Course): Node =>
-      and(
-        isSound(failure),
-        isUnsettled ? map('where', isUnsettled, map('le', t, to), map('lt', t, to)) : map('lt', t, to),
-      );
+    const goesOn = ({ failure, t, isUnsettled, isWaiting }: Course): Node => {
+      const hasMoreAtStop = and(map('eq', t, to), or(...flatten([isUnsettled, isWaiting])));
+      return and(isSound(failure), or(map('lt', t, to), hasMoreAtStop));
+    };
     const { state, tapes, isCutShort } = repeat({
       from: resumed.course,
       tapes: flatten(resumed.ring),
@@ -73,13 +80,7 @@ class Integration {
       },
     });
 
-    const slid = state.locking ? int('sub', state.locking.slid, (resumed.course.locking as Locking).slid) : whole(0);
-    const chatters = int('gt', slid, Math.floor(this.#system.maxSteps * CHATTER));
-    const code = int('where', chatters, FAILURES.chatter, FAILURES.tooManySteps);
-    const failed = failing(state.failure, isCutShort, code, state.laggard, state.t);
-    const isOfState = or(int('le', failed.code, FAILURES.notFinite), int('eq', failed.code, FAILURES.chatter));
-    const blamesState = and(isSound(failureOf(before.memory)), isOfState);
-    const failure = { ...failed, culprit: int('where', blamesState, layout.stateAt(failed.culprit), failed.culprit) };
+    const failure = this.#failureAfter(resumed.course, state, isCutShort);
     let { y } = state;
     if (state.segment) {
       // Even at the end of a step the dense output gives the derivative: that end may move with a param, and the stop doesn't.
@@ -87,6 +88,17 @@ class Integration {
       y = zip(choose(map('eq', state.t, to), y, dense), dense, (value, curve) => map('withSlope', value, curve));
     }
     return this.#progress({ ...state, failure }, unflatten(tapes, resumed.ring), y);
+  }
+
+  /** An interval's failure, if it has one, with a state for a culprit where the steps knew a position in the vector. */
+  #failureAfter(first: Course, last: Course, isCutShort: Node): Failure {
+    const slid = first.locking && last.locking ? int('sub', last.locking.slid, first.locking.slid) : whole(0);
+    const chatters = int('gt', slid, Math.floor(this.#system.maxSteps * CHATTER));
+    const code = int('where', chatters, FAILURES.chatter, FAILURES.tooManySteps);
+    const failure = failing(last.failure, isCutShort, code, last.laggard, last.t);
+    const isOfState = and(isSound(first.failure), or(...OF_STATES.map((each) => int('eq', failure.code, each))));
+    const state = this.#equations.layout.stateAt(failure.culprit);
+    return { ...failure, culprit: int('where', isOfState, state, failure.culprit) };
   }
 
   /** A member at `t` that has taken no step and fired no event. */
@@ -108,6 +120,7 @@ class Integration {
       laggard: whole(0),
       segment: isDense ? { start: t, pace: zeroLike(t), y, terms: dense.map(() => y.map(zeroLike)) } : undefined,
       modes: switches.map(({ mode }) => zeroLike(mode)),
+      isWaiting: switches.length > 0 ? truth(false) : undefined,
       locking: this.#isAdaptive ? locked() : undefined,
       quiet: events?.haveConditions ? zeroLike(t) : undefined,
       flurry: events?.haveConditions ? whole(0) : undefined,
@@ -122,8 +135,8 @@ class Integration {
    * What is handed from stop to stop, besides the failure. Rules that change at the stops may have other switches in each
    * interval, so nothing that depends on those is kept for them.
    */
-  #remembered({ failure: _, modes, segment, ...course }: Course, ring: Ring | undefined) {
-    return { course: { ...course, ...(this.#passesStops && { modes, segment }) }, ring };
+  #remembered({ failure: _, modes, isWaiting, segment, ...course }: Course, ring: Ring | undefined) {
+    return { course: { ...course, ...(this.#passesStops && { modes, isWaiting, segment }) }, ring };
   }
 
   #progress(course: Course, ring: Ring | undefined, y: Course['y']): Progress {

@@ -92,7 +92,8 @@ export class Stepper {
     if (cut) {
       // The ring gains this step only when the try is over, so the delays' switches see it at the next.
       const modes = this.#equations.modesAt({ ...start, t: course.t, y: course.y, still: course.still }, cut.waiting);
-      course = { ...course, modes: choose(isAccepted, modes, before.modes) };
+      const flipped = { modes, isWaiting: some(cut.waiting) };
+      course = { ...course, ...choose<Pick<Course, 'modes' | 'isWaiting'>>(isAccepted, flipped, before) };
     }
     return { course: checkProgress(before, course, ratio), writes };
   }
