@@ -155,6 +155,7 @@ async function openFile(next: File | undefined): Promise<void> {
     useFile(next);
     holdBack(undefined);
     editor.showMistakes([]);
+    examples.value = '';
     show({ 'file-name': next.name });
     start(scene);
   } catch (error) {

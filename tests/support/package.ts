@@ -2,6 +2,7 @@ import { execFile } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
+import { setTimeout } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import { afterAll, beforeAll } from 'vitest';
 import { bundle, ROOT } from '../../scripts/build/bundle.js';
@@ -40,5 +41,13 @@ export async function runModule(folder: string, source: string, flags: string[] 
   return (await run(process.execPath, [...flags, 'main.mjs'], { cwd: folder, env, timeout: 240_000 })).stdout;
 }
 
-export const buildDemo = (folder: string) =>
-  run('npm', ['run', 'build:demo', '--', '--outDir', folder], { cwd: ROOT, env: outsideVitest() });
+/** Vite runs one build of a project at a time, so this waits for that of another test file to end. */
+export async function buildDemo(folder: string): Promise<void> {
+  try {
+    await run('npm', ['run', 'build:demo', '--', '--outDir', folder], { cwd: ROOT, env: outsideVitest() });
+  } catch (error) {
+    if (!error.stderr?.includes('another Vite build process')) throw error;
+    await setTimeout(3000);
+    await buildDemo(folder);
+  }
+}

@@ -22,6 +22,10 @@ export class Pace {
   rate = 0;
   /** What the machine manages in one advance. It is a power of two, so that few lengths of loop are compiled. */
   #affordable = 1;
+  /** The lengths of advance that have been taken. The first of each compiles, so its time says nothing. */
+  readonly #compiled = new Set<number>();
+  /** The time of the quickest advance, which fewer steps would not save. */
+  #overhead = Infinity;
   #owed = 0;
   #askedAt = 0;
   #tally = { since: 0, steps: 0 };
@@ -46,14 +50,20 @@ export class Pace {
   }
 
   note(steps: number, startedAt: number, now: number): void {
-    const spent = now - startedAt;
-    const factor =
-      spent > 2 * LONGEST_ADVANCE_MS ? 0.5 : spent < LONGEST_ADVANCE_MS / 2 && steps >= this.#affordable ? 2 : 1;
-    this.#affordable = clamp(this.#affordable * factor, 1, 2 ** 20);
+    if (this.#compiled.has(steps)) this.#adapt(steps, now - startedAt);
+    this.#compiled.add(steps);
     const { since } = this.#tally;
     this.#tally.steps += steps;
     const isRipe = now - since >= AVERAGING_MS;
     if (isRipe || this.rate === 0) this.rate = (1000 * this.#tally.steps) / Math.max(FRAME_MS, now - since);
     if (isRipe) this.#tally = { since: now, steps: 0 };
+  }
+
+  #adapt(steps: number, time: number): void {
+    this.#overhead = Math.min(this.#overhead, time);
+    const spent = time - this.#overhead;
+    const factor =
+      spent > 2 * LONGEST_ADVANCE_MS ? 0.5 : spent < LONGEST_ADVANCE_MS / 2 && steps >= this.#affordable ? 2 : 1;
+    this.#affordable = clamp(this.#affordable * factor, 1, 2 ** 20);
   }
 }
