@@ -10,6 +10,7 @@ const WORK = {
       next: [g.map('add', u, g.map('mul', laplacian(u), 0.1))],
     }))[0],
   sweep: () => network('float64', 3, 1003, 200)[0],
+  blocks: () => network('float64', 40, 37, 60)[1],
   sort: () => g.argsort(sample([100_003], 'float32'), 0),
 };
 

@@ -43,7 +43,7 @@ export function* runBlocks(
     write(BLOCK_COUNT, count);
     for (const frame of frames) {
       write(frame + STATE, CLAIMING);
-      for (const [{ steps }, offset] of layout.counters) write(frame + offset + 4, steps);
+      for (const [{ steps }, offset] of layout.counters) write(frame + offset + 4, Math.min(steps, 2 ** 31 - 1));
       for (const offset of layout.flags.values()) write(frame + offset, 0);
       for (const [buffer, offset] of layout.addresses) {
         const own = layout.traded.get(buffer);
