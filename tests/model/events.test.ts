@@ -51,7 +51,7 @@ describe('what a solver sees between stops', () => {
         y: { init: 0, derivative: 'delay(input, 1)' },
       },
     });
-    const { x, y } = await m.run({ record: { x: 'last', y: 'last' } });
+    const { x, y } = await m.run({ record: { x: 'last', y: 'last' }, backend: 'wasm' });
     expectClose([...valuesOf(x), y.item()], [2, -8, 7.5], 1e-5);
   });
 });

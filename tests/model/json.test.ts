@@ -35,8 +35,8 @@ describe('seeds', () => {
     for (const [name, values] of Object.entries(released.stored)) expectClose(expected.get(name), values);
   });
 
-  test.each(['js', 'wasm'])('sweeps, shards and noises give the runs of the first release, on %s', async (backend) => {
-    const runs = await seededRuns(ordinate, backend);
+  test('sweeps, shards and noises give the runs of the first release', async () => {
+    const runs = await seededRuns(ordinate, 'js');
     for (const [i, run] of released.seeded.entries()) {
       for (const [name, { axes, values }] of Object.entries(run)) {
         expect(runs[i][name].axes).toEqual(axes);

@@ -176,8 +176,10 @@ const dose = axis('dose=0..1');
 
 const numbers = (count) => fc.array(fc.integer({ min: 20, max: 190 }), { minLength: count, maxLength: count });
 
-/** Holds some rules to separate runs, on values drawn from the seed. */
-export async function checkSweep(rules, backend, seed) {
+const onWasm = (subject, options) => subject.run({ ...options, backend: 'wasm' });
+
+/** Holds some rules to separate runs on js, with values drawn from the seed. `runSweep` gives the session of the sweep. */
+export async function checkSweep(rules, seed, { runSweep = onWasm, dtype = 'float64' } = {}) {
   const [values] = fc.sample(numbers(48), { seed, numRuns: 1 });
   const next = (...axes) =>
     array(
@@ -203,16 +205,17 @@ export async function checkSweep(rules, backend, seed) {
     histories: Object.fromEntries(rules.map((update, at) => [`x${at}`, { update }])),
   });
   const record = Object.fromEntries(subject.histories.map((name) => [name, 'last']));
-  const all = await subject.run({ params: swept, record, backend });
+  const all = await runSweep(subject, { params: swept, record, dtype });
   for (const key of run.labels.map((label) => ({ run: label, dose: (label + seed) % 2 }))) {
-    const alone = await subject.run({ params: memberOf(key), record, backend: 'js' });
+    const alone = await subject.run({ params: memberOf(key), record, dtype, backend: 'js' });
     for (const [at, rule] of rules.entries()) {
       const [whole, expected] = [all.get(`x${at}`), alone.get(`x${at}`)];
       const member = Object.entries(key).reduce(
         (x, [name, label]) => (x.axes.has(name) ? x.sel({ [name]: label }) : x),
         whole,
       );
-      const close = (x) => (Number.isFinite(x) ? expect.closeTo(x, 9 - Math.log10(1 + Math.abs(x))) : x);
+      const close = (x) =>
+        Number.isFinite(x) ? expect.closeTo(x, (dtype === 'float64' ? 9 : 3) - Math.log10(1 + Math.abs(x))) : x;
       expect({ rule: String(rule), axes: member.axes.names, values: valuesOf(member).map((x) => x + 0) }).toEqual({
         rule: String(rule),
         axes: expected.axes.names,

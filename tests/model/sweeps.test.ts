@@ -1,7 +1,9 @@
 import { array, checkedParameters, LabelledArray, sequence, stats } from 'ordinate';
 import { describe, expect, test } from 'vitest';
+import { operationNames } from '../../engine/array/index.ts';
 import { callWithRules } from '../../engine/model/lowering/cost-rules.ts';
 import { counter, expectClose, mackeyGlass, modelOf, valuesOf } from './helpers.ts';
+import { checkSweep, RULES, UNSWEPT } from './sweep-property.ts';
 
 describe('sweeps', () => {
   const scales = array([1, 2, 3], ['run=a,b,c']);
@@ -91,3 +93,15 @@ test('a cost is made for each member, unless it names the axis', () => {
   ]);
   expect([call(({ x }) => x.sum('run').sum()), call(({ x }) => x.sel('q').sum())]).toEqual([33, 30]);
 });
+
+test('the property test sweeps every operation, or says why not', () => {
+  const known = new Set([...Object.keys(RULES), ...Object.values(UNSWEPT).flat()]);
+  expect(operationNames().filter((name) => !known.has(name))).toEqual([]);
+});
+
+// The slow tests have all the others.
+test('operations that go by position equal separate runs', () =>
+  checkSweep(
+    ['sum', 'cumsum', 'iflat', 'isin', 'reshape', 'interp', 'isel', 'matmul', 'roll'].flatMap((name) => RULES[name]),
+    1,
+  ));
