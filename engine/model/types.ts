@@ -1,5 +1,5 @@
 import type { LabelledArray } from '../array/index.ts';
-import type { AxesLike, Axis } from '../axes/index.ts';
+import type { AxesLike, Axis, Quantity } from '../axes/index.ts';
 import type { RealDType } from '../graph/index.ts';
 import type { ComputeOptions } from '../runtime/index.ts';
 import type { Session } from '../session/index.ts';
@@ -66,6 +66,8 @@ export interface HistorySpec<
   kind?: 'series' | 'spiketrain';
 }
 
+type Time<Params extends string> = Rule<Scope<never, Params>> | Quantity;
+
 /** A sudden change. It has one of `at`, `every` and `when`, and may fire between stops. */
 export interface EventSpec<
   Histories extends string = string,
@@ -73,11 +75,11 @@ export interface EventSpec<
   Kernels extends string = never,
 > {
   /** A time, a rule of the params, or a list of those. */
-  at?: Rule<Scope<never, Params>> | readonly Rule<Scope<never, Params>>[];
+  at?: Time<Params> | readonly Time<Params>[];
   /** A period. */
-  every?: Rule<Scope<never, Params>>;
+  every?: Time<Params>;
   /** With `every`, the first time: by default the first stop. */
-  start?: Rule<Scope<never, Params>>;
+  start?: Time<Params>;
   /** A condition. The event fires where it turns from false to true, for each element by itself. */
   when?: PresentRule<Histories, Params, Kernels>;
   /** Whether a condition that holds at the start fires there. It is false by default. */

@@ -1,4 +1,4 @@
-import { array, axis, delay, ModelError, model, sequence } from 'ordinate';
+import { array, axis, delay, ModelError, model, modelFromJSON, quantity, sequence, slice, timeAxis } from 'ordinate';
 import { describe, expect, test } from 'vitest';
 import { expectClose, steps, valuesOf } from './helpers.ts';
 
@@ -77,6 +77,12 @@ describe('events', () => {
     const events = { a: { at: [0, 0.9], set: { n: 'n + 1' } }, b: { every: 0.6, start: 0.3, set: { n: 'n + 10' } } };
     const { n } = await model({ time: steps(5, 0.3), histories: { n: { init: 0 } }, events }).run();
     expect(valuesOf(n)).toEqual([1, 11, 11, 22, 22, 32]);
+  });
+
+  test('times may have units, also through JSON', async () => {
+    const events = { e: { at: [quantity(1500, 'ms')], set: { x: 't' } } };
+    const m = model({ time: timeAxis({ stop: 2, step: 1, unit: 's' }), histories: { x: { init: 0 } }, events });
+    expect(valuesOf((await modelFromJSON(JSON.stringify(m)).run()).x)).toEqual([0, 0, 1.5]);
   });
 
   test('each firing has its own draws', async () => {
@@ -160,6 +166,15 @@ describe('a simulation with a solver', () => {
     sim.clear({ after: 2 });
     await sim.advance({ to: 4 });
     expectClose(await sim.read('x'), (await m.run({ backend: 'wasm' })).x, 1e-7);
+  });
+
+  test('may be fed an input after its start', async () => {
+    const fed = decay.extend({ histories: { u: {}, x: { init: 0, derivative: 'u' } } });
+    await expect(fed.run()).rejects.toThrow(/'u' has no update/);
+    const sim = await fed.start();
+    sim.history('u').set({ index: slice(0, 3) }, 2);
+    await sim.advance({ steps: 2 });
+    expectClose(await sim.read('x'), [0, 2, 4], 1e-9);
   });
 
   test('has a stationary state, at any rate', async () => {

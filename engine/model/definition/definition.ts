@@ -1,5 +1,5 @@
 import { LabelledArray } from '../../array/index.ts';
-import { type Axis, toAxes } from '../../axes/index.ts';
+import { type Axis, Quantity, toAxes } from '../../axes/index.ts';
 import { ArgumentError, checkChoice, checkOptions, describeValue, ModelError, quote } from '../../errors/index.ts';
 import { REAL_DTYPES, type RealDType } from '../../graph/index.ts';
 import { atSite, type Site } from './blame.ts';
@@ -160,14 +160,17 @@ function defineEvent(spec: unknown): EventDefinition {
   if (typeof every === 'number' && !(every > 0)) throw new ArgumentError(`every is a positive period, not ${every}.`);
   const isList = Array.isArray(at) || ArrayBuffer.isView(at);
   return {
-    at: optional(at, () => (isList ? Array.from(at as unknown[]) : [at]).map((time) => ruleOf('at', time))),
-    every: optional(every, () => ruleOf('every', every)),
-    start: optional(start, () => ruleOf('start', start)),
+    at: optional(at, () => (isList ? Array.from(at as unknown[]) : [at]).map((time) => timeOf('at', time))),
+    every: optional(every, () => timeOf('every', every)),
+    start: optional(start, () => timeOf('start', start)),
     when: optional(when, () => ruleOf('when', when)),
     initial: optional(initial, () => checkChoice('initial', String(initial), ['true', 'false']) === 'true'),
     set: rulesOf('set', set),
   };
 }
+
+const timeOf = (field: string, time: unknown): Term =>
+  time instanceof Quantity ? constant(time) : ruleOf(field, time);
 
 function defineReaction(spec: unknown): ReactionDefinition {
   const { rate, change } = checkOptions('A reaction', spec as Fields, ['rate', 'change']);

@@ -32,7 +32,7 @@ import { keyOf } from './draw.ts';
 import { frameBetween, type Stops } from './frames.ts';
 import { replayForAxes, triggerAxesOf } from './infer.ts';
 import { adopt, operateIn } from './operate.ts';
-import { linearAt, type Origin } from './origin.ts';
+import { hasInit, linearAt, type Origin } from './origin.ts';
 import {
   axesOf,
   type Context,
@@ -86,11 +86,19 @@ export class Solver {
     this.#integrator = integrator;
     this.#positions = new Map(unit.histories.map((name, i) => [name, i]));
     this.#steady = replayForAxes(context);
+    // An input that a simulation is yet to be fed only tunes the first step here, unless an event might read it.
+    const standIn = (name: string): Node | undefined => {
+      const { data, past } = system.equation(name);
+      const isUnfed = !system.isComputed(name) && !data && !past && !hasInit(name, context);
+      return isUnfed && unit.events.length === 0
+        ? filled(axesOf(name, context).shape, 0, dtypeOf(name, context))
+        : undefined;
+    };
     const framing: Framing = (t, stateOf) => ({
       ...origin.frame,
       t: () => wrap(t, NO_AXES),
       lookUp(term, args) {
-        const state = isPresent(term) && stateOf(term.name);
+        const state = isPresent(term) && (stateOf(term.name) ?? standIn(term.name));
         return state ? wrap(state, axesOf(term.name, context)) : origin.frame.lookUp(term, args);
       },
     });

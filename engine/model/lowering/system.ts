@@ -1,4 +1,5 @@
 import type { LabelledArray } from '../../array/index.ts';
+import { magnitude, Quantity } from '../../axes/index.ts';
 import { listOf, ModelError, quote } from '../../errors/index.ts';
 import { atSite, inField, type Site, unknownName } from '../definition/blame.ts';
 import type { Clock } from '../definition/clock.ts';
@@ -17,6 +18,7 @@ import {
   type Term,
   term,
   termsOf,
+  valueIn,
 } from '../definition/terms.ts';
 import { BetweenStops } from './between.ts';
 import { type Hide, lowerConvolution } from './convolution.ts';
@@ -128,7 +130,14 @@ export class System {
   #lowerEvents({ events }: Definition): LoweredEvent[] {
     return [...events].map(([name, { at, every, start, when, initial, set }]) => {
       const siteOf = (field: string): Site => ({ entry: 'event', name, field });
-      const rule = (field: string, given: Term): Rule => ({ term: given, site: siteOf(field) });
+      const rule = (field: string, given: Term): Rule => {
+        const [site, value] = [siteOf(field), valueIn(given)];
+        const { unit, title } = this.clock.stops;
+        return {
+          term: value instanceof Quantity ? constant(atSite(site, () => magnitude(value, unit, title))) : given,
+          site,
+        };
+      };
       const common = { name, initial, set: this.#targetsOf(siteOf('set'), set) };
       if (when) return { ...common, kind: 'when', trigger: [rule('when', when)] };
       if (every) {
