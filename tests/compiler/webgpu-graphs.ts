@@ -46,6 +46,15 @@ function nested(seed, shape) {
   return steps(4, [floats(shape)], [g.filled([4, ...shape], 0, 'float32')], body);
 }
 
+/** Three members that would each take 2^31 steps. */
+export function endless() {
+  const step = ([x]) => ({ carries: [float('sin', float('add', x, 1))], again: yes });
+  return swept(
+    3,
+    (seed) => g.whileLoop({ steps: 2 ** 31 - 1, enters: yes, carries: [g.cast(seed, 'float32')], step }).carries,
+  );
+}
+
 export const WHILE_GRAPHS = {
   'a while loop for each member': () => swept(70, (seed) => collatz(seed, floats([])).carries),
   'a while loop that its bound ends': () =>

@@ -9,7 +9,7 @@ const RAISED_LIMITS = ['maxBufferSize', 'maxStorageBufferBindingSize', 'maxStora
 const WAIT_FOR_LOSS_MS = 50;
 
 /** How kernels are shaped for a kind of adapter. */
-export interface Tuning extends Omit<GpuTarget, 'subgroupSize'> {
+export interface Tuning extends Omit<GpuTarget, 'subgroupSize' | 'canBind'> {
   /** A thread takes four values only where that leaves at least this many threads. */
   readonly leastThreads: number;
   readonly largestGroup: number;

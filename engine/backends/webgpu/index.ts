@@ -158,7 +158,8 @@ export class WebgpuBackend implements GpuBackend {
       );
       const buffersPerKernel = Math.floor(tuning.buffersPerKernel / pagesOf(longest, bindingLimits).length);
       const { subgroupSize } = this.#findings;
-      const target = { ...tuning, subgroupSize, buffersPerKernel: Math.max(FEWEST_BUFFERS, buffersPerKernel) };
+      const canBind = (kernel: Kernel): boolean => this.#bindingsOf(kernel).fits;
+      const target = { ...tuning, subgroupSize, canBind, buffersPerKernel: Math.max(FEWEST_BUFFERS, buffersPerKernel) };
       this.#plans.set(program, planForGpu(program, target));
     }
     return this.#plans.get(program) as Plan;

@@ -101,7 +101,8 @@ export class MemberLoops implements BlockPolicy {
     );
     const gain = members * sizes[1] <= device.width ? GAIN_FOR_A_GROUP.few : GAIN_FOR_A_GROUP.many;
     const best = group && (!thread || group.time * gain <= thread.time) ? group : thread;
-    if (best) this.#accepted.set(repeat, best.step());
+    const step = best?.step();
+    if (step && kernelsOf([step]).every(device.canBind)) this.#accepted.set(repeat, step);
     return this.#accepted.has(repeat);
   }
 

@@ -1,4 +1,4 @@
-import type { Program } from '../../graph/index.ts';
+import { inOrder, type Program } from '../../graph/index.ts';
 import type { Buffer } from '../ir/index.ts';
 import { buffersOf, launchOf, type Plan, type ScheduledStep, type Step } from '../plan.ts';
 import { planProgram } from '../planning/plan-program.ts';
@@ -10,7 +10,9 @@ import type { GpuTarget } from './workgroup.ts';
 /** Plans a program as for any device, then gives its kernels to workgroups where that pays. */
 export function planForGpu(program: Program, target: GpuTarget): Plan {
   const loops = new MemberLoops(target);
-  const plan = planProgram(program, { ...target, blocks: loops });
+  const mayGain =
+    target.hasWorkgroups || inOrder(program.roots).some((x) => x.kind === 'loop' && x.while !== undefined);
+  const plan = planProgram(program, { ...target, blocks: mayGain ? loops : undefined });
   const users = new Map<Buffer, number>();
   for (const buffer of [...plan.outputs, ...plan.schedule.flatMap(({ step }) => buffersOf(step))])
     users.set(buffer, (users.get(buffer) ?? 0) + 1);

@@ -37,6 +37,8 @@ export interface GpuTarget extends Target {
   readonly width: number;
   /** So many neighbouring threads can read each other's values with no barrier. It is 1 without subgroups. */
   readonly subgroupSize: number;
+  /** Whether the device has the bindings for all of a kernel's buffers. */
+  canBind(kernel: Kernel): boolean;
 }
 
 /** Work for every value of `item`, which the threads of a group share out. The next phase sees all that it stored. */

@@ -6,6 +6,7 @@ import {
   ALL_GRAPHS,
   HARDWARE,
   testGraphs,
+  testLongLoops,
   testOperations,
   testRandomLoops,
   testSolvers,
@@ -19,6 +20,7 @@ const open = useBrowser();
 describe('tuned for software', () => {
   const page = useBackend(open);
   testGraphs(page, Object.keys({ ...GRAPHS, ...WHILE_GRAPHS }));
+  testLongLoops(page);
   testRandomLoops(page, 10);
   testOperations(page);
 });

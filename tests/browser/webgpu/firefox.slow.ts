@@ -6,6 +6,7 @@ import {
   MODEL_TOPICS,
   testCases,
   testGraphs,
+  testLongLoops,
   testOperations,
   testRandomLoops,
   testSolvers,
@@ -17,6 +18,7 @@ const open = useFirefox();
 describe('tuned for hardware', () => {
   const page = useBackend(open, HARDWARE);
   testGraphs(page);
+  testLongLoops(page);
   testRandomLoops(page, 5);
   testOperations(page);
 });

@@ -29,6 +29,29 @@ export function testGraphs(page, names = ALL_GRAPHS) {
   });
 }
 
+export function testLongLoops(page) {
+  test('a while loop that would not end is stopped between dispatches, and frees its buffers', async () => {
+    const outcome = await page.evaluate(() => {
+      let pauses = 0;
+      const pause = async () => void (++pauses === 3 && (await Promise.reject('stopped')));
+      return kit.runOn(backend, kit.endless(), pause).catch((reason) => [reason, counters.deviceBytes]);
+    });
+    expect(outcome).toEqual(['stopped', 0]);
+  });
+
+  test('loops of more rounds than Mesa allows a thread are finished', async () => {
+    const differences = await page.evaluate(() => {
+      const { literal, map, whileLoop } = kit.graph;
+      const [zero, one, many] = [0, 1, 150_000].map((value) => literal(value, 'int32'));
+      const counted = kit.steps(150_000, [zero], [], (k, [n]) => ({ next: [map('xor', map('add', n, n), k)] }));
+      const step = ([n]) => ({ carries: [map('add', n, one)], again: map('lt', n, many) });
+      const open = whileLoop({ steps: 1e9, enters: literal(1, 'bool'), carries: [zero], step }).carries;
+      return kit.differences(backend, [...counted, ...open]);
+    });
+    expect(differences).toEqual([]);
+  });
+}
+
 export function testRandomLoops(page, count: number) {
   test.each(Array.from({ length: count }, (_, i) => i + 1))('random loop %i', async (seed) => {
     expect(await page.evaluate((seed) => kit.differences(backend, kit.randomLoop(seed, 'float32')), seed)).toEqual([]);
