@@ -52,7 +52,9 @@ describe.each([
     await x();
     expect(await page.evaluate(() => [el.simulation.curIndex, el.params])).toEqual([0, { speed: 0, lag: 4 }]);
 
-    await page.getByLabel('Backend').selectOption(webgpu ? 'js' : 'webgpu');
+    expect(await page.locator('option[value=webgpu]').evaluate(({ disabled }) => disabled)).toBe(!webgpu);
+    if (webgpu) await page.getByLabel('Backend').selectOption('js');
+    else await page.evaluate(() => Object.assign(el, { backend: 'webgpu' }).ready);
     if (webgpu) await soon(() => page.locator('.speed').textContent()).toBe('JavaScript');
     else expect(await page.getByRole('alert').textContent()).toContain("The webgpu backend can't run this");
   });
