@@ -3,6 +3,7 @@
 const CONSTANTS = ['true', 'false', 'pi', 'exponentiale', 'infinity', 'notanumber'];
 
 export const TIME = '<csymbol definitionURL="http://www.sbml.org/sbml/symbols/time">time</csymbol>';
+export const DELAY = '<csymbol definitionURL="http://www.sbml.org/sbml/symbols/delay">delay</csymbol>';
 
 function expression(x) {
   if (typeof x === 'number') return `<cn>${x}</cn>`;

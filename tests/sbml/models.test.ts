@@ -4,6 +4,7 @@ import { readSbml } from '../../engine/io/index.ts';
 import {
   assignment,
   compartment,
+  DELAY,
   documentOf,
   event,
   initially,
@@ -247,4 +248,28 @@ describe('events', () => {
       expectCourse(run, 'A', (t) => (t < 1.5 ? 3 : 4));
     },
   );
+});
+
+describe('delays', () => {
+  // x' = -x(t - 1) from x = 1, by the method of steps.
+  const lagging = (t) => ({ 0: 1, 1: 0, 2: -1 / 2, 4: 5 / 24 })[t];
+
+  test('a kinetic law reads the past of an assignment rule, by a local lag', async () => {
+    const law = ['times', 'cell', [DELAY, 'half', 'tau'], 2];
+    const model = await read({
+      Compartments: [compartment('cell', 2)],
+      Species: [species('A', { initialConcentration: 1 })],
+      Parameters: [parameter('half')],
+      Rules: [assignment('half', ['divide', 'A', 2])],
+      Reactions: [reaction('R', ['A'], [], law, { locals: [tag('localParameter', { id: 'tau', value: 1 })] })],
+    });
+    expect(model.histories).toEqual(['A', 'half']);
+    expectCourse(await model.run(TIGHT), 'A', lagging);
+    expectCourse(await model.run({ ...TIGHT, params: { 'R.tau': 0 } }), 'A', (t) => Math.exp(-t));
+  });
+
+  test('a rate rule reads the past, by a lag that is named delay', async () => {
+    const Parameters = [parameter('x', 1), parameter('delay', 1)];
+    expectCourse(await runOf({ Parameters, Rules: [rate('x', ['minus', [DELAY, 'x', 'delay']])] }), 'x', lagging);
+  });
 });

@@ -1,5 +1,5 @@
 import type { Quantity, Sbml } from './document.ts';
-import { asNumber, asTruth, choice, type Formula, named, namesIn, over, times } from './formulas.ts';
+import { asNumber, asTruth, choice, type Formula, named, over, sourcesOf, times } from './formulas.ts';
 import type { Symbols } from './symbols.ts';
 
 export interface EventEntry {
@@ -66,11 +66,4 @@ function changesOf(
     // A compartment that jumps keeps the amounts in it, those that the same event sets included.
     return [[name, over(times(value ?? named(name), symbols.read(compartment, 'bare')), size)]];
   });
-}
-
-/** Every name that a formula reads, by itself or through the histories that are formulas too. */
-function sourcesOf(text: string, updates: ReadonlyMap<string, string>): string[] {
-  const names = new Set(namesIn(text));
-  for (const name of names) for (const source of namesIn(updates.get(name) ?? '')) names.add(source);
-  return [...names];
 }

@@ -64,5 +64,15 @@ export function choice(condition: Formula, whenTrue: Formula, otherwise: Formula
   return formula(`${operand(asTruth(condition), OR)} ? ${operand(a, OR)} : ${b.text}`, CHOICE);
 }
 
+/** An id is never called, so one that is named `delay` doesn't count. */
+export const hasDelay = (text: string): boolean => text.includes('delay(');
+
 /** The names in a formula's text, dotted ones included. */
-export const namesIn = (text: string): string[] => text.match(/(?<![\w.])[A-Za-z_][\w.]*/g) ?? [];
+const namesIn = (text: string): string[] => text.match(/(?<![\w.])[A-Za-z_][\w.]*/g) ?? [];
+
+/** Every name that a formula reads, by itself or through the histories that are formulas too. */
+export function sourcesOf(text: string, updates: ReadonlyMap<string, string>): string[] {
+  const names = new Set(namesIn(text));
+  for (const name of names) for (const source of namesIn(updates.get(name) ?? '')) names.add(source);
+  return [...names];
+}

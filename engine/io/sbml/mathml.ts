@@ -113,6 +113,14 @@ const OPERATORS = new Map<string, Operator>([
   ]),
 ]);
 
+const DELAY = binary((x, lag) => call('delay', x, lag));
+
+function operatorOf(head: Element): Operator {
+  if (head.name !== 'csymbol')
+    return OPERATORS.get(head.name) ?? head.refuse(`the MathML operator ${quote(head.name)}`);
+  return symbolName(head) === 'delay' ? DELAY : head.refuse(`the function ${quote(symbolName(head))}`);
+}
+
 export const TIME = named('time()');
 
 /** Translates the MathML of one document, whose function definitions it is given by id. */
@@ -161,12 +169,11 @@ export class MathReader {
 
   #apply(element: Element, lookUp: LookUp): Formula {
     const [head = element.fail('<apply> is empty'), ...rest] = element.children;
-    if (head.name === 'csymbol') head.refuse(`the function ${quote(symbolName(head))}`);
     const qualifierName = head.name === 'root' ? 'degree' : head.name === 'log' ? 'logbase' : '';
     const qualifier = element.child(qualifierName);
     const args = rest.filter((child) => child !== qualifier).map((child) => this.read(child, lookUp));
     if (head.name === 'ci') return this.#expand(head, args);
-    const { arity, apply } = OPERATORS.get(head.name) ?? head.refuse(`the MathML operator ${quote(head.name)}`);
+    const { arity, apply } = operatorOf(head);
     if (args.length < arity[0] || args.length > arity[1])
       head.fail(`<${head.name}> can't take ${args.length} arguments`);
     if (args.reduce((length, { text }) => length + text.length, 0) > MAX_LENGTH) throw tooLarge(element);

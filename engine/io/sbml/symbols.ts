@@ -2,7 +2,7 @@
 
 import { quote } from '../../errors/index.ts';
 import type { Quantity, Reaction, Sbml, SpeciesUnit } from './document.ts';
-import { type Formula, named, over, times } from './formulas.ts';
+import { type Formula, hasDelay, named, over, times } from './formulas.ts';
 import { type LookUp, MathReader } from './mathml.ts';
 import type { Element } from './xml.ts';
 
@@ -28,6 +28,8 @@ export class Symbols {
   readonly #math: MathReader;
   /** The ids that some formula reads. */
   readonly used = new Set<Quantity>();
+  /** Where a formula reads the rate of a reaction, by its id. */
+  readonly usedRates = new Map<string, Element>();
 
   constructor(sbml: Sbml, options: SymbolOptions) {
     this.#sbml = sbml;
@@ -73,8 +75,14 @@ export class Symbols {
     return (to === 'amount' ? times : over)(value, this.read(compartment, spelling));
   }
 
-  /** The formula for some MathML, which sees the local parameters of `reaction`. */
-  translate(math: Element, spelling: Spelling, reaction?: Reaction): Formula {
+  /** The formula for some MathML that must be known from the present alone. */
+  translate(math: Element, spelling: Spelling): Formula {
+    const formula = this.translateRate(math, spelling);
+    return hasDelay(formula.text) ? math.refuse("the function 'delay' outside a kinetic law or a rate rule") : formula;
+  }
+
+  /** The formula for a rate rule, or for a kinetic law, which sees the local parameters of its `reaction`. */
+  translateRate(math: Element, spelling: Spelling, reaction?: Reaction): Formula {
     const global = this.lookUp(spelling);
     return this.#math.read(math, (id, place) => {
       const local = reaction?.locals.get(id);
@@ -89,6 +97,7 @@ export class Symbols {
       const quantity = this.#sbml.quantities.get(id);
       if (quantity) return this.read(quantity, spelling);
       if (!this.#sbml.reactions.has(id)) place.fail(`${quote(id)} is not declared`);
+      this.usedRates.set(id, place);
       return spelt({ kind: 'history', name: id }, spelling);
     };
   }

@@ -3,9 +3,9 @@
 import { quote, warn } from '../../errors/index.ts';
 import { type Participant, type Quantity, type Reaction, readDocument, type Sbml } from './document.ts';
 import { type EventEntry, translateEvents } from './events.ts';
-import { asNumber, type Formula, negated, number, plus, times } from './formulas.ts';
+import { asNumber, type Formula, hasDelay, negated, number, plus, sourcesOf, times, ZERO } from './formulas.ts';
 import { TIME } from './mathml.ts';
-import { localName, type SymbolOptions, Symbols } from './symbols.ts';
+import { localName, type Spelling, type SymbolOptions, Symbols } from './symbols.ts';
 import { type Element, parseDocument } from './xml.ts';
 
 interface HistoryEntry {
@@ -41,14 +41,25 @@ export function translate(bytes: Uint8Array, title: string, options: SymbolOptio
 
   // Species come first, as they are what a reader of the results looks for.
   const variables = quantities.filter((each) => !isParam(each)).sort((a, b) => +!a.species - +!b.species);
-  const histories = new Map([
-    ...variables.flatMap((quantity) => historiesOf(quantity, symbols)),
-    ...reactions.map((reaction): [string, HistoryEntry] => [reaction.id, { update: rateOf(reaction, symbols) }]),
-  ]);
-  const changes = reactions.map((reaction) => [reaction.id, reactionOf(reaction, symbols, options)] as const);
+  const histories = new Map(variables.flatMap((quantity) => historiesOf(quantity, symbols)));
+  const changes = reactions.map((reaction): [string, ReactionEntry] => {
+    const { id } = reaction;
+    const [law, change] = [lawOf(reaction, symbols, 'indexed'), changeOf(reaction, symbols, options)];
+    // An update can't read a delay, so such a rate is no history.
+    if (hasDelay(law.text)) return [id, { rate: textOf(lawOf(reaction, symbols, 'bare')), change }];
+    histories.set(id, { update: textOf(law) });
+    return [id, { rate: id, change }];
+  });
   const updates = new Map([...histories].map(([name, { update = '' }]) => [name, update]));
   const { events, stores } = translateEvents(sbml, symbols, updates);
   for (const name of stores) histories.set(name, { init: 0 });
+  for (const [id, place] of symbols.usedRates)
+    if (!histories.has(id)) place.refuse(`a formula that reads ${quote(id)}, a reaction with a delay`);
+  const rates = [
+    ...changes.map(([, { rate }]) => rate),
+    ...[...histories.values()].map(({ derivative }) => derivative),
+  ];
+  if (rates.some((text = '') => hasDelay(text))) refuseMovingPast(variables, symbols, updates);
   // A file may hold constants alone, and a model needs a history.
   if (histories.size === 0) histories.set('model.time', { update: TIME.text });
 
@@ -63,6 +74,16 @@ export function translate(bytes: Uint8Array, title: string, options: SymbolOptio
     events: Object.fromEntries(events),
     atol: options.isExact ? undefined : toleranceFor(sbml, symbols),
   };
+}
+
+/** An initial assignment holds before time 0 too, where a delay would take its value at 0. */
+function refuseMovingPast(variables: readonly Quantity[], symbols: Symbols, updates: Map<string, string>): void {
+  for (const { initialAssignment: math } of variables) {
+    const text = math ? symbols.translate(math, 'bare').text : '';
+    const texts = [text, ...sourcesOf(text, updates).map((name) => updates.get(name))];
+    if (texts.some((each) => each?.includes(TIME.text)))
+      math?.refuse('a delay and an initial assignment that reads the time');
+  }
 }
 
 /** SBML leaves a missing value undefined. Simulators agree on one for sizes and species, and files rely on that. */
@@ -86,7 +107,7 @@ function historiesOf(quantity: Quantity, symbols: Symbols): [string, HistoryEntr
   const init = initialAssignment
     ? held(symbols.translate(initialAssignment, 'bare'))
     : plainWherePossible(held(number(declaredValue(quantity, true)), species?.unitOfValue));
-  const state = { init, ...(rateRule && { derivative: held(symbols.translate(rateRule, 'bare')) }) };
+  const state = { init, ...(rateRule && { derivative: held(symbols.translateRate(rateRule, 'bare')) }) };
   if (name === id) return [[id, state]];
   return [
     [id, { update: textOf(symbols.read(quantity, 'indexed', symbols.shownUnit(quantity))) }],
@@ -96,10 +117,10 @@ function historiesOf(quantity: Quantity, symbols: Symbols): [string, HistoryEntr
 
 const plainWherePossible = (text: string): number | string => (Number.isNaN(Number(text)) ? text : Number(text));
 
-const rateOf = (reaction: Reaction, symbols: Symbols): string =>
-  reaction.law ? textOf(symbols.translate(reaction.law, 'indexed', reaction)) : '0';
+const lawOf = (reaction: Reaction, symbols: Symbols, spelling: Spelling): Formula =>
+  reaction.law ? symbols.translateRate(reaction.law, spelling, reaction) : ZERO;
 
-function reactionOf(reaction: Reaction, symbols: Symbols, { isExact }: SymbolOptions): ReactionEntry {
+function changeOf(reaction: Reaction, symbols: Symbols, { isExact }: SymbolOptions): ReactionEntry['change'] {
   const { id, element, law } = reaction;
   const participants = reaction.participants.filter(({ species }) => law && !species.species?.isFixed);
   const lookUp = symbols.lookUp('bare');
@@ -124,7 +145,7 @@ function reactionOf(reaction: Reaction, symbols: Symbols, { isExact }: SymbolOpt
   if (isExact && change.length > 0 && element.flag('reversible', true) && law?.find(isDifference)) {
     element.fail(`the reaction ${quote(id)} is reversible. For 'gillespie', write it as two reactions`);
   }
-  return { rate: id, change: Object.fromEntries(change) };
+  return Object.fromEntries(change);
 }
 
 /** As in `kf * A - kr * B`, and not as in `X * (X - 1)`. */
