@@ -11,6 +11,7 @@ Usage: ordinate run MODEL.json [options]
 
   -p, --param NAME=VALUE   a number; a sweep, as 0.1,0.2,0.5 or START:STOP:STEP; or an array, as @FILE
       --params FILE        many params: a JSON object, or a session (.h5, .xlsx, a folder of CSV files)
+      --init NAME=VALUE    the start of a history, in any of the forms of --param
   -r, --record NAME[=HOW]  keep this history: all (the default), last, or a number n for every nth stop
   -o, --out PATH           a .csv, .h5 or .xlsx file, or a folder for CSV files; by default CSV on standard output
       --shard I/N          run part I (from 1) of N of the first sweep, with the same draws as the whole
@@ -18,6 +19,8 @@ Usage: ordinate run MODEL.json [options]
       --method NAME        adaptive, stiff, gillespie, euler, heun or rk4; by default the model's, or stiff for SBML
       --species UNIT       for SBML, amount or concentration; by default as each species is declared
       --rtol X, --atol X   the tolerances of the adaptive and stiff methods
+      --max-steps N        the most steps, or reactions, between two stops
+      --delay-steps N      how many of the latest steps a delay can look back over
       --trials N           run a stochastic model N times, along an axis named trial
       --independent        give each member of a sweep its own draws
       --on-failure nan     make a member whose solver fails NaN, and let the others finish
@@ -31,6 +34,7 @@ Usage: ordinate run MODEL.json [options]
 const OPTIONS = {
   param: { type: 'string', short: 'p', multiple: true },
   params: { type: 'string' },
+  init: { type: 'string', multiple: true },
   record: { type: 'string', short: 'r', multiple: true },
   out: { type: 'string', short: 'o' },
   shard: { type: 'string' },
@@ -39,6 +43,8 @@ const OPTIONS = {
   species: { type: 'string' },
   rtol: { type: 'string' },
   atol: { type: 'string' },
+  'max-steps': { type: 'string' },
+  'delay-steps': { type: 'string' },
   trials: { type: 'string' },
   independent: { type: 'boolean' },
   'on-failure': { type: 'string' },
@@ -50,6 +56,8 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+export type Assignment = readonly [name: string, text: string];
+
 /** What a command line asks for. The library checks the values that it is handed. */
 export interface Command {
   readonly modelFile: string;
@@ -57,7 +65,8 @@ export interface Command {
   readonly method: ReadSbmlOptions['method'];
   readonly species: ReadSbmlOptions['species'];
   readonly paramsFile: string | undefined;
-  readonly params: readonly (readonly [name: string, text: string])[];
+  readonly params: readonly Assignment[];
+  readonly init: readonly Assignment[];
   readonly options: RunOptions;
   readonly settings: Partial<Settings>;
   readonly out: string | undefined;
@@ -73,7 +82,7 @@ export function parseCommand(args: string[]): Command | undefined {
   if (modelFile === undefined || rest.length > 0) {
     throw new ArgumentError('run takes one model file, as in: ordinate run sir.json');
   }
-  const numberFor = (name: 'rtol' | 'atol' | 'trials' | 'threads'): number | undefined =>
+  const numberFor = (name: 'rtol' | 'atol' | 'max-steps' | 'delay-steps' | 'trials' | 'threads'): number | undefined =>
     values[name] === undefined ? undefined : numberOf(`--${name}`, values[name]);
   return {
     modelFile,
@@ -81,7 +90,8 @@ export function parseCommand(args: string[]): Command | undefined {
     method: values.method as Command['method'],
     species: values.species as Command['species'],
     paramsFile: values.params,
-    params: (values.param ?? []).map(assignmentOf),
+    params: (values.param ?? []).map((text) => assignmentOf('--param', text)),
+    init: (values.init ?? []).map((text) => assignmentOf('--init', text)),
     options: {
       record: values.record && Object.fromEntries(values.record.map(recordingOf)),
       shard: values.shard === undefined ? undefined : shardOf(values.shard),
@@ -89,6 +99,8 @@ export function parseCommand(args: string[]): Command | undefined {
       dtype: values.dtype,
       rtol: numberFor('rtol'),
       atol: numberFor('atol'),
+      maxSteps: numberFor('max-steps'),
+      delaySteps: numberFor('delay-steps'),
       trials: numberFor('trials'),
       independent: values.independent,
       onFailure: values['on-failure'],
@@ -120,9 +132,9 @@ export function numberOf(what: string, text: string): number {
   return value;
 }
 
-function assignmentOf(text: string): [string, string] {
+function assignmentOf(option: string, text: string): Assignment {
   const [, name, value] = /^([^=]+)=(.+)$/s.exec(text) ?? [];
-  if (name === undefined) throw new ArgumentError(`--param takes NAME=VALUE, as in beta=0.3, not ${quote(text)}.`);
+  if (name === undefined) throw new ArgumentError(`${option} takes NAME=VALUE, as in beta=0.3, not ${quote(text)}.`);
   return [name, value];
 }
 

@@ -11,7 +11,7 @@ import {
   sessionFromJSON,
 } from '../index.ts';
 import { loadSession, readCsv, readExcel, readSbml, readTsv } from '../io/index.ts';
-import { type Command, numberOf } from './arguments.ts';
+import { type Assignment, type Command, numberOf } from './arguments.ts';
 
 const LONGEST_RANGE = 10_000_000;
 
@@ -51,10 +51,18 @@ async function readJson(file: string): Promise<never> {
 
 /** The params of a command. Those given one by one come first, in order, and override the file's. */
 export async function readParams({ params, paramsFile }: Command): Promise<Record<string, unknown>> {
-  const values = new Map<string, unknown>();
-  for (const [name, text] of params) values.set(name, await paramOf(name, text));
+  const values = await valuesOf('--param', params);
   const fromFile = paramsFile === undefined ? [] : await entriesIn(paramsFile);
   return Object.fromEntries([...values, ...fromFile.filter(([name]) => !values.has(name))]);
+}
+
+export const readInit = async ({ init }: Command): Promise<Record<string, unknown>> =>
+  Object.fromEntries(await valuesOf('--init', init));
+
+async function valuesOf(option: string, assignments: readonly Assignment[]): Promise<Map<string, unknown>> {
+  const values = new Map<string, unknown>();
+  for (const [name, text] of assignments) values.set(name, await parseValue(option, name, text));
+  return values;
 }
 
 async function entriesIn(file: string): Promise<[string, unknown][]> {
@@ -68,14 +76,14 @@ async function entriesIn(file: string): Promise<[string, unknown][]> {
   });
 }
 
-async function paramOf(name: string, text: string): Promise<unknown> {
+async function parseValue(option: string, name: string, text: string): Promise<unknown> {
   if (text.startsWith('@')) {
     const file = text.slice(1);
     const ending = checkChoice(`The ending of ${quote(file)}`, extname(file).toLowerCase(), Object.keys(ARRAY_READERS));
     return ARRAY_READERS[ending](file);
   }
   if (text === 'true' || text === 'false') return text === 'true';
-  const numbers = text.split(text.includes(':') ? ':' : ',').map((part) => numberOf(`--param ${name}`, part));
+  const numbers = text.split(text.includes(':') ? ':' : ',').map((part) => numberOf(`${option} ${name}`, part));
   if (text.includes(':')) return sweep(name, rangeOf(name, numbers));
   return numbers.length > 1 ? sweep(name, numbers) : numbers[0];
 }

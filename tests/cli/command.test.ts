@@ -80,6 +80,11 @@ test('it runs SBML, by a solver or a reaction at a time', async () => {
   expect(Math.abs(counts.reduce((a, b) => a + b) / 400 - 100 / Math.E)).toBeLessThan(1);
 });
 
+test('--init sweeps the start of a history', async () => {
+  const { stdout } = await command('run walk.json --init x=10,20 -r x=last -q');
+  expect((await readCsv(new Blob([stdout]))).toNested()).toEqual([14, 24]);
+});
+
 test('shards have the same draws as the whole', async () => {
   const noises = [1, 2, 3, 4, 5, 6, 7];
   const whole = await walk.run({
@@ -100,6 +105,9 @@ test.each([
   ['run walk.json -p drfit=1', "Did you mean 'drift'"],
   ['run walk.json -p drift=fast', "takes a number, not 'fast'"],
   ['run walk.json -p drift=0:1e12:1', 'the limit is'],
+  ['run walk.json --init x', '--init takes NAME=VALUE'],
+  ['run decay.xml --time 0:9:9 --max-steps 2 -q', 'more than 2 steps'],
+  ['run decay.xml --delay-steps 0 -q', 'delaySteps'],
   ['run walk.json --shard 0/2', 'from 1 to N'],
   ['run walk.json -o nowhere/x.csv', "'nowhere' doesn't exist"],
   ['run drifts.csv', "can't be read as JSON"],
