@@ -48,7 +48,7 @@ export const isWhole = (value: number): boolean => Number.isSafeInteger(value) &
 
 /** The same values, each node put through one movement. */
 export function moveContent({ dtype, nodes, table }: Content, movement: (node: Node) => Node): Content {
-  return { dtype, nodes: nodes.map((node) => movement(node)), table };
+  return { dtype, nodes: nodes.length === 1 ? [movement(nodes[0])] : nodes.map((node) => movement(node)), table };
 }
 
 /** The values of each node, evaluated on this thread if they must be. They are not to be written to. */
@@ -74,6 +74,9 @@ export const holdsFloat64 = (contents: readonly Content[]): boolean =>
 
 /** Brings operands to one dtype, and labels to one table, in which equal labels have equal codes. */
 export function promoteContents(contents: readonly Content[]): Content[] {
+  const isAlike = ({ dtype, weak, table }: Content): boolean =>
+    dtype === contents[0].dtype && weak === undefined && !table;
+  if (contents.every(isAlike)) return contents.slice();
   const dtype = commonDTypeOf(contents);
   const promoted = contents.map((content) => castContent(content, dtype));
   if (dtype !== 'label') return promoted;

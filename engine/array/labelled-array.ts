@@ -111,8 +111,9 @@ export function combine<Names extends string = string>(
   join: (nodes: Node[]) => Node,
 ): LabelledArray<Names> {
   const promoted = promoteContents(contents);
-  const nodes = promoted[0].nodes.map((_, part) => join(promoted.map((content) => content.nodes[part])));
-  return wrap({ ...promoted[0], nodes }, axes);
+  const { dtype, nodes, table } = promoted[0];
+  const joined = nodes.map((_, part) => join(promoted.map((content) => content.nodes[part])));
+  return wrap({ dtype, nodes: joined, table }, axes);
 }
 
 export const nodesOf = (array: LabelledArray): readonly Node[] => contentOf(array).nodes;

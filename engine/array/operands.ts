@@ -1,6 +1,6 @@
 import { Axis, AxisCollection, broadcastAxes, Deferred, Group, toAxes } from '../axes/index.ts';
 import { ArgumentError, AxisError, describeValue, listOf } from '../errors/index.ts';
-import { arrange, cast, iota, type Node } from '../graph/index.ts';
+import { arrange, cast, iota, type Node, sameShape } from '../graph/index.ts';
 import { type Content, contentOfScalar, graphOperandOf, moveContent } from './content.ts';
 import { contentOf, LabelledArray, wrap } from './labelled-array.ts';
 import { type ArrayData, isList, readNewValues, readValues, shapeOfData } from './read-values.ts';
@@ -39,25 +39,35 @@ export function contentOfLabels(axis: Axis): Content {
 
 /** Broadcasts operands by axis name. The result has their axes in order of first appearance, in which `X` doesn't count. */
 export function alignOperands(operands: readonly unknown[]): Aligned {
-  const known = operands.map((x) => (isscalar(x) || x instanceof Deferred ? x : toArray(x)));
-  if (known.some((x) => x instanceof Deferred)) {
-    const { axes } = alignOperands(known.filter((x) => !(x instanceof Deferred)));
-    const evaluated = known.map((x) => (x instanceof Deferred ? toArray(x, axes) : x));
+  const known = operands.map(toKnown);
+  if (known.some(isDeferred)) {
+    const { axes } = alignOperands(known.filter((x) => !isDeferred(x)));
+    const evaluated = known.map((x) => (isDeferred(x) ? toArray(x, axes) : x));
     const all = broadcastAxes([axes, ...evaluated.map(axesOf)]).axes;
     return { axes: all, contents: evaluated.map((x) => alignTo(x, all)) };
   }
-  const contents = known.map((x) => (x instanceof LabelledArray ? contentOf(x) : contentOfScalar(x as Scalar)));
-  const collections = known.map(axesOf);
-  const first = collections.find((axes) => axes.length > 0) ?? NO_AXES;
-  if (collections.every((axes) => axes === first || axes.length === 0)) return { axes: first, contents };
-  const { axes, targets } = broadcastAxes(collections);
+  const contents = known.map(contentOfKnown);
+  let shared: AxisCollection | undefined = NO_AXES;
+  for (let i = 0; shared && i < known.length; i++) {
+    const own = axesOf(known[i]);
+    if (own !== shared && own.length > 0) shared = shared === NO_AXES ? own : undefined;
+  }
+  if (shared) return { axes: shared, contents };
+  const { axes, targets } = broadcastAxes(known.map(axesOf));
   return { axes, contents: contents.map((content, i) => spread(content, axes.length, targets[i])) };
 }
 
+const isDeferred = (x: unknown): boolean => x instanceof Deferred;
+const toKnown = (x: unknown): unknown => (x instanceof LabelledArray || isscalar(x) || isDeferred(x) ? x : toArray(x));
+const contentOfKnown = (x: unknown): Content =>
+  x instanceof LabelledArray ? contentOf(x) : contentOfScalar(x as Scalar);
 const axesOf = (operand: unknown): AxisCollection => (operand instanceof LabelledArray ? operand.axes : NO_AXES);
 
+const isOwnPlace = (target: number, axis: number): boolean => target === axis;
+
 function spread(content: Content, rank: number, targets: readonly number[]): Content {
-  return targets.length === 0 ? content : moveContent(content, (node) => arrange(node, rank, targets));
+  const isInPlace = targets.length === 0 || (targets.length === rank && targets.every(isOwnPlace));
+  return isInPlace ? content : moveContent(content, (node) => arrange(node, rank, targets));
 }
 
 /** `alignOperands` for an operation `name` of real values, ready for the graph's `map`: JS numbers stay as they are. */
@@ -73,9 +83,10 @@ export function alignNodes(
 export function alignTo(operand: unknown, axes: AxisCollection): Content {
   if (isscalar(operand)) return contentOfScalar(operand);
   const array = toArray(operand, axes);
+  if (array.axes === axes) return contentOf(array);
   const { axes: joined, targets } = broadcastAxes([axes, array.axes]);
-  const extra = joined.displayNames.filter((_, i) => joined.shape[i] !== axes.shape[i]);
-  if (extra.length > 0) {
+  if (!sameShape(joined.shape, axes.shape)) {
+    const extra = joined.displayNames.filter((_, i) => joined.shape[i] !== axes.shape[i]);
     throw new AxisError(`The value's axis ${listOf(extra)} has no place among the axes ${listOf(axes.displayNames)}.`);
   }
   return spread(contentOf(array), axes.length, targets[1]);

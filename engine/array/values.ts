@@ -1,15 +1,6 @@
 import { checkListable } from '../axes/index.ts';
 import { ArgumentError, listOf } from '../errors/index.ts';
-import {
-  allocate,
-  copyOfValues,
-  type DataNode,
-  type HostArray,
-  inOrder,
-  type Node,
-  sizeOf,
-  sparsityOf,
-} from '../graph/index.ts';
+import { allocate, copyOfValues, type DataNode, type HostArray, sizeOf, sparsityOf } from '../graph/index.ts';
 import * as runtime from '../runtime/index.ts';
 import { cellsAt } from './cells.ts';
 import {
@@ -61,7 +52,7 @@ async function persist(array: LabelledArray, options?: runtime.ComputeOptions): 
   const before = nodesOf(array);
   const results = await runtime.persist(before, checkOptions('persist', options, COMPUTE_KEYS));
   adopt([array], results);
-  if (!isDeviceOnly(before[0])) persisters.add(array);
+  if (!runtime.isDeviceOnly(before[0])) persisters.add(array);
   return array;
 }
 
@@ -77,15 +68,13 @@ function adopt(arrays: readonly LabelledArray[], results: readonly DataNode[]): 
 /** Its values are at hand already, and evaluating it would make it dense. */
 const isSparse = (array: LabelledArray): boolean => sparsityOf(nodesOf(array)[0])?.isBare === true;
 
-const isDeviceOnly = (node: Node): boolean => node.kind === 'data' && !node.source.values;
-
 async function data(array: LabelledArray, given?: DataOptions<HostArray>): Promise<HostArray | Scalar[]> {
   const { into, ...options } = checkOptions('data', given, [...COMPUTE_KEYS, 'into']);
   const { nodes, table } = contentOf(array);
   const isPlain = nodes.length === 1 && !table;
   if (into !== undefined) checkInto(array, into);
   // What lies downstream of `persist` can't be evaluated again synchronously, so it keeps its values.
-  if (!isPlain || array.size <= MOST_VALUES_KEPT || (!into && inOrder(nodes).some(isDeviceOnly))) {
+  if (!isPlain || array.size <= MOST_VALUES_KEPT || (!into && runtime.readsPersisted(nodes))) {
     await compute(array, options);
     return flatValues(array, into);
   }

@@ -6,11 +6,21 @@ export interface Broadcast {
   /** The axes of the first collection, then those that each of the others adds. */
   readonly axes: AxisCollection;
   /** For each collection, the place of each of its axes in `axes`. */
-  readonly targets: number[][];
+  readonly targets: readonly (readonly number[])[];
 }
+
+/** A loop brings the same two collections together at each turn. */
+const meetings = new WeakMap<AxisCollection, WeakMap<AxisCollection, Broadcast>>();
 
 /** Joins collections by axis name, and anonymous axes by position. Axes that meet must have the same labels. */
 export function broadcastAxes(collections: readonly AxisCollection[]): Broadcast {
+  if (collections.length !== 2) return join(collections);
+  const met = meetings.get(collections[0]) ?? new WeakMap<AxisCollection, Broadcast>();
+  if (!met.has(collections[1])) meetings.set(collections[0], met.set(collections[1], join(collections)));
+  return met.get(collections[1]) as Broadcast;
+}
+
+function join(collections: readonly AxisCollection[]): Broadcast {
   const joined: Axis[] = [];
   const targets = collections.map(({ list }) => {
     const places = matchAxes(joined, list);

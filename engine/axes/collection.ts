@@ -26,6 +26,7 @@ export class AxisCollection<out Names extends string = string> extends Printable
   readonly list: readonly Axis<Names>[];
   /** The length of each axis. */
   readonly shape: readonly number[];
+  #withoutOne?: AxisCollection<Names>[];
 
   /** @internal Takes ownership of the list. */
   constructor(list: readonly Axis<Names>[]) {
@@ -90,14 +91,25 @@ export class AxisCollection<out Names extends string = string> extends Printable
   /** @internal The position of an axis, or -1. An anonymous axis object finds itself, or else the one like it. */
   find(ref: unknown): number {
     const { list } = this;
+    if (typeof ref === 'string') return this.#named(ref);
     if (typeof ref === 'number') return Number.isInteger(ref) && list.at(ref) ? ref + (ref < 0 ? list.length : 0) : -1;
     if (list.includes(ref as Axis<Names>)) return list.indexOf(ref as Axis<Names>);
     const name = ref instanceof Axis || ref instanceof AxisReference ? ref.name : ref;
-    const fits = (axis: Axis): boolean => axis.name === name && (name !== null || axis.equals(ref));
-    const position = list.findIndex(fits);
-    if (position < 0 && ref instanceof AxisReference && /^-?\d+$/.test(ref.name)) return this.find(Number(ref.name));
-    if (position === list.findLastIndex(fits)) return position;
-    throw new AxisError(`Several axes are called ${quote(name)}. Point to one by its position, or rename them.`);
+    const position = this.#named(name, ref);
+    return position < 0 && ref instanceof AxisReference && /^-?\d+$/.test(ref.name) ? this.find(+ref.name) : position;
+  }
+
+  #named(name: unknown, anonymous?: unknown): number {
+    const { list } = this;
+    let position = -1;
+    for (let i = 0; i < list.length; i++) {
+      if (list[i].name !== name || (name === null && !list[i].equals(anonymous))) continue;
+      if (position >= 0) {
+        throw new AxisError(`Several axes are called ${quote(name)}. Point to one by its position, or rename them.`);
+      }
+      position = i;
+    }
+    return position;
   }
 
   /** The position of an axis. */
@@ -177,9 +189,16 @@ export class AxisCollection<out Names extends string = string> extends Printable
     return new AxisCollection(this.list.filter((_, position) => !dropped.includes(position)));
   }
 
+  /** @internal The same object each time, so that slices of one array meet without their labels being compared. */
+  withoutAt(position: number): AxisCollection<Names> {
+    this.#withoutOne ??= [];
+    this.#withoutOne[position] ??= new AxisCollection(this.list.toSpliced(position, 1));
+    return this.#withoutOne[position];
+  }
+
   /** One axis, the last by default, and the collection of the others. */
   pop(ref: AxisRef<Names> = -1): [Axis<Names>, AxisCollection<Names>] {
-    return [this.axis(ref), this.without(this.index(ref))];
+    return [this.axis(ref), this.withoutAt(this.index(ref))];
   }
 
   /** An equal collection. */

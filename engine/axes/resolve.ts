@@ -1,7 +1,7 @@
 import { ArgumentError, AxisError, didYouMean, LabelError, quote } from '../errors/index.ts';
 import { Axis } from './axis.ts';
 import { mismatch } from './broadcast.ts';
-import { dateHint, datesWithin, ValueKey } from './by-value.ts';
+import { dateHint, datesWithin, hasDates, ValueKey } from './by-value.ts';
 import { AxisCollection } from './collection.ts';
 import { warnOfDoubts } from './doubts.ts';
 import { type AnyGroup, Group } from './group.ts';
@@ -35,6 +35,12 @@ export function resolveKey(axes: AxisCollection, key: unknown): Group | Group[] 
 /** As `resolveKey`, where the axis is given. A group of another axis stands for its labels. */
 export function resolveKeyOn<Name extends string>(axis: Axis<Name>, key: unknown): Group<Name> | Group<Name>[] {
   return resolve(new AxisCollection([axis]), key, true) as Group<Name> | Group<Name>[];
+}
+
+/** The position of a number or a text that is simply one label of the axis, with nothing to parse or warn of; or -1. */
+export function plainPosition(axis: Axis, key: unknown): number {
+  const isPlain = typeof key === 'number' || (typeof key === 'string' && !hasDates(axis));
+  return isPlain && !axis.source.hasRepeats ? axis.positionOf(key) : -1;
 }
 
 /** One group with the labels of several, in order. */

@@ -1,7 +1,7 @@
 import { ArgumentError } from '../errors/index.ts';
 import { floatOf, isFloat, promote, promoteWithNumber, type RealDType } from './dtype.ts';
 import { literal, scalar } from './leaves.ts';
-import { broadcast, joinShapes } from './movement.ts';
+import { broadcast, joinTwoShapes } from './movement.ts';
 import type { Node } from './node.ts';
 import { type OpName, rowOf } from './ops/index.ts';
 import type { Shape } from './shape.ts';
@@ -26,29 +26,37 @@ export function map(op: OpName, ...operands: Operand[]): Node {
   const { rule } = rowOf(op);
   const values = rule === 'select' ? operands.slice(1) : operands;
   const common = commonDType(values);
-  if (rule === 'compare' && mixesNarrowTypes(values)) return compareMixed(op, values[0] as Node, values[1] as Node);
+  if (rule === 'compare' && common === 'float64' && mixesNarrowTypes(values))
+    return compareMixed(op, values[0] as Node, values[1] as Node);
 
   const dtype = operandDType(op, common);
-  const inputs = operands.map((operand, i) => {
-    const wanted = rule === 'select' && i === 0 ? 'bool' : dtype;
-    return typeof operand === 'number' ? scalar(operand, wanted, true) : cast(operand, wanted);
-  });
   const power = operands[1];
+  const inputs = operands as Node[];
+  let shape: Shape = [];
+  for (let i = 0; i < operands.length; i++) {
+    const operand = operands[i];
+    const wanted = rule === 'select' && i === 0 ? 'bool' : dtype;
+    inputs[i] = typeof operand === 'number' ? scalar(operand, wanted, true) : cast(operand, wanted);
+    shape = joinTwoShapes(shape, inputs[i].shape);
+  }
   if (op === 'pow' && typeof power === 'number' && Number.isInteger(2 * power)) {
     if (Math.abs(power) <= LARGEST_COMPILED_POWER) inputs[1] = literal(power, dtype);
     if (Number.isInteger(power) && power >= 1 && power <= LARGEST_MULTIPLIED_POWER) {
       return new Array<Node>(power).fill(inputs[0]).reduce((product, factor) => map('mul', product, factor));
     }
   }
-  const shape = joinShapes(inputs.map((input) => input.shape));
   return checkSizeUnlessSparse({ kind: 'map', op, dtype: rule === 'compare' ? 'bool' : dtype, shape, inputs });
 }
 
 /** The dtype that operands promote to. Numbers alone give int64 if they are all whole, else float64. */
 export function commonDType(operands: readonly Operand[]): RealDType {
   let dtype: RealDType = 'bool';
-  for (const operand of operands) if (typeof operand !== 'number') dtype = promote(dtype, operand.dtype);
-  for (const operand of operands) if (typeof operand === 'number') dtype = promoteWithNumber(dtype, operand);
+  for (let i = 0; i < operands.length; i++) {
+    if (typeof operands[i] !== 'number') dtype = promote(dtype, (operands[i] as Node).dtype);
+  }
+  for (let i = 0; i < operands.length; i++) {
+    if (typeof operands[i] === 'number') dtype = promoteWithNumber(dtype, operands[i] as number);
+  }
   return dtype;
 }
 

@@ -8,11 +8,12 @@ const along = (axis: number): AxisMap => ({ axis, start: 0, step: 1, wraps: fals
 const fixed = (start: number): AxisMap => ({ axis: -1, start, step: 0, wraps: false });
 const alongAllBut = (x: Node, map: AxisMap): AxisMap[] => x.shape.map((_, i) => (i === map.axis ? map : along(i)));
 const isPlain = (map: AxisMap): boolean => map.start === 0 && map.step === 1 && !map.wraps;
+const isUnmoved = (map: AxisMap, axis: number): boolean => map.axis === axis && isPlain(map);
 
 /** The general view, of which the functions below are cases. Views of views collapse into one where they can. */
 export function view(x: Node, shape: Shape, maps: readonly AxisMap[]): Node {
   invariant(maps.length === x.shape.length, 'a view maps every axis of its input');
-  if (sameShape(shape, x.shape) && maps.every((map, axis) => map.axis === axis && isPlain(map))) return x;
+  if (sameShape(shape, x.shape) && maps.every(isUnmoved)) return x;
   if (x.kind === 'view') {
     const composed = x.maps.map((inner) => (inner.axis < 0 ? inner : compose(inner, maps[inner.axis])));
     if (composed.every((map) => map !== undefined)) return view(x.inputs[0], shape, composed);
@@ -21,7 +22,7 @@ export function view(x: Node, shape: Shape, maps: readonly AxisMap[]): Node {
 }
 
 function compose(inner: AxisMap, outer: AxisMap): AxisMap | undefined {
-  if (isPlain(outer)) return { ...inner, axis: outer.axis };
+  if (isPlain(outer)) return { axis: outer.axis, start: inner.start, step: inner.step, wraps: inner.wraps };
   if (inner.wraps || outer.wraps) return undefined;
   return {
     axis: outer.axis,
@@ -53,7 +54,8 @@ export function broadcast(x: Node, shape: Shape, targets: readonly number[] = ra
 
 /** Sends axis `i` of `x` to axis `targets[i]` of a node of rank `rank`, whose other axes have length 1. */
 export function arrange(x: Node, rank: number, targets: readonly number[]): Node {
-  const shape = range(rank).map((axis) => x.shape[targets.indexOf(axis)] ?? 1);
+  const shape: number[] = [];
+  for (let axis = 0; axis < rank; axis++) shape.push(targets.includes(axis) ? x.shape[targets.indexOf(axis)] : 1);
   return broadcast(x, shape, targets);
 }
 
@@ -111,20 +113,17 @@ export function concat(parts: readonly Node[], axis: number): Node {
 }
 
 /** The shape that nodes of one rank, and 0-d ones, broadcast to. */
-export const commonShape = (shapes: readonly Shape[]): Shape => checkSize(joinShapes(shapes));
+export const commonShape = (shapes: readonly Shape[]): Shape => checkSize(shapes.reduce(joinTwoShapes, []));
 
 /** As `commonShape`, whatever its size. */
-export function joinShapes(shapes: readonly Shape[]): Shape {
-  let joined: Shape = [];
-  for (const shape of shapes) {
-    if (joined.length === 0) joined = shape;
-    if (shape.length === 0 || sameShape(shape, joined)) continue;
-    const fits = (length: number, axis: number): boolean =>
-      length === 1 || joined[axis] === 1 || length === joined[axis];
-    invariant(shape.length === joined.length && shape.every(fits), 'operands broadcast');
-    joined = joined.map((length, axis) => (length === 1 ? shape[axis] : length));
-  }
-  return joined;
+export function joinTwoShapes(a: Shape, b: Shape): Shape {
+  if (a.length === 0) return b;
+  if (b.length === 0 || sameShape(a, b)) return a;
+  invariant(a.length === b.length, 'operands broadcast');
+  return a.map((length, axis) => {
+    invariant(length === 1 || b[axis] === 1 || length === b[axis], 'operands broadcast');
+    return length === 1 ? b[axis] : length;
+  });
 }
 
 /** Reads `source` at `positions` along `axis`. The caller keeps the positions in range: kernels don't check them. */

@@ -62,9 +62,9 @@ function rowOf(node: Node, inputs: number[]): Row {
   const row: Row = [inputs, node.kind, node.dtype, node.shape];
   if (node.kind === 'data' || node.kind === 'scalar') return row;
   for (const name in node) {
+    if (COMMON_FIELDS.has(name)) continue;
     const value = node[name as keyof Node];
-    if (value === undefined || COMMON_FIELDS.has(name)) continue;
-    row.push(name, CODECS[name] ? CODECS[name].write(value as never) : value);
+    if (value !== undefined) row.push(name, CODECS[name] ? CODECS[name].write(value as never) : value);
   }
   return row;
 }
@@ -76,7 +76,7 @@ const CODECS: Readonly<Record<string, { write(value: never): unknown; read(writt
   maps: {
     write(maps: readonly AxisMap[]) {
       const flat: number[] = [];
-      for (const { axis, start, step, wraps } of maps) flat.push(axis, start, step, +wraps);
+      for (let i = 0; i < maps.length; i++) flat.push(maps[i].axis, maps[i].start, maps[i].step, +maps[i].wraps);
       return flat;
     },
     read: (flat: number[]): AxisMap[] =>

@@ -17,7 +17,8 @@ export function withoutRepeatedNumbers(order: readonly Node[], links: readonly (
   const details = new Map<unknown, number>();
   const firsts = new Map<number, number>();
   order.forEach((node, place) => {
-    const [inputs, detail] = [links[place], detailOf(node)];
+    const inputs = links[place];
+    const detail = detailOf(node);
     let hash = details.get(detail) ?? place;
     if (hash === place) details.set(detail, place);
     for (let i = 0; i < inputs.length; i++) hash = mix(hash + 1, hashes[inputs[i]]);

@@ -6,14 +6,13 @@ import {
   type DataNode,
   data,
   type HostArray,
-  inOrder,
   type Node,
   sizeOf,
   toCall,
 } from '../graph/index.ts';
 import { Remainder } from './client/kept.ts';
 import { Landing } from './client/landing.ts';
-import { adopt, newId } from './client/residency.ts';
+import { adopt, newId, readsPersisted } from './client/residency.ts';
 import { submit, throwIfAborted } from './client/submit.ts';
 import { isTiny } from './cost.ts';
 import { type Explanation, isShared } from './protocol.ts';
@@ -30,12 +29,11 @@ export interface ReadOptions extends ComputeOptions {
 const LARGEST_HERE = 2 ** 17;
 
 const isOnHost = (node: Node): boolean => node.kind === 'data' && node.source.values !== undefined;
-const isPersisted = (node: Node): boolean => node.kind === 'data' && !isOnHost(node);
 
 /** Evaluates on this thread. The values may be an input's own, so they are not to be written to. */
 export function evaluateSync(roots: readonly Node[]): HostArray[] {
   const remainder = new Remainder(roots);
-  if (inOrder(remainder.roots).some(isPersisted)) {
+  if (readsPersisted(remainder.roots)) {
     throw new OrdinateError(
       'This array depends on values that persist() left on the device, so it cannot be read synchronously. ' +
         'Use `await a.compute()` first, or `await a.data()`.',
@@ -50,7 +48,7 @@ function workForHere(roots: readonly Node[], options: ComputeOptions): Remainder
   if (!roots.every(isOnHost) && backend !== 'auto' && backend !== 'js') return undefined;
   if (roots.some((root) => !isOnHost(root) && sizeOf(root.shape) > LARGEST_HERE)) return undefined;
   const remainder = new Remainder(roots);
-  return isTiny(remainder.roots) && !inOrder(remainder.roots).some(isPersisted) ? remainder : undefined;
+  return isTiny(remainder.roots) && !readsPersisted(remainder.roots) ? remainder : undefined;
 }
 
 function evaluateHere(work: Remainder, { signal, onProgress }: ComputeOptions): HostArray[] {

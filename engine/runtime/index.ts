@@ -1,4 +1,4 @@
-export { dispose } from './client/residency.ts';
+export { dispose, isDeviceOnly, readsPersisted } from './client/residency.ts';
 export { evaluate, evaluateSync, explain, persist, read } from './compute.ts';
 export { draw } from './draw.ts';
 export * from './public.ts';

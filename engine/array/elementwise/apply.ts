@@ -28,10 +28,11 @@ const ORDERINGS = ['lt', 'le', 'gt', 'ge'];
 const contentOfValue = (value: Value): Content => (typeof value === 'number' ? contentOfScalar(value) : value);
 
 /** Applies a row of the table of operations to real values, complex values or labels. */
-export function apply(op: OpName, ...values: Value[]): Content {
-  const contents = values.map(contentOfValue);
+export const apply = (op: OpName, ...values: Value[]): Content => applyTo(op, values.map(contentOfValue));
+
+export function applyTo(op: OpName, contents: readonly Content[]): Content {
   if (contents.some(holdsText) && [...EQUALITIES, ...ORDERINGS].includes(op)) return compareLabels(op, contents);
-  if (contents.some(({ dtype }) => isComplex(dtype))) return applyComplex(op, contents);
+  if (contents.some(hasTwoParts)) return applyComplex(op, contents);
   const operands = contents.map((content) => graphOperandOf(content, op));
   const result = map(op, ...operands);
   if (result.dtype !== 'float64' || defaultFloat() === 'float64') return contentOfNode(result);
@@ -65,6 +66,8 @@ export function contentOfParts(...parts: [Node, Node]): Content {
   const shape = commonShape(parts.map((part) => part.shape));
   return { dtype: complexOf(parts[0].dtype), nodes: parts.map((part) => broadcast(part, shape)) };
 }
+
+const hasTwoParts = ({ dtype }: Content): boolean => isComplex(dtype);
 
 const holdsText = ({ table }: Content): boolean => table?.some((label) => typeof label !== 'number') ?? false;
 

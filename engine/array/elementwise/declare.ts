@@ -1,6 +1,6 @@
-import { Deferred } from '../../axes/index.ts';
+import { type AxisCollection, Deferred } from '../../axes/index.ts';
 import { ArgumentError, listOf, warn } from '../../errors/index.ts';
-import { broadcast, OPS, type OpName } from '../../graph/index.ts';
+import { broadcast, OPS, type OpName, sameShape } from '../../graph/index.ts';
 import {
   type Aligned,
   alignOperands,
@@ -9,7 +9,7 @@ import {
   checkOptions,
   isPlainObject,
   isscalar,
-  type LabelledArray,
+  LabelledArray,
   moveContent,
   type NamesOf,
   type Operand,
@@ -19,7 +19,7 @@ import {
   wrap,
 } from '../core.ts';
 import { DeferredOperation } from '../selection/x.ts';
-import { apply, areTextAndNumbers, select } from './apply.ts';
+import { applyTo, areTextAndNumbers, select } from './apply.ts';
 
 /** Options of every element-wise function. */
 export interface ElementwiseOptions<Mask = Operand, Out = Operand> {
@@ -77,6 +77,10 @@ export function elementwise<F>(name: string, arity: number, compute: Computation
   const known = [...keys, 'where', 'out'];
   names.push(name);
   return operation(name, (...args: unknown[]): unknown => {
+    if (args.length === arity && args.every(isNumeric)) {
+      const { axes, contents } = alignOperands(args);
+      return filling(axes, compute(contents, {}));
+    }
     const operands = args.slice(0, arity);
     if (operands.length < arity || args.length > arity + 1 || operands.some(isPlainObject)) {
       throw new ArgumentError(`${name} takes ${arity === 1 ? 'one operand' : `${arity} operands`}, and then options.`);
@@ -98,11 +102,16 @@ export function elementwise<F>(name: string, arity: number, compute: Computation
     let result = compute(contents.slice(0, arity), extra);
     if (extra.where) result = select(extra.where, result, extra.out ?? NaN);
     else if (extra.out) [result] = promoteContents([result, extra.out]);
-    return wrap(
-      moveContent(result, (node) => broadcast(node, axes.shape)),
-      axes,
-    );
+    return filling(axes, result);
   }) as F;
+}
+
+/** The usual operand, which can be no option, container or text. */
+const isNumeric = (x: unknown): boolean => typeof x === 'number' || (x instanceof LabelledArray && x.dtype !== 'label');
+
+function filling(axes: AxisCollection, result: Content): LabelledArray {
+  const isFull = sameShape(result.nodes[0].shape, axes.shape);
+  return wrap(isFull ? result : moveContent(result, (node) => broadcast(node, axes.shape)), axes);
 }
 
 /** `X.age + 1` has no array in which to find its axis, until it is used with one. */
@@ -119,7 +128,7 @@ function align(operands: readonly unknown[], out: unknown): Aligned {
 
 /** The function of one row in the table of operations. */
 function fromTable<F>(op: OpName): F {
-  return elementwise(op, OPS[op].arity, (operands) => apply(op, ...operands));
+  return elementwise(op, OPS[op].arity, (operands) => applyTo(op, operands));
 }
 
 export const unary: (op: OpName) => Unary = fromTable;

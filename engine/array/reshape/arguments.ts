@@ -10,14 +10,13 @@ export function namedArguments<T extends object>(
   leading: readonly string[],
   others: readonly string[] = [],
 ): T {
-  const objectAt = args.findIndex(isPlainObject);
-  const count = Math.min(leading.length, objectAt < 0 ? args.length : objectAt);
-  const given = leading
-    .slice(0, count)
-    .map((key, i) => [key, args[i]])
-    .filter(([, value]) => value !== undefined);
-  const open = leading.filter((key) => !given.some(([taken]) => taken === key));
-  return { ...checkOptions(name, args[count] as T, [...open, ...others]), ...Object.fromEntries(given) };
+  let count = 0;
+  while (count < leading.length && count < args.length && !isPlainObject(args[count])) count++;
+  const named: Record<string, unknown> = {};
+  for (let i = 0; i < count; i++) if (args[i] !== undefined) named[leading[i]] = args[i];
+  if (args[count] === undefined) return named as T;
+  const open = leading.filter((key) => !(key in named));
+  return { ...checkOptions(name, args[count] as T, [...open, ...others]), ...named };
 }
 
 /** For a call whose first argument may be an object too: whether this one holds its options instead. */

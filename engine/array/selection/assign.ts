@@ -31,10 +31,14 @@ import {
 } from '../core.ts';
 import { isKnown } from './array-keys.ts';
 import type { ArrayPick, FixedPick, MaskPick, Pick } from './picks.ts';
-import { isWithin, layOut, notNegative, selectBlock, sortPicks } from './select.ts';
+import { areFixed, axesOfBlock, isWithin, lastFirst, layOut, notNegative, selectBlock, sortPicks } from './select.ts';
 
 /** A new array with `value` at the picked places. Where a place is picked twice, the later value stays. */
 export function assign(array: LabelledArray, picks: readonly Pick[], value: unknown): LabelledArray {
+  if (areFixed(picks)) {
+    const fixed = lastFirst(picks);
+    return assignBlock(array, fixed, alignValue(value, axesOfBlock(array.axes, fixed)));
+  }
   const masks = picks.filter((pick): pick is MaskPick => 'mask' in pick && canStayLazy(array.axes, pick, picks, value));
   const [fixed, indexed] = sortPicks(
     array.axes,
@@ -76,24 +80,39 @@ function alignValue(value: unknown, axes: AxisCollection): Content {
 
 function choose(array: LabelledArray, condition: Node, value: Content): LabelledArray {
   const { axes } = array;
-  return combine([value, contentOf(array)], axes, ([given, old]) => map('where', condition, given, old));
+  return combine([value, contentOf(array)], axes, (nodes) => map('where', condition, nodes[0], nodes[1]));
 }
 
 function assignBlock(array: LabelledArray, picks: readonly FixedPick[], value: Content): LabelledArray {
-  const { shape, ndim } = array;
-  if (picks.some(({ positions }) => positions.length === 0)) {
-    return combine([contentOf(array), value], array.axes, ([old]) => old);
+  const { axes } = array;
+  const kept = range(axes.length);
+  const writes: Write[] = [];
+  let condition: Node | undefined;
+  for (let i = 0; i < picks.length; i++) {
+    const { dim, positions, form } = picks[i];
+    if (positions.length === 0) return combine([contentOf(array), value], axes, ([old]) => old);
+    if (form === 'scalar') kept.splice(dim, 1);
+    writes.push(writeOf(positions, counterOf(axes, dim), dim));
+    condition = writes[i].tests.reduce<Node | undefined>(both, condition);
   }
-  const kept = range(ndim).filter((dim) => !picks.some((pick) => pick.dim === dim && pick.form === 'scalar'));
-  const writes = picks.map(({ dim, positions }) => writeOf(positions, positionsAlong(shape[dim], dim, ndim), dim));
   const spread = (node: Node): Node =>
     picks.reduce(
       (moved, { dim }, i) => (moved.shape[dim] > 1 ? gather(moved, dim, writes[i].writers()) : moved),
-      node.shape.length === 0 ? node : arrange(node, ndim, kept),
+      node.shape.length === 0 ? node : arrange(node, axes.length, kept),
     );
-  const tests = writes.flatMap((write) => write.tests);
-  const condition = tests.length > 0 ? tests.reduce((a, b) => map('and', a, b)) : literal(1, 'bool');
-  return choose(array, condition, value.weak === undefined ? moveContent(value, spread) : value);
+  return choose(array, condition ?? literal(1, 'bool'), value.weak === undefined ? moveContent(value, spread) : value);
+}
+
+const both = (a: Node | undefined, b: Node): Node => (a ? map('and', a, b) : b);
+
+const counters = new WeakMap<AxisCollection, Node[]>();
+
+/** The positions along one axis. All the assignments of a loop share them, which keeps its graph short. */
+function counterOf(axes: AxisCollection, dim: number): Node {
+  const made = counters.get(axes) ?? [];
+  made[dim] ??= positionsAlong(axes.shape[dim], dim, axes.length);
+  counters.set(axes, made);
+  return made[dim];
 }
 
 /** How some positions of an axis are written. */

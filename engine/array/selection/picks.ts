@@ -11,6 +11,7 @@ import {
   labelText,
   type PositionKey,
   type Positions,
+  plainPosition,
   positionAt,
   resolveKey,
   resolveKeyOn,
@@ -57,10 +58,19 @@ export class Coordinates extends Group {
 
 /** What label keys pick. Each finds its own axis, unless it stands in an object under the name of one. */
 export function labelPicks(axes: AxisCollection, keys: readonly unknown[]): Pick[] {
-  const picks = keys.flatMap((key) =>
-    isPlainObject(key) ? byName(axes, key, false) : isWhole(axes, key) ? [] : pickOf(axes, key),
-  );
+  const picks: Pick[] = [];
+  for (let i = 0; i < keys.length; i++) {
+    const key = keys[i];
+    if (isPlainObject(key)) byName(axes, key, false, picks);
+    else if (!isWhole(axes, key)) picks.push(pickOf(axes, key, ownerOf(axes, key)));
+  }
   return checkDistinct(axes, picks);
+}
+
+/** The one axis that has a number among its labels, if that is so. Text may be syntax or a date, and is left to `resolveKey`. */
+function ownerOf({ list }: AxisCollection, key: unknown): number | undefined {
+  const owners = typeof key === 'number' ? list.filter((axis) => axis.positionOf(key) >= 0) : [];
+  return owners.length === 1 ? list.indexOf(owners[0]) : undefined;
 }
 
 /** Labels find their own axes, so a key for "all the rest" asks for nothing. */
@@ -81,12 +91,15 @@ export function positionPicks(axes: AxisCollection, keys: readonly unknown[]): P
   return checkDistinct(axes, [...picks, ...keys.filter(isPlainObject).flatMap((key) => byName(axes, key, true))]);
 }
 
-function byName(axes: AxisCollection, keys: Record<string, unknown>, positional: boolean): Pick[] {
-  return Object.entries(keys).map(([name, key]) => pickOf(axes, key, axes.index(name), positional));
+function byName(axes: AxisCollection, keys: Record<string, unknown>, positional: boolean, picks: Pick[] = []): Pick[] {
+  for (const name of Object.keys(keys)) picks.push(pickOf(axes, keys[name], axes.index(name), positional));
+  return picks;
 }
 
 /** One key, on the axis at `dim` if that is given. */
 export function pickOf(axes: AxisCollection, key: unknown, dim?: number, positional = false): Pick {
+  const start = dim === undefined || positional ? -1 : plainPosition(axes.list[dim], key);
+  if (start >= 0) return { dim: dim as number, positions: { start, step: 1, length: 1 }, form: 'scalar' };
   if (key instanceof Deferred) return pickOf(axes, settle(toArray(key, axes)), dim, positional);
   if (key instanceof LabelledArray) {
     return key.dtype === 'bool' ? maskPick(axes, key) : arrayPick(axes, key, dim, positional);
@@ -136,6 +149,7 @@ function flagsPick(axes: AxisCollection, flags: boolean[], dim?: number): FixedP
 }
 
 function checkDistinct(axes: AxisCollection, picks: Pick[]): Pick[] {
+  if (picks.length < 2) return picks;
   const dims = picks.flatMap((pick) => ('mask' in pick ? pick.dims : pick.dim));
   const twice = dims.find((dim, i) => dims.indexOf(dim) < i);
   if (twice === undefined) return picks;

@@ -21,15 +21,23 @@ import type { ArrayPick, FixedPick, Pick } from './picks.ts';
 
 /** The part of an array that the picks name. */
 export function select(array: LabelledArray, picks: readonly Pick[]): LabelledArray {
+  if (areFixed(picks)) return selectBlock(array, lastFirst(picks));
   const [fixed, indexed] = sortPicks(array.axes, picks);
   const block = selectBlock(array, fixed);
   return indexed.length === 0 ? block : selectPoints(block, indexed);
 }
 
+const isFixed = (pick: Pick): pick is FixedPick => 'positions' in pick;
+
+export const areFixed = (picks: readonly Pick[]): picks is readonly FixedPick[] => picks.every(isFixed);
+
+export const lastFirst = (picks: readonly FixedPick[]): readonly FixedPick[] =>
+  picks.length < 2 ? picks : picks.toSorted((a, b) => b.dim - a.dim);
+
 /** The fixed picks, last axis first; and the others, renumbered for the block that the fixed ones leave. */
-export function sortPicks(axes: AxisCollection, picks: readonly Pick[]): [FixedPick[], ArrayPick[]] {
+export function sortPicks(axes: AxisCollection, picks: readonly Pick[]): [readonly FixedPick[], ArrayPick[]] {
   const plain = picks.flatMap((pick) => ('mask' in pick ? unmask(axes, pick) : pick));
-  const fixed = plain.filter((pick) => 'positions' in pick).sort((a, b) => b.dim - a.dim);
+  const fixed = lastFirst(plain.filter(isFixed));
   const dropped = (dim: number): number => fixed.filter((pick) => pick.form === 'scalar' && pick.dim < dim).length;
   const indexed = plain
     .filter((pick) => 'index' in pick)
@@ -37,20 +45,24 @@ export function sortPicks(axes: AxisCollection, picks: readonly Pick[]): [FixedP
   return [fixed, indexed.sort((a, b) => a.dim - b.dim)];
 }
 
+/** The axes that are left by some picks, which come last axis first. */
+export const axesOfBlock = (axes: AxisCollection, picks: readonly FixedPick[]): AxisCollection =>
+  picks.reduce(axesAfter, axes);
+
+function axesAfter(axes: AxisCollection, { dim, positions, form }: FixedPick): AxisCollection {
+  if (form === 'scalar') return axes.withoutAt(dim);
+  return new AxisCollection(axes.list.with(dim, axes.list[dim].subaxis(asRun(positions) ?? positions)));
+}
+
 export function selectBlock(array: LabelledArray, picks: readonly FixedPick[]): LabelledArray {
-  const axes = [...array.axes];
-  const steps = picks.map(({ dim, positions, form }): ((node: Node) => Node) => {
-    if (form === 'scalar') {
-      axes.splice(dim, 1);
-      return (node) => pick(node, dim, positionAt(positions, 0));
-    }
-    const run = asRun(positions);
-    axes[dim] = axes[dim].subaxis(run ?? positions);
-    if (run) return (node) => slice(node, dim, run.start, run.length, run.step);
-    const index = data(Int32Array.from(listPositions(positions)), [positions.length], 'int32');
-    return (node) => take(node, dim, index);
-  });
-  return move(array, axes, (node) => steps.reduce((moved, step) => step(moved), node));
+  return move(array, axesOfBlock(array.axes, picks), (node) => picks.reduce(nodeAfter, node));
+}
+
+function nodeAfter(node: Node, { dim, positions, form }: FixedPick): Node {
+  if (form === 'scalar') return pick(node, dim, positionAt(positions, 0));
+  const run = asRun(positions);
+  if (run) return slice(node, dim, run.start, run.length, run.step);
+  return take(node, dim, data(Int32Array.from(listPositions(positions)), [positions.length], 'int32'));
 }
 
 /** How array picks read an array, once its picked axes are moved last and merged into one. */

@@ -1,5 +1,13 @@
 import { ArgumentError, DeviceLostError } from '../../errors/index.ts';
-import { copyOfValues, type DataNode, fromSource, type HostArray, type Node, type Source } from '../../graph/index.ts';
+import {
+  copyOfValues,
+  type DataNode,
+  fromSource,
+  type HostArray,
+  inOrder,
+  type Node,
+  type Source,
+} from '../../graph/index.ts';
 import { bytesOf } from '../cost.ts';
 import type { Id, Input } from '../protocol.ts';
 import { type Connection, connected } from './connection.ts';
@@ -25,6 +33,7 @@ let collector: FinalizationRegistry<Id> | undefined;
 let released: Id[] = [];
 let flushTimer: ReturnType<typeof setTimeout> | undefined;
 let lastId = 0;
+let isAnyPersisted = false;
 
 export const newId = (): Id => ++lastId;
 
@@ -38,10 +47,15 @@ function settle(source: Source, residence: Residence): Residence {
 /** The node for a result that the engine holds under `id`, on the device alone if there are no `values`. */
 export function adopt(root: Node, id: Id, holder: Connection, values?: HostArray): DataNode {
   const source = { values };
+  isAnyPersisted ||= !values;
   const ballast = values ? undefined : new ArrayBuffer(Math.min(bytesOf(root), MOST_BALLAST));
   settle(source, { id, holder, ballast });
   return fromSource(source, root.shape, root.dtype);
 }
+
+export const isDeviceOnly = (node: Node): boolean => node.kind === 'data' && !node.source.values;
+
+export const readsPersisted = (roots: readonly Node[]): boolean => isAnyPersisted && inOrder(roots).some(isDeviceOnly);
 
 /** Names an array to the engine, with a copy or an offer of its values if the engine may lack them. The copy can be transferred. */
 export function inputFor({ source }: DataNode, connection: Connection, isMissing: (id: Id) => boolean): Input {
