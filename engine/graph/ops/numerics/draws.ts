@@ -163,12 +163,34 @@ const POISSON_BY_REJECTION = routine('poissonByRejection', (k, high, low, rate) 
 });
 
 /** This hat is scaled to the probability of the mode. */
-const BINOMIAL_CLEARANCE = routine('binomialClearance', (k, height, i, distance, n, p) => {
+const BINOMIAL_LOG_CLEARANCE = routine('binomialLogClearance', (k, height, i, distance, n, p) => {
   const mean = k.mul(n, p);
   const fraction = k.sub(mean, k.floor(mean));
   const toMode = k.floor(k.add(fraction, p));
   const atMode = logBinomial(k, k.add(k.floor(mean), toMode), k.sub(toMode, fraction), n, mean);
   return k.sub(k.sub(logBinomial(k, i, distance, n, mean), atMode), log(k, height));
+});
+
+/** Up to this far from the mode, multiplying the ratios of neighbours is quicker than taking logarithms. */
+const LONGEST_WALK = 32;
+
+/** Only the sign counts. A close call is left to the logarithms, so that rounding never decides it another way. */
+const BINOMIAL_CLEARANCE = routine('binomialClearance', (k, height, i, distance, n, p) => {
+  const mean = k.mul(n, p);
+  const mode = k.add(k.floor(mean), k.floor(k.add(k.sub(mean, k.floor(mean)), p)));
+  const [low, high] = [k.atMost(i, mode), k.atLeast(i, mode)];
+  const isNear = k.and(k.le(k.sub(high, low), LONGEST_WALK), k.and(k.ge(low, 0), k.le(high, k.atMost(n, 2 ** 20))));
+  const odds = k.div(p, k.sub(1, p));
+  const [ratio] = k.repeat([like(k, p, 1), low], (product, j) => {
+    const next = k.add(j, 1);
+    const longer = k.mul(product, k.div(k.mul(odds, k.sub(n, j)), next));
+    return { next: [k.where(k.lt(j, high), longer, product), next], again: k.and(isNear, k.lt(next, high)) };
+  });
+  const excess = k.sub(k.div(k.where(k.lt(i, mode), k.div(1, ratio), ratio), height), 1);
+  return k.call(BINOMIAL_LOG_CLEARANCE, [height, i, distance, n, p], {
+    when: k.not(k.and(isNear, k.gt(k.abs(excess), 1e-3))),
+    otherwise: excess,
+  });
 });
 
 const BINOMIAL_BY_REJECTION = routine('binomialByRejection', (k, high, low, n, p) => {
