@@ -241,6 +241,8 @@ test.each([
   [{ events: { e: { at: 1, set: { y: 1 } } } }, /'set' of the event 'e'.*no history 'y'/],
   [{ reactions: { r: { rate: 1, change: { xx: 1 } } } }, /'change' of the reaction 'r'.*Did you mean 'x'/],
   [{ events: { e: { at: 1, set: { u: 1 } } } }, /'u' has its values from its update/],
+  [{ params: { a: 1 }, events: { e: { at: 1, set: { a: 2 } } } }, /'a' is a param.*a history with an init/],
+  [{ events: { e: { when: 'x - 0.5', set: { x: 1 } } } }, /'when' of the event 'e'.*write a > b/],
   [{ events: { e: { at: 'x', set: { x: 1 } } } }, /'at' of the event 'e'.*params alone/s],
   [{ events: { e: { at: 1, every: 2, set: {} } } }, /event 'e'.*exactly one of/],
   [{ events: { e: { every: 0, set: {} } } }, /positive period/],

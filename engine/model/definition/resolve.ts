@@ -57,6 +57,11 @@ export function resolveRule(rule: Term, field: RuleSite['field'] | 'kernel', def
     return name === term.name ? undefined : changed(term, { name });
   });
   check(resolved, field, definition);
+  if (field === 'when' && resolved.kind === 'call' && resolved.name === 'sub') {
+    throw new ModelError(
+      'A condition is true or false, and a difference is nearly always true. For a - b, write a > b or a < b.',
+    );
+  }
   return resolved;
 }
 

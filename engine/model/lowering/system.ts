@@ -119,6 +119,8 @@ export class System {
   /** The rules of `set` or `change`, by the history that each is for. */
   #targetsOf(site: Site, rules: ReadonlyMap<string, Term>): Map<string, Rule> {
     const targetOf = (alias: string): string => {
+      if (this.definition.params.values.has(alias) && !this.definition.aliases.has(alias))
+        throw new ModelError(`${quote(alias)} is a param. To change it during a run, make it a history with an init.`);
       const name = this.find(alias);
       const { update, data } = this.equation(name);
       if (!update && !data) return name;
