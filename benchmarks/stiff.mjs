@@ -63,16 +63,18 @@ for (const [name, [stop, rules]] of Object.entries(PROBLEMS)) {
     method: 'stiff',
     rtol: RTOL,
     atol: ATOL,
-    params: { p },
+    params: { p: 1 },
     histories,
   });
-  const { first, median, result } = await measure(async () => (await sweep.run({ record: { a: 'last' } })).a.data());
+  const { first, median, result } = await measure(async () =>
+    (await sweep.run({ params: { p }, record: { a: 'last' } })).a.data(),
+  );
   rows.push([name, ms(first), ms(median), errorOf(result), ms(theirs), errorOf(ends), rounded(theirs / median)]);
 }
 rmSync(folder, { recursive: true });
 
 const setting =
-  `${MEMBERS} members, \`rtol\` ${RTOL} and \`atol\` ${ATOL}; Node ${process.versions.node}; ${machine()}. CVODE runs on one ` +
+  `${MEMBERS} members, \`rtol\` ${RTOL.toExponential()} and \`atol\` ${ATOL}; Node ${process.versions.node}; ${machine()}. CVODE runs on one ` +
   "thread, with a dense solver and a Jacobian by differences.\nAn error is the largest relative one at the end, against CVODE's at `rtol` 1e-11.";
 publish(
   'stiff',
