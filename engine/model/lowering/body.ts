@@ -4,7 +4,6 @@ import {
   literal,
   map,
   type Node,
-  packScalars,
   pick,
   range,
   scalar,
@@ -13,6 +12,7 @@ import {
   type VariableNode,
   variable,
 } from '../../graph/index.ts';
+import { packScalars } from '../../graph/pack.ts';
 import { mapValues } from '../definition/definition.ts';
 import type { Term } from '../definition/terms.ts';
 import type { Call } from './call.ts';

@@ -1,5 +1,6 @@
 /** A model of many scalars is held in vectors, so that its graph grows with its kinds of rule and not with its histories. */
-import { type DataNode, data, type HostArray, type Node, packScalars, pick } from '../../graph/index.ts';
+import { type DataNode, data, type HostArray, type Node, pick } from '../../graph/index.ts';
+import { packScalars } from '../../graph/pack.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 
 /** Fewer scalars than this are quickest as they are, in registers. */

@@ -9,7 +9,6 @@ import {
   loop,
   map,
   type Node,
-  packScalars,
   pick,
   range,
   reduce,
@@ -20,6 +19,7 @@ import {
   type VariableNode,
   variable,
 } from '../../graph/index.ts';
+import { packScalars } from '../../graph/pack.ts';
 import { type Body, bodyOf, type Distant, type Extent, type Slot, wrapped } from './body.ts';
 import type { Call } from './call.ts';
 import { worthPacking } from './packing.ts';
