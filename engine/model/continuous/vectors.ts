@@ -5,13 +5,13 @@ import {
   literal,
   map,
   type Node,
-  packScalars,
   pick,
   reshape,
   type Shape,
   sizeOf,
   slice,
 } from '../../graph/index.ts';
+import { packScalars } from '../../graph/pack.ts';
 import { int, whole } from './arithmetic.ts';
 
 /** The blocks of a vector: one for each state, or a single 1-d block that holds them all. */

@@ -1,5 +1,6 @@
 /** What a Rosenbrock step needs of the equations: their exact derivatives, and a solver for `I / gamma - h J`. */
-import { data, mapIn, type Node, packScalars } from '../../../graph/index.ts';
+import { data, mapIn, type Node } from '../../../graph/index.ts';
+import { packScalars } from '../../../graph/pack.ts';
 import type { Equations, Point } from '../equations.ts';
 import type { Field } from '../stages.ts';
 import type { Vector } from '../vectors.ts';
