@@ -64,3 +64,9 @@ describe('float32 work stays on the GPU beside', () => {
     expect([work.dtype, (await work.explain()).backend]).toEqual([dtype, 'webgpu']);
   });
 });
+
+test('a sum of int32 is refused in words that name it, and runs once it is told to stay int32', async () => {
+  const whole = o.array(Int32Array.of(1, 2, 3));
+  await expect(whole.sum().explain({ backend: 'webgpu' })).rejects.toThrow(/sum of int32.*astype/);
+  expect((await whole.sum({ dtype: 'int32' }).explain({ backend: 'webgpu' })).backend).toBe('webgpu');
+});

@@ -38,7 +38,7 @@ export interface Situation {
   readonly isThorough: boolean;
 }
 
-const WIDE = "the work is 64-bit (float64 or int64), which a GPU can't do and Ordinate never lowers silently";
+const WIDE = "the work is 64-bit (float64, or int64 as in a sum of int32), which a GPU can't do";
 
 /** However costly these operations are, the CPU is done before a GPU has answered. */
 const FEWEST_OPERATIONS = 1e5;
@@ -55,7 +55,7 @@ const MERITS: Record<BackendName, string> = {
 export async function choose(choice: BackendChoice, situation: Situation): Promise<Route> {
   if (choice !== 'auto') {
     const route = await routeOn(choice, situation);
-    const advice = route === WIDE ? " Use float32: see configure({ dtype: 'float32' })." : '';
+    const advice = route === WIDE ? " Use astype('float32') or configure({ dtype: 'float32' })." : '';
     if (typeof route === 'string') throw new BackendError(`The ${choice} backend can't run this: ${route}.${advice}`);
     return { ...route, reason: `${choice} was asked for by name.${route.reason}` };
   }
