@@ -15,7 +15,7 @@ export function scalarResult(what: string, result: unknown, allowed: readonly st
   const extra = result.axes.displayNames.filter((name) => !allowed.includes(name));
   if (extra.length === 0) return result;
   throw new AxisError(
-    `${what} must be 0-d, but has the ${extra.length > 1 ? 'axes' : 'axis'} ${listOf(extra)}. Reduce it with sum or mean.`,
+    `${what} must be 0-d, but has the ${extra.length > 1 ? 'axes' : 'axis'} ${listOf(extra)}. Reduce it with sum.`,
   );
 }
 

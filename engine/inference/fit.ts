@@ -1,11 +1,12 @@
-import { array, checkChoice, checkInteger, type LabelledArray, marksDensity, nodeOf, wrap } from '../array/index.ts';
+import { array, checkChoice, checkInteger, type LabelledArray, nodeOf, wrap } from '../array/index.ts';
 import { AxisCollection } from '../axes/index.ts';
 import { ArgumentError, checkOptions, ModelError, quote, warn } from '../errors/index.ts';
 
-import { between, inOrder, isDifferentiable } from '../graph/index.ts';
+import { between, isDifferentiable } from '../graph/index.ts';
 import { solve } from '../runtime/index.ts';
 import type { MinimiseSettings, Minimum, StopReason } from '../solvers/index.ts';
 import { checkPositive, floatNodeOf, scalarResult } from './checks.ts';
+import { doubtOfLikelihood, doubtOfRank, withDoubts } from './doubts.ts';
 import {
   checkTotal,
   countingAxis,
@@ -64,8 +65,8 @@ export async function fit<Name extends string>(source: Source | undefined, given
     warn(`Every residual is missing${placeOf(target.members, empty)}, so nothing was fitted.`, ModelError);
   const result = { ...report(target, minima, settings), seed: subject.seed };
   if (!result.converged) warn(result.message, ModelError);
-  const isDoubtful = result.errorModel === 'likelihood' && !options.errorModel && !aim.observations;
-  return isDoubtful && !inOrder([aim.value]).some(marksDensity) ? withDoubtfulErrors(result) : result;
+  const isGuessed = result.errorModel === 'likelihood' && !options.errorModel && !aim.observations;
+  return withDoubts(result, [isGuessed ? doubtOfLikelihood(aim.value) : undefined, doubtOfRank(target, minima)]);
 }
 
 /** Each added axis makes separate fits, unless the cost does away with it by name: then its labels share one. */
@@ -207,19 +208,5 @@ function report(target: Target, minima: readonly Minimum[], settings: MinimiseSe
       standardErrors: unpack(target, [], (_, i, m) => minima[m].errors[i]),
       errorModel: minima.some(({ isLeastSquares }) => isLeastSquares) ? 'leastSquares' : 'likelihood',
     }),
-  };
-}
-
-/** Most fits never read their standard errors, so the doubt about them waits until one does. */
-function withDoubtfulErrors<Name extends string>(result: Fit<Name>): Fit<Name> {
-  return {
-    ...result,
-    get standardErrors() {
-      warn(
-        'These standard errors take the cost for a negative log-likelihood, but it calls no logDensity. For least ' +
-          "squares, give residuals or errorModel: 'leastSquares'. If it is a likelihood, say errorModel: 'likelihood'.",
-      );
-      return result.standardErrors;
-    },
   };
 }

@@ -1,6 +1,6 @@
-import { type LabelledArray, wrap } from '../array/index.ts';
+import { LabelledArray, wrap } from '../array/index.ts';
 import { Axis, AxisCollection, IntegerRange } from '../axes/index.ts';
-import { ArgumentError, LimitError, quote } from '../errors/index.ts';
+import { ArgumentError, AxisError, LimitError, quote } from '../errors/index.ts';
 import { allocate, data, type HostArray, type RealDType, range, stridesOf } from '../graph/index.ts';
 import { evaluateSync } from '../runtime/index.ts';
 import type { Space } from '../solvers/index.ts';
@@ -33,9 +33,15 @@ export function spacesOf(target: Unknowns, rangeOf: (unknown: Unknown) => Range)
   for (const unknown of target.unknowns) {
     const { name, given, own, free } = unknown;
     const { ends, words, isOpen } = rangeOf(unknown);
+    for (const end of ends) checkAxesOf(words, end, name, free.axes);
     const [starts, lowers, uppers] = [given, ...ends].map((x) => valuesOver(x, free.axes));
     starts.forEach((x, at) => {
       const [lower, upper] = [lowers[at], uppers[at]];
+      if (!(lower <= upper)) {
+        throw new ArgumentError(
+          `${quote(name)} can have no value${placeOf(free.axes, at)} inside ${words}, from ${lower} to ${upper}.`,
+        );
+      }
       if (!Number.isFinite(x) || !(isOpen ? lower < x && x < upper : lower <= x && x <= upper)) {
         const fault = Number.isFinite(x) ? `is not inside ${words}, from ${lower} to ${upper}` : 'is not finite';
         throw new ArgumentError(
@@ -52,6 +58,13 @@ export function spacesOf(target: Unknowns, rangeOf: (unknown: Unknown) => Range)
     offset += own.size;
   }
   return spaces;
+}
+
+/** Refuses a part of a param's prior or bounds that has an axis which the param lacks. */
+export function checkAxesOf(what: string, part: unknown, name: string, axes: AxisCollection): void {
+  const extra = part instanceof LabelledArray && part.axes.names.find((each) => each && !axes.names.includes(each));
+  if (!extra) return;
+  throw new AxisError(`${quote(name)} lacks the axis ${quote(extra)} of ${what}. Give it a start with that axis.`);
 }
 
 function valuesOver(value: unknown, axes: AxisCollection): HostArray {

@@ -1,5 +1,5 @@
 /** The graph that the solvers call, in the rows that their `Objective` describes. */
-import { nodeOf, wrap } from '../array/index.ts';
+import { marksDensity, nodeOf, wrap } from '../array/index.ts';
 import { ModelError, quote } from '../errors/index.ts';
 import {
   allocate,
@@ -10,6 +10,7 @@ import {
   type DataNode,
   data,
   differentiate,
+  inOrder,
   literal,
   map,
   mapIn,
@@ -137,6 +138,12 @@ export async function refuseStart(target: Target, value: Node, what: string, opt
   const found = await evaluate(roots, { backend, signal });
   failures.judge(found.splice(0, failures.checks.length));
   const culprit = names[found.findIndex(({ source }) => source.values?.includes(0))] ?? `the ${what}`;
-  const hint = culprit === `the ${what}` ? ' A NaN is skipped only where it comes from missing data.' : '';
-  throw new ModelError(`At the start, ${culprit} is not finite.${hint} Set another start in params.`);
+  const fault = `At the start, ${culprit} is not finite.`;
+  if (culprit !== `the ${what}`) throw new ModelError(`${fault} Set another start in params.`);
+  const suspect = inOrder([value]).some(marksDensity)
+    ? 'a value that its law cannot give, such as a count that is not whole'
+    : 'an infinite value, such as the logarithm of 0';
+  throw new ModelError(
+    `${fault} A NaN is skipped only where it comes from missing data. Look in the data for ${suspect}, or set another start in params.`,
+  );
 }

@@ -14,7 +14,17 @@ import { solve } from '../runtime/index.ts';
 import { session } from '../session/index.ts';
 import type { Chain, Posterior as Chains, SampleSettings } from '../solvers/index.ts';
 import { checkPositive, scalarResult } from './checks.ts';
-import { checkTotal, countingAxis, countOf, placeOf, type Range, spacesOf, tabulate, unpack } from './layout.ts';
+import {
+  checkAxesOf,
+  checkTotal,
+  countingAxis,
+  countOf,
+  placeOf,
+  type Range,
+  spacesOf,
+  tabulate,
+  unpack,
+} from './layout.ts';
 import { problemOf, refuseStart } from './objective.ts';
 import { openCall, type Source } from './options.ts';
 import { FILTER_KEYS } from './particles/likelihood.ts';
@@ -113,6 +123,8 @@ function settingsOf(target: Unknowns, options: Options): Omit<SampleSettings, 's
   checkTotal('The chains', chains, MOST_CHAINS);
   checkTotal('The draws of all chains and unknowns', chains * (warmup + draws) * countOf(target));
   for (const { name, own } of target.unknowns) {
+    const { parameters, lower, upper } = options.priors[name];
+    for (const part of [...parameters, lower, upper]) checkAxesOf('its prior', part, name, own);
     const taken = own.names.find((axisName) => axisName === 'chain' || axisName === 'draw');
     if (taken) throw new AxisError(`${quote(name)} has an axis ${quote(taken)}, which the posterior needs. Rename it.`);
   }

@@ -5,7 +5,7 @@ import { lbfgs } from './lbfgs.ts';
 import { levenbergMarquardt } from './levenberg-marquardt.ts';
 import { coordinateOnPlateau } from './plateaus.ts';
 import { inCoordinates, type Objective, type Problem, type Search, type Space, together } from './search.ts';
-import { standardErrors } from './standard-errors.ts';
+import { type StandardErrors, standardErrors } from './standard-errors.ts';
 import { times, type Vector } from './vectors.ts';
 
 const METHODS = {
@@ -33,13 +33,12 @@ export interface MinimiseSettings extends Problem {
   readonly wantsPath: boolean;
 }
 
-export interface Minimum {
+export interface Minimum extends StandardErrors {
   /** At the start, and after each iteration. */
   readonly values: readonly number[];
   readonly points: readonly Vector[];
   readonly reason: StopReason;
   readonly converged: boolean;
-  readonly errors: Vector;
   readonly isLeastSquares: boolean;
   /** Where the reason is `flat`, the coordinate that it is about. */
   readonly flat?: number;
@@ -83,7 +82,8 @@ function* descend(space: Space, settings: MinimiseSettings, report: (fraction: n
   const flat = CONVERGED.includes(stopped) ? (settings.flat ?? (yield* coordinateOnPlateau(last, descent))) : undefined;
   const reason = flat === undefined ? stopped : 'flat';
   const converged = CONVERGED.includes(reason);
-  const errors = converged && settings.wantsErrors ? yield* standardErrors(last, descent) : scales.map(() => NaN);
+  const { errors, undetermined }: StandardErrors =
+    converged && settings.wantsErrors ? yield* standardErrors(last, descent) : { errors: scales.map(() => NaN) };
   const isLeastSquares = last.observations > 0;
-  return { values, points, reason, converged, errors: times(errors, scales), isLeastSquares, flat };
+  return { values, points, reason, converged, errors: times(errors, scales), undetermined, isLeastSquares, flat };
 }
