@@ -7,7 +7,6 @@ export * from './loop.ts';
 export * from './movement.ts';
 export type * from './node.ts';
 export * from './ops/index.ts';
-export { packScalars } from './pack.ts';
 export * from './program.ts';
 export * from './random.ts';
 export * from './reductions.ts';
