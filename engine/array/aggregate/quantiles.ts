@@ -2,7 +2,6 @@ import {
   broadcast,
   cast,
   filled,
-  floatOf,
   gather,
   identityOf,
   isFloat,
@@ -13,6 +12,7 @@ import {
   reduce,
   reshape,
 } from '../../graph/index.ts';
+import { fractionsOf } from '../dtype.ts';
 import { sortingOrder } from '../sorting/order.ts';
 import { type Cells, counted, countOf, intoRows, isMissing, keepWhere, type Parts, widthOf } from './cells.ts';
 
@@ -74,7 +74,7 @@ const stepped: Blend = (below, above, fraction) => {
 /** The quantiles `qs` of the cells, all from one sort. */
 export function quantiles(cells: Cells, qs: readonly number[], method: PercentileMethod, blend = stepped): Parts[] {
   const { dtype } = cells.parts[0];
-  const float = floatOf(dtype);
+  const float = fractionsOf(dtype);
   // A real NaN sorts last as it is.
   const mask = cells.parts.length === 1 ? cells.present : counted(cells);
   const sortsLast = isFloat(dtype) ? NaN : identityOf('min', dtype);

@@ -1,5 +1,5 @@
 import { broadcast, cast, filled, floatOf, literal, map, type Node, reduce } from '../../graph/index.ts';
-import { alignTo, type LabelledArray, nodeOf, realNodeOf, wrap } from '../core.ts';
+import { alignTo, fractionsOf, type LabelledArray, nodeOf, realNodeOf, wrap } from '../core.ts';
 import { aggregate, type Call, checkFlag, checkNumber } from './call.ts';
 import { type Cells, keepWhere, type Parts, restoreAxes } from './cells.ts';
 import type { VarianceOptions, WeightOptions } from './types.ts';
@@ -21,10 +21,11 @@ function pool({ parts: [weights, means, squares], axes, present }: Cells): Parts
 export function weighted(name: string, call: Call<VarianceOptions & WeightOptions>, isBy: boolean): LabelledArray {
   const { array, options } = call;
   const values = nodeOf(array, `A weighted ${name}`);
-  const dtype = floatOf(values.dtype);
+  const stated = realNodeOf(alignTo(options.weights, array.axes), 'weights');
+  const dtype = stated.dtype === 'float64' ? floatOf(values.dtype) : fractionsOf(values.dtype);
   const zero = literal(0, dtype);
   const x = cast(values, dtype);
-  const given = broadcast(cast(realNodeOf(alignTo(options.weights, array.axes), 'weights'), dtype), x.shape);
+  const given = broadcast(cast(stated, dtype), x.shape);
   const weights = checkFlag('skipna', options.skipna, true) ? keepWhere(map('not', map('isnan', x)), given, 0) : given;
   const start = [weights, keepWhere(map('ne', weights, zero), x, 0), filled(x.shape, 0, dtype)];
   const { parts, axes } = aggregate(start, call, isBy, { name, reducer: pool, skipna: false });

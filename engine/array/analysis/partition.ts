@@ -21,7 +21,7 @@ import { accumulatorOf, type Cells, countOf, keepWhere } from '../aggregate/cell
 import { median } from '../aggregate/quantiles.ts';
 import { max, mean, min, type Reducer, std, sum } from '../aggregate/reducers.ts';
 import { Segmentation } from '../aggregate/segments.ts';
-import { checkInteger, checkOptions, type LabelledArray, nodeOf, wrap } from '../core.ts';
+import { checkInteger, checkOptions, fractionsOf, type LabelledArray, nodeOf, wrap } from '../core.ts';
 import { OPTIONS_OF, type Statistic, type StatisticOptions } from './grouped.ts';
 
 /** Puts each position of an axis in exactly one group. What it works out is kept, for the next aggregate. */
@@ -72,7 +72,8 @@ const LONG_AXIS = 4096;
 const count: Reducer = (cells) => {
   const { shape, dtype } = cells.parts[0];
   const kept = shape.filter((_, axis) => !cells.axes.includes(axis));
-  return [map('add', countOf(cells, floatOf(dtype)), filled(kept, 0, floatOf(dtype)))];
+  const whole = dtype === 'float64' ? dtype : 'int32';
+  return [map('add', countOf(cells, whole), filled(kept, 0, whole))];
 };
 
 const REDUCERS: Record<Statistic, Reducer> = { sum, mean, min, max, std, median, count };
@@ -89,7 +90,8 @@ export function aggregatePartition(
   const x = nodeOf(array, statistic);
   const skipNaN = checkFlag('skipna', skipna, true) && isFloat(x.dtype);
   // Adding one value at a time would lose too many of float32's digits.
-  const scatters = x.shape[at] >= LONG_AXIS && x.dtype !== 'float32' && !['min', 'max', 'median'].includes(statistic);
+  const scatters =
+    x.shape[at] >= LONG_AXIS && fractionsOf(x.dtype) !== 'float32' && !['min', 'max', 'median'].includes(statistic);
   const aggregate = (scatters ? byScattering : bySegments)(x, partition, skipNaN, ddof);
   let result = aggregate(statistic);
   if (statistic === 'count') result = cast(result, 'int64');

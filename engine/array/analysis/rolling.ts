@@ -3,7 +3,16 @@ import { ArgumentError } from '../../errors/index.ts';
 import { cast, floatOf, literal, map, type Node } from '../../graph/index.ts';
 import { checkFlag, checkNumber } from '../aggregate/call.ts';
 import { keepWhere } from '../aggregate/cells.ts';
-import { checkInteger, checkOptions, expectArray, type LabelledArray, nodeOf, operation, wrap } from '../core.ts';
+import {
+  checkInteger,
+  checkOptions,
+  expectArray,
+  fractionsOf,
+  type LabelledArray,
+  nodeOf,
+  operation,
+  wrap,
+} from '../core.ts';
 import { type Grouped, grouped, type Statistic, type StatisticOptions } from './grouped.ts';
 import { medianOf } from './window-median.ts';
 import { Windows } from './windows.ts';
@@ -59,7 +68,8 @@ const aggregateWindows = operation(
     const { at, window, center, minCount } = readWindow(array, ...args);
     const { ddof = 1 } = checkOptions(`A window's ${statistic}`, options, statistic === 'std' ? ['ddof'] : []);
     const given = nodeOf(array, 'rolling');
-    const x = cast(given, floatOf(given.dtype));
+    // A sum or an extreme of integers is a float only to hold NaN, and must keep every digit.
+    const x = cast(given, (['mean', 'median', 'std'].includes(statistic) ? fractionsOf : floatOf)(given.dtype));
     if (array.size === 0) return wrap(x, array.axes);
     const windows = new Windows(x, at, window, center);
     const count = windows.count();

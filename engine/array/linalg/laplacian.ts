@@ -1,11 +1,12 @@
 import { type Axis, type AxisRefs, coordinatesOf } from '../../axes/index.ts';
 import { ArgumentError, AxisError, didYouMean, listOf, quote } from '../../errors/index.ts';
-import { arrange, cast, floatOf, literal, map, type Node, positionsAlong, range, roll } from '../../graph/index.ts';
+import { arrange, cast, literal, map, type Node, positionsAlong, range, roll } from '../../graph/index.ts';
 import { partsOf, wrapParts } from '../aggregate/call.ts';
 import {
   alignTo,
   checkChoice,
   checkOptions,
+  fractionsOf,
   isPlainObject,
   type LabelledArray,
   type NamesOf,
@@ -51,7 +52,7 @@ export const laplacian = operation(
       );
     }
     const parts = partsOf(array, 'laplacian').map((part, isImaginary) => {
-      const x = cast(part, floatOf(part.dtype));
+      const x = cast(part, fractionsOf(part.dtype));
       const differences = along.map((at) => {
         const axis = array.axes.list[at];
         const edge = (isPlainObject(boundary) ? boundary[axis.name as string] : boundary) ?? 'periodic';

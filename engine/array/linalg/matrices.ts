@@ -1,20 +1,10 @@
 import { type Axis, AxisCollection, broadcastAxes } from '../../axes/index.ts';
 import { AxisError, listOf } from '../../errors/index.ts';
-import {
-  arrange,
-  cast,
-  concat,
-  floatOf,
-  MAX_VALUES,
-  map,
-  type Node,
-  range,
-  slice,
-  sparsityOf,
-} from '../../graph/index.ts';
+import { arrange, cast, concat, MAX_VALUES, map, type Node, range, slice, sparsityOf } from '../../graph/index.ts';
 import { partsOf, wrapParts } from '../aggregate/call.ts';
 import {
   contentOf,
+  fractionsOf,
   type LabelledArray,
   type NamesOf,
   numbersOf,
@@ -93,7 +83,7 @@ export const inverse = operation('inverse', <A extends Operand>(matrices: A): La
       `inverse needs two last axes of one length, but ${listOf(array.axes.ids)} are ${array.shape.join(' x ')}.`,
     );
   }
-  const [re, im] = partsOf(array, 'inverse').map((part) => cast(part, floatOf(part.dtype)));
+  const [re, im] = partsOf(array, 'inverse').map((part) => cast(part, fractionsOf(part.dtype)));
   if (!im) return wrapParts([invert(re)], array.axes) as never;
   // A + iB multiplies as the real matrix [[A, -B], [B, A]] does.
   const whole = invert(concat([concat([re, map('neg', im)], columns), concat([im, re], columns)], rows));

@@ -4,7 +4,6 @@ import {
   arrange,
   cast,
   concat,
-  floatOf,
   gather,
   literal,
   map,
@@ -19,6 +18,7 @@ import {
   checkChoice,
   checkOptions,
   contentOf,
+  fractionsOf,
   type LabelledArray,
   type NamesOf,
   nodeOf,
@@ -104,7 +104,7 @@ export const unwrap = operation(
     const array = toArray(angles);
     const at = axisOrLast('unwrap', array.axes, axis);
     const given = nodeOf(array, 'unwrap');
-    const x = cast(given, floatOf(given.dtype));
+    const x = cast(given, fractionsOf(given.dtype));
     const steps = x.shape[at] - 1;
     let result: Node = x;
     if (steps > 0) {

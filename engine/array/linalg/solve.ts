@@ -1,10 +1,11 @@
 import { type Axis, AxisCollection, type AxisRef, broadcastAxes } from '../../axes/index.ts';
 import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
-import { cast, concat, floatOf, map, type Node, range, reshape, sizeOf, slice } from '../../graph/index.ts';
+import { cast, concat, map, type Node, range, reshape, sizeOf, slice } from '../../graph/index.ts';
 import { wrapParts } from '../aggregate/call.ts';
 import {
   checkOptions,
   contentOf,
+  fractionsOf,
   type LabelledArray,
   numbersOf,
   type Operand,
@@ -49,7 +50,7 @@ export const solve = operation('solve', (A: Operand, b: Operand, options: SolveO
   const [left, sides] = promoteContents(operands.map((array) => numbersOf(contentOf(array), 'solve'))).map(
     ({ nodes }, isSide) =>
       nodes.map((node) =>
-        reshape(cast(node, floatOf(node.dtype)), [
+        reshape(cast(node, fractionsOf(node.dtype)), [
           ...leading,
           length,
           isSide ? sizeOf(listed(...columns).shape) : length,
