@@ -34,6 +34,10 @@ export function valuesIn(heap: Heap, { dtype, address, length }: Allocation): Ho
   return new Values(heap.memory.buffer, address, length);
 }
 
+/** Such a launch is never cut into slices, which spares it a generator that may cost more than its kernel. */
+const isShortLaunch = (step: Step): step is Extract<Step, { kind: 'launch' }> =>
+  step.kind === 'launch' && !step.kernel.library && step.kernel.cost < COST_OF_A_SLICE;
+
 /** What all the runs of one backend share. */
 export interface Machine {
   readonly heap: Heap;
@@ -65,7 +69,8 @@ export class Run {
   *all(): Sliced<Allocation[]> {
     try {
       for (const { step, progress } of this.#memory.steps()) {
-        for (const fraction of this.#step(step, 0)) yield progress(fraction);
+        if (!isShortLaunch(step)) for (const fraction of this.#step(step, 0)) yield progress(fraction);
+        else if (this.#launchWhole(step.kernel, 0)) yield progress(1);
       }
       return this.#memory.takeOutputs();
     } finally {
@@ -102,9 +107,8 @@ export class Run {
   *#repeat(repeat: Repeat): Sliced<void> {
     for (let done = 0; done < repeat.steps && this.#goesOn(repeat); done++) {
       for (const step of repeat.body) {
-        if (step.kind === 'launch' && !step.kernel.library && step.kernel.cost < COST_OF_A_SLICE) {
-          this.#machine.counters.dispatches++;
-          if (this.#runTasks(step.kernel, 0, 1, done, 1)) yield done / repeat.steps;
+        if (isShortLaunch(step)) {
+          if (this.#launchWhole(step.kernel, done)) yield done / repeat.steps;
         } else {
           for (const _ of this.#step(step, done)) yield done / repeat.steps;
         }
@@ -134,6 +138,12 @@ export class Run {
     this.#machine.counters.dispatches++;
     for (let slice = 0; slice < slices; slice++)
       if (this.#runTasks(kernel, slice, slices, step, count)) yield (slice + 1) / slices;
+  }
+
+  /** Gives whether it is time to yield. */
+  #launchWhole(kernel: Kernel, step: number): boolean {
+    this.#machine.counters.dispatches++;
+    return this.#runTasks(kernel, 0, 1, step, 1);
   }
 
   /** Runs one of `slices` equal shares of a kernel's tasks. Gives whether it is time to yield. */
