@@ -65,6 +65,15 @@ describe('float32 work stays on the GPU beside', () => {
   });
 });
 
+test('the counts of groups run on the GPU when it is named', async () => {
+  const counts = o
+    .array(Float32Array.of(1, NaN, 3, 4, 5), 'a=0..4')
+    .groupBy('a', (label) => Number(label) % 2)
+    .count();
+  expect((await counts.explain({ backend: 'webgpu' })).backend).toBe('webgpu');
+  expect([counts.dtype, ...counts.dataSync()]).toEqual(['int64', 3, 1]);
+});
+
 test('a sum of int32 is refused in words that name it, and runs once it is told to stay int32', async () => {
   const whole = o.array(Int32Array.of(1, 2, 3));
   await expect(whole.sum().explain({ backend: 'webgpu' })).rejects.toThrow(/sum of int32.*astype/);
