@@ -11,6 +11,22 @@ export const CONSTANTS = ['pi', 'e'];
 const NAMES = new RegExp(`(?<![\\p{ID_Continue}.])${NAME}`, 'gu');
 const TOKENS = new RegExp(`${NAMES.source}|.`, 'gsu');
 
+/** The signs of printed mathematics, which come with a formula that is pasted from a paper. */
+const SIGNS = new Map(
+  Object.entries({
+    '^': '**',
+    '−': '-',
+    '–': '-',
+    '×': '*',
+    '⋅': '*',
+    '÷': '/',
+    '≤': '<=',
+    '≥': '>=',
+    '²': '**2',
+    '³': '**3',
+  }),
+);
+
 const after = (formula: Piece, token: Span): string => formula.text.slice(token.end - formula.start).trimStart()[0];
 
 export const callsIn = (formula: Piece): Piece[] =>
@@ -26,12 +42,12 @@ export interface Translation {
   placeOf(span: Span): Span;
 }
 
-/** `ln` becomes `log`, and `^` becomes `**`. The bare name of a history in `present` is read at the present step. */
+/** `ln` becomes `log`, and `SIGNS` become operators. The bare name of a history in `present` is read at the present step. */
 export function translate(formula: Piece, present?: { has(name: string): boolean }): Translation {
   let text = '';
   const origins: Span[] = [];
   for (const token of piecesOf(formula, TOKENS)) {
-    let spelling = token.text === '^' ? '**' : token.text;
+    let spelling = SIGNS.get(token.text) ?? token.text;
     if (spelling === 'ln' && after(formula, token) === '(') spelling = 'log';
     else if (present?.has(spelling) && after(formula, token) !== '[') spelling += '[k]';
     text += spelling;
@@ -44,8 +60,13 @@ export function translate(formula: Piece, present?: { has(name: string): boolean
   return { text, placeOf };
 }
 
-/** The editor marks the place of a mistake, so its message needn't draw it. */
-export const withoutPlace = (message: string): string => message.replace(/\nAt column \d+ of the formula:.*/s, '');
+/** A model's message, for one who writes equations. The editor marks the place, so the message needn't draw it. */
+export const reworded = (message: string): string =>
+  message
+    .replace(/\nAt column \d+ of the formula:.*/s, '')
+    .replace(/Expected an operator, but found ','\./, '$& A decimal is written with a point, like 0.5.')
+    .replace(/Expected an operator, but found '\p{ID_Continue}+'\./u, '$& A product needs its sign, like 2 * x.')
+    .replace(/Write == to compare; options.*/, 'A condition is like x < 1 or x >= 1.');
 
 /** Whether a formula is arithmetic on numbers alone, which is safe to work out whoever wrote it. */
 export const isArithmetic = (formula: Piece): boolean =>
@@ -63,7 +84,7 @@ export function numberIn(piece: Piece): number {
     value = Number(calc(Object.assign([text], { raw: [text] })).item());
   } catch (error) {
     if (!(error instanceof OrdinateError)) throw error;
-    throw new PlacedError(withoutPlace(error.message), 'span' in error ? placeOf(error.span as Span) : piece);
+    throw new PlacedError(reworded(error.message), 'span' in error ? placeOf(error.span as Span) : piece);
   }
   if (Number.isFinite(value)) return value;
   throw new PlacedError(`This comes to ${value}, and a finite number belongs here.`, piece);

@@ -21,7 +21,7 @@ const seedField = find<HTMLInputElement>('#seed');
 const stopField = find<HTMLInputElement>('#stop');
 const picker = find<HTMLInputElement>('#picker');
 const stage = find('#stage');
-const linkButton = Object.assign(copyButton('Copy link', updateLink), { className: 'primary' });
+const linkButton = Object.assign(copyButton('Copy link', presentLink), { className: 'primary' });
 const embedButton = copyButton('Copy as embed code', () =>
   running ? embedCode(running.scene, movedSliders(running.scene), optionsOf(running.scene, seed)) : '',
 );
@@ -116,6 +116,12 @@ function updateLink(): string {
   };
   history.replaceState(null, '', fragmentOf(shared));
   return location.href;
+}
+
+/** A busy simulation tells of a moved slider only once it has taken it, which may be after the link is copied. */
+function presentLink(): string {
+  if (running?.source) places.put(running.source.equations.params, movedSliders(running.scene));
+  return updateLink();
 }
 
 function openLink(): void {

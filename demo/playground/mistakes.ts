@@ -1,6 +1,6 @@
 /** Finds the mistakes of some equations that span several lines, and the places of those that the model finds. */
 import { messageOf } from '../shell/dom.ts';
-import { translate, variablesIn, withoutPlace } from './formulas.ts';
+import { reworded, translate, variablesIn } from './formulas.ts';
 import { type Equations, type Field, formulasOf, isRandom } from './parse.ts';
 import { type Piece, PlacedError, type Span } from './pieces.ts';
 
@@ -69,7 +69,7 @@ function mistakesOfFan(equations: Equations): PlacedError[] {
 export function placed(error: unknown, equations: Equations): PlacedError {
   if (error instanceof PlacedError) return error;
   const message = messageOf(error);
-  const plain = withoutPlace(message)
+  const plain = reworded(message)
     .replace(/^In (the|'\w+' of the) .*?': /, '')
     .replace(/ '(?:event|reaction) \d+'/g, '')
     .replace(/method: '(\w+)'/g, 'the line “method $1”');

@@ -86,6 +86,7 @@ const ADVICE: readonly [RegExp, string][] = [
   [/->|→/, 'A reaction is like S + I -> 2 I at beta * S * I.'],
   [/^time\b/, 'The time is given like time 0 to 10 by 0.1.'],
   [/^sweep\b/, 'A sweep is like sweep a from 1 to 2 by 0.25.'],
+  [/[-+*/]=/, 'A change is written in full, like x = x + 1.'],
   [/^(at|every|when)\b/, 'An event is like at 5: x = 0, every 12: x = x + 1 or when x > 1: x = 0.'],
   [/^d\w+\s*\/\s*dt\b/, "A rate of change is written with a prime, like x' = -x."],
   [/^\w+''/, "Write a second derivative as two first ones, like x' = v and v' = -x."],

@@ -105,6 +105,19 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     expect(await endOf(await visit(blog.url, { reducedMotion: 'reduce' }), 'x', 20)).toEqual(values);
   });
 
+  it('puts a slider in the link before the simulation has taken it', async () => {
+    const page = await visit(`playground/${fragmentOf({ text: "time 0 to 1\na = 1\nx' = a" })}`, CLIPBOARD);
+    await endOf(page, 'x', 1);
+    const link = await page.getByRole('button', { name: 'Copy link' }).evaluate((button: HTMLElement) => {
+      const simulation = document.querySelector('ordinate-simulation');
+      simulation.apply(() => new Promise(() => {}));
+      simulation.setParams({ a: 1.5 });
+      button.click();
+      return location.href;
+    });
+    expect(link).toContain('slider.a=1.5');
+  });
+
   it('draws a sweep as a fan, and what does not depend on it as one line', async () => {
     const text = "time 0 to 1\nsweep a from 1 to 3 by 1\nx' = a\ny' = 1\nplot x, y\nplot y";
     const page = await visit(`playground/${fragmentOf({ text })}`);
