@@ -50,6 +50,8 @@ async function open(files: File[], review = false): Promise<void> {
   comparison.hidden = true;
   find('#credit').hidden = true;
   find('#review').hidden = files.some(({ name }) => /\.(h5|hdf5?|nc4?|cdf)$/i.test(name));
+  // The plot that suited the last file needn't suit this one.
+  for (const choice of find('#plot-choices').querySelectorAll('select')) choice.value = '';
   show({ name: opened.name, status: '' });
   refresh();
 }

@@ -34,13 +34,15 @@ test.each([
   ['0,125', 0.125],
   ['12.5%', 0.125],
   ['−3e2', -300],
+  ['-$1,200.00', -1200],
+  ['1.200,50\u00a0€', 1200.5],
   ['-inf', -Infinity],
   ['', Number.NaN],
 ])('%j is read as %d', (text, value) => {
   expect(parseValue(text, 'float64')).toBe(value);
 });
 
-test.each(['abc', '0x10', '1,2,3', '=1+1', '%', '10 20 30', '10\t20', '1,234 567.5', '1e999'])(
+test.each(['abc', '0x10', '1,2,3', '=1+1', '%', '$', '1$2', '10 20 30', '10\t20', '1,234 567.5', '1e999'])(
   '%j is no number',
   (text) => {
     expect(() => parseValue(text, 'float64')).toThrow(ArgumentError);

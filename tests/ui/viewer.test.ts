@@ -93,6 +93,16 @@ test('a workbook keeps scalars and long names, and says what it lacks', async ()
   ]);
 });
 
+test.each([
+  'shop,drink,units,revenue\nBern,tea,1.0,2.5\nBern,milk,3.0,4.5\nChur,tea,5.0,6.5\nChur,milk,7.0,8.5\n',
+  'country,year,gdp,pop\nChad,2000,1.5,2.0\nChad,2001,2.5,3.0\nPeru,2000,3.5,4.0\nPeru,2001,4.5,5.0\n',
+  'country,size\\,gdp,pop\nChad,0.5,1.5,2.0\nChad,1.5,2.5,3.0\n',
+])('the columns of %j are called variable, and are saved under the same header', async (text) => {
+  const table = await readCsv(new File([text], 'table.csv'));
+  expect(new Table(table, defaultLayout(3)).columns.titles).toEqual(['variable']);
+  expect(await (await fileOf(table, undefined, 'csv', 'table')).file.text()).toBe(text);
+});
+
 test('on a phone a value stays whole, and short labels do beside long ones', () => {
   const long = 'The Former Yugoslav Republic of Macedonia';
   const values = ndtest([`country=${long},Chad`, 'year=2020..2021', `measure=${long},b`]);

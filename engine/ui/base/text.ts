@@ -1,4 +1,4 @@
-import { type Axis, DiscreteAxis, type LabelledArray, type Scalar } from '../../index.ts';
+import { type Axis, type AxisCollection, DiscreteAxis, type LabelledArray, type Scalar } from '../../index.ts';
 
 const GROUPED = new Intl.NumberFormat('en-US', { maximumSignificantDigits: 6, useGrouping: 'min2' });
 const WHOLE = new Intl.NumberFormat('en-US', { maximumFractionDigits: 0 });
@@ -40,6 +40,16 @@ export const withUnit = (name: string, unit: string | null | undefined): string 
 export const unitOf = (axis: Axis): string | null => (axis instanceof DiscreteAxis ? axis.unit : null);
 
 export const titleOf = (axis: Axis): string => withUnit(axis.name ?? '', unitOf(axis));
+
+/** What a reader calls each axis. A table's columns of values make one with no name, which pandas and R call `variable`. */
+export function axisNamesOf({ list, names, displayNames }: AxisCollection): string[] {
+  const isLone = list.length > 1 && names.filter((name) => name === null).length === 1 && !names.includes('variable');
+  return list.map((axis, at) =>
+    isLone && axis.name === null && axis.length > 0 && typeof axis.shownAt(0) === 'string'
+      ? 'variable'
+      : displayNames[at],
+  );
+}
 
 /** A fact of an array's metadata, if it is text. */
 export function factOf({ meta }: Pick<LabelledArray, 'meta'>, key: string): string | undefined {

@@ -1,6 +1,6 @@
 import type { AxisCollection } from '../../index.ts';
 import { clamp, h, icon, iconButton, setText } from '../base/dom.ts';
-import { labelOf } from '../base/text.ts';
+import { axisNamesOf, labelOf } from '../base/text.ts';
 import { filterFor, type Shown } from './filter.ts';
 import type { Layout } from './table.ts';
 
@@ -35,7 +35,7 @@ export class AxisBar {
 
   #chip(at: number, otherSide: keyof typeof SIDES): HTMLElement {
     const axis = this.#axes.list[at];
-    const name = this.#axes.displayNames[at];
+    const name = axisNamesOf(this.#axes)[at];
     const summary = h('span', { class: 'shown' });
     const summarise = (shown: Shown): void =>
       setText(

@@ -1,5 +1,5 @@
 import { ArgumentError, isscalar, LabelledArray, Session, session } from '../../index.ts';
-import { saveSession, writeCsv } from '../../io/index.ts';
+import { readCsv, saveSession, writeCsv } from '../../io/index.ts';
 import { h } from '../base/dom.ts';
 import { arrayOf, type Viewable } from './items.ts';
 
@@ -34,7 +34,21 @@ export async function fileOf(
   if (!all.has(name)) throw new ArgumentError('There is no table to save.');
   const isWhole = all.length === 1;
   const notes = isWhole ? [] : [`A CSV file holds one table, so it has only ${listed([name])}.`];
-  return { file: new File([await writeCsv(arrayOf(all.get(name)))], `${name}.csv`), isWhole, notes };
+  return { file: await csvOf(arrayOf(all.get(name)), `${name}.csv`), isWhole, notes };
+}
+
+/**
+ * A backslash marks where the labels end, but other programs take it for part of a name. It is left out where the table
+ * reads back the same without it.
+ */
+async function csvOf(array: LabelledArray, name: string): Promise<File> {
+  const { names } = array.axes;
+  if (names.length > 2 && names.at(-1) === null) {
+    const plain = new File([await writeCsv(array, { dialect: 'classic' })], name);
+    const back = await readCsv(plain).catch(() => undefined);
+    if (back?.axes.equals(array.axes)) return plain;
+  }
+  return new File([await writeCsv(array)], name);
 }
 
 async function workbookOf(all: Session, stem: string): Promise<Download> {

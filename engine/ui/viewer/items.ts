@@ -1,6 +1,6 @@
 import { Axis, array, axis, Group, isscalar, LabelledArray, Session } from '../../index.ts';
 import { h } from '../base/dom.ts';
-import { counted, textOf } from '../base/text.ts';
+import { axisNamesOf, counted, textOf } from '../base/text.ts';
 
 /** What the viewer and the comparison show: one array, or the items of a session. */
 export type Viewable = LabelledArray | Session;
@@ -21,7 +21,7 @@ export function arrayOf(item: unknown): LabelledArray {
 }
 
 export function describe(item: unknown): string {
-  if (item instanceof LabelledArray) return item.axes.displayNames.join(' × ') || item.dtype;
+  if (item instanceof LabelledArray) return axisNamesOf(item.axes).join(' × ') || item.dtype;
   if (item instanceof Axis) return `axis of ${counted(item.length, 'label')}`;
   if (item instanceof Group) return `group of ${counted(item.length, 'label')}`;
   return isscalar(item) ? textOf(item) : String(item);

@@ -17,9 +17,12 @@ function grammarFor(decimal: DecimalMark, other: DecimalMark): RegExp {
 
 const GRAMMARS = { '.': grammarFor('.', ','), ',': grammarFor(',', '.') };
 
+/** A spreadsheet copies money as it shows it: `-$1,200.00` or `1.200,00 €`. */
+const withoutCurrency = (text: string): string => text.replace(/(?<=^[+-]?)\p{Sc}\s?|\s?\p{Sc}$/u, '');
+
 function parseNumber(text: string, mark: DecimalMark): number | undefined {
   if (WORDS.has(text)) return WORDS.get(text);
-  const parts = GRAMMARS[mark].exec(text)?.groups;
+  const parts = GRAMMARS[mark].exec(withoutCurrency(text))?.groups;
   if (!parts) return undefined;
   const { sign, whole, fraction = '', power = 0, percent } = parts;
   const value = Number(`${sign}${whole.replace(/\D/g, '')}.${fraction}e${Number(power) - (percent ? 2 : 0)}`);

@@ -1,5 +1,5 @@
 import { type Axis, array, axis, type LabelledArray, slice } from '../../index.ts';
-import { labelOf, titleOf } from '../base/text.ts';
+import { axisNamesOf, labelOf, titleOf } from '../base/text.ts';
 import type { Region, Span } from './selection.ts';
 
 /** How an array is laid out. Axes go by their positions in the array. */
@@ -94,7 +94,7 @@ export class Table {
   constructor({ axes, shape }: LabelledArray, layout: Layout, kept: readonly (readonly number[])[] = []) {
     const levelOf = (at: number): Level => ({
       axis: axes.list[at],
-      title: axes.names[at] === null ? axes.displayNames[at] : titleOf(axes.list[at]),
+      title: axes.names[at] === null ? axisNamesOf(axes)[at] : titleOf(axes.list[at]),
       stride: product(shape.slice(at + 1)),
       shown: layout.filters.get(at),
     });

@@ -71,6 +71,15 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
   });
 
   if (webgpu) return;
+  it('plots a table of several variables along its dates, and adds no variable to another', async () => {
+    const page = await visit('data/');
+    await page.getByRole('gridcell', { name: '1,483,789' }).waitFor();
+    const rows = ['2024-01-01,Bern,1,10', '2024-01-01,Chur,2,20', '2024-02-01,Bern,3,30', '2024-02-01,Chur,4,40'];
+    await drop(page, new File([['month,shop,units,revenue', ...rows].join('\n')], 'sales.csv'));
+    await page.getByRole('img', { name: 'Line plot of units, revenue by month' }).waitFor();
+    expect(await page.locator('#plot').evaluate((plot) => plot.data.toNested().flat())).toEqual([3, 30, 7, 70]);
+  });
+
   it('follows the filter, keeps undo through an aggregate, and compares with a file of another name', async () => {
     const page = await visit('data/');
     const viewer = page.locator('ordinate-viewer');
