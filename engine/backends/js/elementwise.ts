@@ -5,10 +5,10 @@ import { type Action, Rows, stretch, type Tensor } from './tensor.ts';
 export function mapping(f: (...args: number[]) => number, operands: readonly Tensor[], out: Tensor): Action {
   const result = out.values;
   const sources = operands.map((operand) => operand.values);
-  const [a, b, c] = sources;
+  const [a, b, c, d] = sources;
   const rows = new Rows([out, ...operands.map((operand) => stretch(operand, out.shape))]);
   const { length } = rows;
-  const [, stepA, stepB, stepC] = rows.steps;
+  const [, stepA, stepB, stepC, stepD] = rows.steps;
 
   // One loop for each common arity: spreading the arguments would cost several times the operation.
   const byArity: ((at: readonly number[]) => void)[] = [
@@ -21,6 +21,11 @@ export function mapping(f: (...args: number[]) => number, operands: readonly Ten
     (at) => {
       for (let i = 0; i < length; i++) {
         result[at[0] + i] = f(a[at[1] + i * stepA], b[at[2] + i * stepB], c[at[3] + i * stepC]);
+      }
+    },
+    (at) => {
+      for (let i = 0; i < length; i++) {
+        result[at[0] + i] = f(a[at[1] + i * stepA], b[at[2] + i * stepB], c[at[3] + i * stepC], d[at[4] + i * stepD]);
       }
     },
   ];

@@ -1,13 +1,13 @@
 import type { Lowering } from './numerics/basics.ts';
 import { bernoulli, binomial, gamma, normal, poisson } from './numerics/draws.ts';
 import { onNumbers } from './numerics/numbers.ts';
-import { threefry } from './numerics/threefry.ts';
+import { threefry, threefryWord } from './numerics/threefry.ts';
 import type { Op } from './op.ts';
 
 /** The rows behind `draw`, which is the way to use them. */
 export const NOISE = {
-  threefry0: threefryWord(0),
-  threefry1: threefryWord(1),
+  threefry0: bitsRow(0),
+  threefry1: bitsRow(1),
   normalDraw: { arity: 2, rule: 'float', evaluate: onNumbers(normal), lower: normal },
   bernoulliDraw: discreteDraw(1, bernoulli),
   poissonDraw: discreteDraw(1, poisson),
@@ -24,9 +24,9 @@ export const NOISE = {
 } satisfies Record<string, Op>;
 
 /** A row has one result. The compiler merges the work that the two words share. */
-function threefryWord(word: 0 | 1): Op {
+function bitsRow(word: 0 | 1): Op {
   const lower: Lowering = (k, key0, key1, counter0, counter1) => threefry(k, key0, key1, counter0, counter1)[word];
-  return { arity: 4, rule: 'bits', evaluate: onNumbers(lower), lower };
+  return { arity: 4, rule: 'bits', evaluate: threefryWord.bind(undefined, word), lower };
 }
 
 /** A draw that jumps as its parameters change. One made by rejection does, even from a continuous law. */

@@ -25,3 +25,23 @@ export function threefry(k: Language, key0: Value, key1: Value, counter0: Value,
   // On bare numbers, this is where the last sums wrap.
   return [k.or(x, 0), k.or(y, 0)];
 }
+
+/** One word of the same, on plain numbers. The js backend spends most of a noisy run here. */
+export function threefryWord(word: 0 | 1, key0: number, key1: number, counter0: number, counter1: number): number {
+  let x = (counter0 + key0) | 0;
+  let y = (counter1 + key1) | 0;
+  let key2 = key0 ^ key1 ^ PARITY;
+  for (let round = 1; round <= ROUNDS; round++) {
+    const rotation = ROTATIONS[(round - 1) & 7];
+    x = (x + y) | 0;
+    y = x ^ ((y << rotation) | (y >>> (32 - rotation)));
+    if (round & 3) continue;
+    const spent = key0;
+    key0 = key1;
+    key1 = key2;
+    key2 = spent;
+    x = (x + key0) | 0;
+    y = (y + key1 + (round >> 2)) | 0;
+  }
+  return word ? y : x;
+}
