@@ -36,6 +36,6 @@ async function runInSegments(setting: Setting, { signal, onProgress, ...options 
 }
 
 export async function explainRun(setting: Setting, recorded: Recorded, options: ComputeOptions): Promise<Explanation> {
-  const { routine, values } = await prepareRun(new Call(setting), recorded, options);
-  return explain(routine.with(values), options);
+  const { prepared, values } = await prepareRun(new Call(setting), recorded, options);
+  return explain(prepared.with(values), options);
 }

@@ -14,7 +14,7 @@ import { Equations } from './equations.ts';
 import { Events, snapped } from './events.ts';
 import { choose, flatten, repeat, unflatten, zip } from './records.ts';
 import { valueAfter } from './stages.ts';
-import { Stepper } from './stepper.ts';
+import { StepMaker } from './step-maker.ts';
 import {
   FAILURES,
   type Failure,
@@ -63,7 +63,7 @@ class Integration {
   }
 
   advance(from: Node, to: Node, before: Progress): Progress {
-    const stepper = new Stepper(this.#system, this.#equations, this.#events, from, to);
+    const stepper = new StepMaker(this.#system, this.#equations, this.#events, from, to);
     const resumed = this.#resume(from, to, before, stepper.bound);
     const goesOn = ({ failure, t, isUnsettled, isWaiting }: Course): Node => {
       const hasMoreAtStop = and(map('eq', t, to), or(...flatten([isUnsettled, isWaiting])));

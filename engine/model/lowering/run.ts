@@ -3,7 +3,7 @@
 import { type LabelledArray, wrap } from '../../array/index.ts';
 import type { AxisCollection } from '../../axes/index.ts';
 import { concat, type DataNode, type Node, pick, scalar, sizeOf, slice } from '../../graph/index.ts';
-import { type ComputeOptions, Routine } from '../../runtime/index.ts';
+import { type ComputeOptions, PreparedCall } from '../../runtime/index.ts';
 import { type Batched, blankFor } from './batching.ts';
 import type { Call, Root } from './call.ts';
 import { type Checks, checksOf } from './failures.ts';
@@ -61,7 +61,7 @@ interface MemberRun {
   readonly checks: Checks;
   readonly inner: ReadonlyMap<Node, Node>;
   /** The same for all the members of the latest sweep, whose `shape` tells whether it serves the next. */
-  batched?: { readonly shape: string; readonly routine: Routine; split(values: readonly DataNode[]): DataNode[] };
+  batched?: { readonly shape: string; readonly prepared: PreparedCall; split(values: readonly DataNode[]): DataNode[] };
 }
 
 function memberRunOf(call: Call, recorded: Recorded): MemberRun {
@@ -98,9 +98,9 @@ function runOfOneMember(call: Call, recorded: Recorded): MemberRun {
 
 /** A run that is ready to be evaluated. */
 export interface PreparedRun {
-  readonly routine: Routine;
+  readonly prepared: PreparedCall;
   readonly values: readonly Node[];
-  /** Each recorded history by its name, from the routine's results. It throws if a member failed. */
+  /** Each recorded history by its name, from the prepared call's results. It throws if a member failed. */
   finish(results: readonly DataNode[]): [string, LabelledArray][];
 }
 
@@ -119,21 +119,21 @@ export async function prepareRun(call: Call, recorded: Recorded, options: Comput
     const { wanted, split } = fetchingPacked(call.bind(roots, blanks, run.inner, padding));
     run.batched = {
       shape,
-      routine: new Routine(
+      prepared: new PreparedCall(
         wanted,
         blanks.map(([, { node }]) => node),
       ),
       split,
     };
   }
-  const { routine, split } = run.batched;
+  const { prepared, split } = run.batched;
   const finish = (results: readonly DataNode[]): [string, LabelledArray][] => {
     const values = split(results).map((value, i) => padding?.cut(value, sweep.axesOf(roots[i][1])) ?? value);
     run.checks.judge(call, values.slice(recorded.size));
     const ofResults = axesOfResults(call, recorded);
     return [...recorded.keys()].map((name, i) => [name, wrap(values[i], ofResults[i])]);
   };
-  return { routine, values: leaves.map(([, { node }]) => node), finish };
+  return { prepared, values: leaves.map(([, { node }]) => node), finish };
 }
 
 function paddingFor(
@@ -157,6 +157,6 @@ export async function evaluateRun(
 ): Promise<[string, LabelledArray][]> {
   const spacings = spacingsOf(recorded);
   checkMemory(call, (name) => (call.setting.system.clock.last + 1) / (spacings.get(name) ?? Infinity));
-  const { routine, values, finish } = await prepareRun(call, recorded, options);
-  return finish(await routine.evaluate(values, options));
+  const { prepared, values, finish } = await prepareRun(call, recorded, options);
+  return finish(await prepared.evaluate(values, options));
 }

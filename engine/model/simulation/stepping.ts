@@ -1,6 +1,6 @@
 /** The job that takes some histories of a simulation through one segment. */
 import { type DataNode, filled, fromSource, type Node, pick, scalar, variable } from '../../graph/index.ts';
-import { type ComputeOptions, dispose, evaluate, persist, Routine } from '../../runtime/index.ts';
+import { type ComputeOptions, dispose, evaluate, PreparedCall, persist } from '../../runtime/index.ts';
 import { UNDISTURBED } from '../continuous/system.ts';
 import { mapValues } from '../definition/definition.ts';
 import { type Batched, blankFor } from '../lowering/batching.ts';
@@ -22,14 +22,14 @@ interface Feed {
 
 /** The loop for every segment of one kind, wherever it starts. Its parameters are the start, the feeds and the call's leaves. */
 interface SegmentLoop {
-  readonly routine: Routine;
+  readonly prepared: PreparedCall;
   readonly feeds: readonly Feed[];
   /** The histories whose windows are the first results. */
   readonly windowed: readonly string[];
   /** The histories whose recordings follow. */
   readonly recorded: readonly string[];
   readonly checks: Checks;
-  /** How many of the routine's first results stay on the device. */
+  /** How many of the prepared call's first results stay on the device. */
   readonly resident: number;
   split(values: readonly DataNode[]): DataNode[];
 }
@@ -40,7 +40,7 @@ export function stepping(stepper: Stepper, segment: Segment): Job {
   const { start, steps, computed } = segment;
   const isComputed = new Set(computed);
   requireStops(stepper, segment, isComputed);
-  const { routine, feeds, windowed, recorded, checks, resident, split } = loopFor(stepper, segment);
+  const { prepared, feeds, windowed, recorded, checks, resident, split } = loopFor(stepper, segment);
   const fed = feeds.map(({ history, rowsOf }) => rowsOf(stepper.track(history), start));
   const valuesWith = (rows: readonly Node[]): Node[] => [
     scalar(start, 'int32'),
@@ -49,8 +49,8 @@ export function stepping(stepper: Stepper, segment: Segment): Job {
   ];
 
   const compute = async (options: ComputeOptions): Promise<DataNode[]> => {
-    if (resident === 0) return split(await routine.evaluate(valuesWith(fed), options));
-    const results = await persist(routine.with(valuesWith(fed)), options);
+    if (resident === 0) return split(await prepared.evaluate(valuesWith(fed), options));
+    const results = await persist(prepared.with(valuesWith(fed)), options);
     const fetched = await evaluate(results.slice(resident), { ...options, onProgress: undefined });
     results.slice(resident).forEach(dispose);
     return [...results.slice(0, resident), ...split(fetched)];
@@ -60,7 +60,7 @@ export function stepping(stepper: Stepper, segment: Segment): Job {
     const again = fed.map((rows, i) =>
       wasAway[i] ? fromSource((before.get(feeds[i].history) as DataNode).source, rows.shape, rows.dtype) : rows,
     );
-    return routine.with(valuesWith(again)).slice(0, resident);
+    return prepared.with(valuesWith(again)).slice(0, resident);
   };
   const commit = (results: readonly DataNode[]): void => {
     checks.judge(call, results.slice(windowed.length + recorded.length));
@@ -171,6 +171,9 @@ function traceLoop(
   const roots = call.bind([...windows, ...recordings, ...checks.roots], inputs, inner);
   const resident = isResident ? windows.length : 0;
   const { wanted, split } = fetchingPacked(roots.slice(resident));
-  const routine = new Routine([...roots.slice(0, resident), ...wanted], [first, ...inputs.map(([, { node }]) => node)]);
-  return { routine, feeds, windowed, recorded, checks, resident, split };
+  const prepared = new PreparedCall(
+    [...roots.slice(0, resident), ...wanted],
+    [first, ...inputs.map(([, { node }]) => node)],
+  );
+  return { prepared, feeds, windowed, recorded, checks, resident, split };
 }

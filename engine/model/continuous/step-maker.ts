@@ -28,7 +28,7 @@ interface Span {
   readonly end: Node;
 }
 
-export class Stepper {
+export class StepMaker {
   readonly #system: System;
   readonly #equations: Equations;
   readonly #events?: Events;

@@ -10,7 +10,7 @@ interface Prepared {
 }
 
 /** A graph that is evaluated again and again with other values for some variables. A warm call never walks the graph. */
-export class Routine {
+export class PreparedCall {
   readonly #roots: readonly Node[];
   readonly #parameters: readonly Node[];
   #kinds: string | undefined;
