@@ -1,0 +1,4 @@
+import { testCases } from './cpu.ts';
+
+testCases('js', { long: true });
+testCases('wasm', { long: true });
