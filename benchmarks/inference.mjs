@@ -9,6 +9,7 @@ import { sampleTheophylline } from './inference/theophylline.mjs';
 import { machine, measure, ms, peakMemory, publish, rounded, table, timed } from './support/figures.mjs';
 
 const IN_BED = [3, 8, 26, 76, 225, 298, 258, 233, 189, 128, 68, 29, 14, 4];
+const TUNING = { adaptation: 'gradients', targetAcceptance: 0.9 };
 const here = (name) => fileURLToPath(new URL(name, import.meta.url));
 
 function sir({ stop, step, params, susceptible, infected }) {
@@ -142,10 +143,10 @@ async function filter() {
 }
 
 async function theophylline() {
-  const [time, { diagnostics }] = await timed(() => sampleTheophylline({ adaptation: 'gradients', seed: 1 }));
+  const [time, { diagnostics }] = await timed(() => sampleTheophylline({ ...TUNING, seed: 1 }));
   const { rHat, ess } = worstOf(diagnostics);
   return (
-    `The Theophylline model has 43 unknowns and 100 steps of \`rk4\`. With \`adaptation: 'gradients'\`, four chains of 1,000 draws ` +
+    `The Theophylline model has 43 unknowns and 100 steps of \`rk4\`. With \`adaptation: 'gradients'\` and \`targetAcceptance: 0.9\`,\nfour chains of 1,000 draws ` +
     `take ${rounded(time / 1000)} s\nand ${rounded(diagnostics.gradients)} gradients, with R-hat at most ${rHat}, an effective sample size of at least ${ess} ` +
     `and ${diagnostics.divergences} divergences.`
   );
