@@ -81,6 +81,9 @@ export function complete(context: CompletionContext): CompletionResult | null {
   ];
   const [[, options]] = choices.filter(([place]) => place.test(before));
   // A word that is whole needs no list, which would take the Enter that ends its line.
-  if (!explicit && options.some(({ label }) => label === word.text)) return null;
-  return { from: word.from, options };
+  const isWhole = (text: string): boolean => !explicit && options.some(({ label }) => label === text);
+  if (isWhole(word.text)) return null;
+  // Without `validFor`, each key leaves the list on show but deaf to clicks and Tab until it has been asked for again.
+  const validFor = (text: string): boolean => /^(?!\d)\p{ID_Continue}+$/u.test(text) && !isWhole(text);
+  return { from: word.from, options, validFor };
 }

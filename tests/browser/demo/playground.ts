@@ -54,8 +54,12 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     await expectText(page.locator('#problem'), /^Line 3, column 17\..*stride/);
     expect(await marksOf(page)).toEqual(['stri']);
 
+    // The list stays usable while the word is typed on, so a click that follows a key at once is taken.
+    const option = page.getByRole('option', { name: 'stride' });
+
+    await eventually(() => page.locator('.cm-tooltip-autocomplete:not([class*=disabled])').count()).toBe(1);
     await editor.pressSequentially('d');
-    await page.getByRole('option', { name: 'stride' }).click();
+    await option.dispatchEvent('mousedown');
     await page.getByRole('slider', { name: 'stride' }).waitFor();
     if (webgpu) await chooseBackend(page, webgpu);
     await eventually(() => currentValues(page, 'x')).toEqual([40]);
