@@ -1,10 +1,30 @@
-import type { Buffer, Plan, Repeat, Step } from '../compiler/index.ts';
+import type { Buffer, Plan, Repeat, ScheduledStep } from '../compiler/index.ts';
 import { costOf } from '../compiler/index.ts';
 
 /** How a backend gives a plan's buffers memory. */
 export interface Allocator<Memory> {
   allocate(buffer: Pick<Buffer, 'dtype' | 'length'>): Memory;
   release(memory: Memory): void;
+}
+
+interface PacedStep extends ScheduledStep {
+  /** How far the whole run has got, once a fraction of this step is done. */
+  progress(fraction: number): number;
+}
+
+const paced = new WeakMap<Plan, readonly PacedStep[]>();
+
+function pacedSteps(plan: Plan): readonly PacedStep[] {
+  let steps = paced.get(plan);
+  if (steps) return steps;
+  let total = 0;
+  steps = plan.schedule.map((scheduled) => {
+    const [before, cost] = [total, costOf([scheduled.step]) + 1];
+    total += cost;
+    return { ...scheduled, progress: (fraction: number) => (before + fraction * cost) / total };
+  });
+  paced.set(plan, steps);
+  return steps;
 }
 
 /** Which memory each buffer of a plan has, during one run. */
@@ -25,17 +45,14 @@ export class PlanMemory<Memory> {
     return this.#held.get(buffer) as Memory;
   }
 
-  /** The plan's steps, each with memory for its buffers, and with the part of the whole run that it spans. */
-  *steps(): Generator<{ step: Step; progress: (fraction: number) => number }> {
-    const { schedule } = this.#plan;
-    const costs = schedule.map(({ step }) => costOf([step]) + 1);
-    const total = costs.reduce((sum, cost) => sum + cost, 0);
-    let done = 0;
-    for (const [i, { step, allocate, release }] of schedule.entries()) {
-      for (const buffer of allocate) this.#held.set(buffer, this.#allocator.allocate(buffer));
-      yield { step, progress: (fraction) => (done + fraction * costs[i]) / total };
-      done += costs[i];
-      for (const buffer of release) this.#release(buffer);
+  /** The plan's steps, each with memory for its buffers while it is the current one. */
+  *steps(): Generator<PacedStep> {
+    const schedule = pacedSteps(this.#plan);
+    for (let i = 0; i < schedule.length; i++) {
+      const { allocate, release } = schedule[i];
+      for (let j = 0; j < allocate.length; j++) this.#held.set(allocate[j], this.#allocator.allocate(allocate[j]));
+      yield schedule[i];
+      for (let j = 0; j < release.length; j++) this.#release(release[j]);
     }
   }
 

@@ -70,8 +70,8 @@ export interface Engine {
   abort(job: Id): void;
   release(ids: readonly Id[]): void;
   stats(): Promise<Counters>;
-  /** Makes this worker one of the threads of another engine's `wasm` backend. */
-  serveThread(message: unknown): void;
+  /** Makes this worker one of the threads of another engine's `wasm` backend. With no message, it only gets ready. */
+  serveThread(message?: unknown): void;
 }
 
 /** What the engine may ask of the client. */

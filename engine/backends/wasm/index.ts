@@ -15,13 +15,12 @@ import type { CompiledBlocks } from './blocks/run.ts';
 import { bytesInMemory } from './codegen/memory-ops.ts';
 import { Heap } from './heap.ts';
 import { type CompiledKernel, KernelCache, sourceOf, sourceOfBlocks } from './kernel-cache.ts';
-import { Pool, type PoolOptions } from './pool.ts';
 import { type Allocation, type Machine, Run, valuesIn } from './run.ts';
 import { isSlight } from './shaping/tasks.ts';
 import { CPU_TARGET } from './target.ts';
+import { Pool, type PoolOptions } from './threads/pool.ts';
 
 export { CPU_TARGET } from './target.ts';
-export { serveThread } from './thread.ts';
 
 export interface WasmOptions extends PoolOptions {
   readonly counters: Counters;

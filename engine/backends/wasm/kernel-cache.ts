@@ -5,9 +5,10 @@ import { SliceSizer } from '../slices.ts';
 import { FrameLayout } from './blocks/layout.ts';
 import { blockFunctions } from './blocks/module.ts';
 import type { CompiledBlocks } from './blocks/run.ts';
-import { type KernelFunction, kernelFunctionOf, kernelFunctions } from './codegen/kernel-module.ts';
+import { kernelFunctions } from './codegen/kernel-module.ts';
 import { encodeModule, printModule, type WasmFunction } from './codegen/module.ts';
 import type { Heap } from './heap.ts';
+import { type KernelFunction, kernelFunctionOf } from './kernel-function.ts';
 import { shapeIntoTasks, shapePlainly, type Tasks } from './shaping/tasks.ts';
 
 const MOST_KERNELS = 1000;

@@ -18,7 +18,7 @@ import { type CompiledBlocks, runBlocks } from './blocks/run.ts';
 import { bufferSlot, OVERFLOW_SLOT, scalarSlot } from './codegen/kernel-module.ts';
 import type { Heap } from './heap.ts';
 import type { CompiledKernel } from './kernel-cache.ts';
-import type { Pool } from './pool.ts';
+import type { Pool } from './threads/pool.ts';
 
 /** Some milliseconds of work, or some tens while V8 still runs a new kernel's unoptimised code. */
 const COST_OF_A_SLICE = 6e7;

@@ -1,9 +1,9 @@
 import type { Backend, BackendName } from '../../backends/backend.ts';
 import { createJsBackend } from '../../backends/js/index.ts';
-import type * as Wasm from '../../backends/wasm/index.ts';
+import type { WasmOptions } from '../../backends/wasm/index.ts';
 import { whyNoWasm, whyNoWebgl, whyNoWebglHardware, whyNoWebgpu, whyNoWebgpuHardware } from './probes.ts';
 
-export interface StartOptions extends Wasm.WasmOptions {
+export interface StartOptions extends WasmOptions {
   readonly flushSubnormals: boolean;
 }
 
@@ -12,17 +12,6 @@ interface Row {
   /** Only GPU backends have this: why `auto` should leave one that works alone. */
   whyNoHardware?(): string | undefined | Promise<string | undefined>;
   start(options: StartOptions): Backend | Promise<Backend>;
-}
-
-let wasm: Promise<typeof Wasm> | undefined;
-
-/** The compiler is most of the worker's weight, and small arrays never need it. A failed fetch is tried again. */
-export function loadWasm(): Promise<typeof Wasm> {
-  wasm ??= import('../../backends/wasm/index.ts').catch((error) => {
-    wasm = undefined;
-    throw error;
-  });
-  return wasm;
 }
 
 /** In the order that `auto` prefers them. The build makes each dynamic import here a file of its own. */
@@ -37,7 +26,10 @@ export const BACKENDS: Record<BackendName, Row> = {
     whyNoHardware: whyNoWebglHardware,
     start: async (options) => (await import('../../backends/webgl/index.ts')).createWebglBackend(options),
   },
-  wasm: { whyAbsent: whyNoWasm, start: async (options) => (await loadWasm()).createWasmBackend(options) },
+  wasm: {
+    whyAbsent: whyNoWasm,
+    start: async (options) => (await import('../../backends/wasm/index.ts')).createWasmBackend(options),
+  },
   js: { whyAbsent: () => undefined, start: ({ counters }) => createJsBackend(counters) },
 };
 

@@ -1,6 +1,5 @@
 import { transfer } from 'comlink';
 import type { Counters, Picture } from '../../backends/backend.ts';
-import type { serveThread } from '../../backends/wasm/index.ts';
 import { BackendError, DeviceLostError } from '../../errors/index.ts';
 import type { HostArray } from '../../graph/index.ts';
 import {
@@ -14,7 +13,7 @@ import {
   type Reply,
   type Task,
 } from '../protocol.ts';
-import { isGpu, loadWasm } from './backends.ts';
+import { isGpu } from './backends.ts';
 import { choose, clause, type Route } from './choose.ts';
 import { Devices } from './devices.ts';
 import { drawResult } from './draw.ts';
@@ -46,6 +45,7 @@ class LocalEngine implements Engine {
   readonly #wanted = new Set<Id>();
   /** For each job, the results that the client may still be copying out of shared memory. */
   readonly #loans = new Map<Id, Resident[]>();
+  #thread: Promise<{ serveThread(message: unknown): void }> | undefined;
 
   constructor(host: Host) {
     this.#host = host;
@@ -96,8 +96,11 @@ class LocalEngine implements Engine {
     return this.#devices.counts();
   }
 
-  async serveThread(message: Parameters<typeof serveThread>[0]): Promise<void> {
-    return (await loadWasm()).serveThread(message);
+  /** A thread only runs kernels, so it is spared the compiler. */
+  async serveThread(message?: unknown): Promise<void> {
+    this.#thread ??= import('../../backends/wasm/threads/serve.ts');
+    const { serveThread } = await this.#thread;
+    if (message) serveThread(message);
   }
 
   async #attempt<T>(

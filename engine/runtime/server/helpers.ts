@@ -39,6 +39,7 @@ export class Helpers {
   /** A helper as a thread of the `wasm` backend. */
   async spawnThread(): ReturnType<WasmOptions['spawnThread']> {
     const { id, engine } = await this.#start();
+    await engine.serveThread();
     return { postMessage: (message) => engine.serveThread(message), terminate: () => this.#host.stopHelper?.(id) };
   }
 

@@ -5,7 +5,7 @@ import type { Sliced, SliceSizer } from '../../slices.ts';
 import { OVERFLOW_SLOT } from '../codegen/kernel-module.ts';
 import type { Heap } from '../heap.ts';
 import type { CompiledKernel } from '../kernel-cache.ts';
-import type { Pool } from '../pool.ts';
+import type { Pool } from '../threads/pool.ts';
 import { BLOCK_COUNT, CLAIMING, FINISHED, FIRST_FRAME, type FrameLayout, NEXT_BLOCK, STATE } from './layout.ts';
 
 export interface CompiledBlocks {

@@ -14,9 +14,6 @@ import { emitFunction, type Surroundings } from './function.ts';
 import { bytesInMemory } from './memory-ops.ts';
 import { type Instructions, instruction, type WasmFunction, type WasmType } from './module.ts';
 
-/** Runs tasks `from` up to `to`. `step` and `count` are the kernel's arguments of those names. */
-export type KernelFunction = (from: number, to: number, step: number, count: number) => void;
-
 /**
  * A launch leaves its other inputs at the start of memory, in slots of 8 bytes: a flag that the kernel sets on an int64
  * overflow, the address of each buffer as an int32, and each scalar as a float64.
@@ -102,18 +99,4 @@ export function kernelFunctions(kernel: Kernel, shaped: Shaped): WasmFunction[] 
   });
   module.addKernel(shaped, '');
   return module.finish();
-}
-
-/** Data that held a NaN once will likely hold one again, so from then on it is looked for from the start. */
-export function kernelFunctionOf({ exports }: WebAssembly.Instance): KernelFunction {
-  const { run, speculate } = exports as {
-    run: KernelFunction;
-    speculate?: (...args: Parameters<KernelFunction>) => number;
-  };
-  if (!speculate) return run;
-  let hasMetNaN = 0;
-  return (from, to, step, count) => {
-    hasMetNaN ||= speculate(from, to, step, count);
-    if (hasMetNaN) run(from, to, step, count);
-  };
 }

@@ -1,8 +1,8 @@
-import { invariant } from '../../graph/index.ts';
-import type { Heap } from './heap.ts';
+import { invariant } from '../../../graph/index.ts';
+import type { Heap } from '../heap.ts';
+import type { CompiledKernel } from '../kernel-cache.ts';
 import { JobQueue, MOST_CHUNKS } from './job-queue.ts';
-import type { CompiledKernel } from './kernel-cache.ts';
-import type { ThreadMessage } from './thread.ts';
+import type { ThreadMessage } from './serve.ts';
 
 export interface Thread {
   postMessage(message: unknown): void;
@@ -18,8 +18,8 @@ export interface PoolOptions {
 
 /** Below this many instructions, handing work over costs more than it saves. */
 const LEAST_COST_TO_SHARE = 60_000;
-/** Starting threads takes tens of milliseconds of CPU, so it waits until the work has been worth that. */
-const COST_BEFORE_STARTING = 5e7;
+/** A thread takes tens of milliseconds to start, on a core that is idle, so it starts once there is work to share. */
+const COST_BEFORE_STARTING = 1e6;
 /** Large jobs get several chunks a thread, which evens out threads that start late. */
 const COST_OF_A_CHUNK = 400_000;
 const CHUNKS_PER_THREAD = 8;

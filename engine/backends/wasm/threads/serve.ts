@@ -1,4 +1,4 @@
-import { type KernelFunction, kernelFunctionOf } from './codegen/kernel-module.ts';
+import { type KernelFunction, kernelFunctionOf } from '../kernel-function.ts';
 import { JobQueue } from './job-queue.ts';
 
 /** Hands a pool's thread one more kernel, with all that it needs to run it. */

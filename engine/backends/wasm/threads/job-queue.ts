@@ -1,4 +1,4 @@
-import type { KernelFunction } from './codegen/kernel-module.ts';
+import type { KernelFunction } from '../kernel-function.ts';
 
 /** Each field has a cache line to itself, so that threads spinning on one don't slow the others. */
 const LINE = 16;
