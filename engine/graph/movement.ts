@@ -1,6 +1,6 @@
 import { invariant } from './check.ts';
 import { checkSize, iota } from './leaves.ts';
-import type { AxisMap, Node } from './node.ts';
+import type { AxisMap, Node, ScatterNode } from './node.ts';
 import { range, type Shape, sameShape, sizeOf } from './shape.ts';
 import { checkSizeUnlessSparse } from './sparsity.ts';
 
@@ -150,4 +150,9 @@ export function scatter(values: Node, axis: number, positions: Node, length: num
   invariant(positions.dtype === 'int32' && values.dtype !== 'bool', 'a scatter adds numbers at int32 positions');
   const inputs = [values, broadcast(positions, values.shape), ...(starts ? [starts] : [])];
   return { kind: 'scatter', dtype: values.dtype, shape: checkSize(values.shape.with(axis, length)), inputs, axis };
+}
+
+/** As `scatter`, but each place gets the greatest of its values, passing over NaN. */
+export function scatterMax(values: Node, axis: number, positions: Node, length: number): Node {
+  return { ...(scatter(values, axis, positions, length) as ScatterNode), isMax: true };
 }

@@ -96,6 +96,8 @@ export interface GatherNode extends Base<'gather'> {
 /** `[values, positions, starts?]`, the transpose of a gather: zeros, with each value added at its position along `axis`. */
 export interface ScatterNode extends Base<'scatter'> {
   readonly axis: number;
+  /** In place of the sum, the greatest value that is not NaN, or NaN if there is none. For floats, and with no `starts`. */
+  readonly isMax?: true;
 }
 
 export type Reduction = 'sum' | 'prod' | 'min' | 'max';

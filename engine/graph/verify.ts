@@ -94,7 +94,8 @@ const RULES: { [N in Node as N['kind']]: Rule<N> } = {
     hasAxis(source, axis) &&
     positions.shape.length === source.shape.length &&
     broadcastTo(shape, [source.shape.with(axis, 1), positions.shape]),
-  scatter: ({ dtype, shape, axis }, values, positions, starts) =>
+  scatter: ({ dtype, shape, axis, isMax }, values, positions, starts) =>
+    (!isMax || (isFloat(dtype) && !starts)) &&
     (!starts || areStarts(starts, { shape }, axis)) &&
     dtype === values.dtype &&
     dtype !== 'bool' &&

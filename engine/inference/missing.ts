@@ -124,7 +124,11 @@ function passedOn(node: Node, masks: ReadonlyMap<Node, Mask>, varying: ReadonlyS
     case 'scan':
     case 'scatter': {
       const counts = { ...node, dtype: 'int32' as const, inputs: inputs.with(0, cast(spreading(), 'int32')) };
-      return mapIn('int32')('gt', counts.kind === 'scan' ? { ...counts, op: 'sum' } : counts, 0);
+      return mapIn('int32')(
+        'gt',
+        counts.kind === 'scan' ? { ...counts, op: 'sum' } : { ...counts, isMax: undefined },
+        0,
+      );
     }
     default:
       return undefined;

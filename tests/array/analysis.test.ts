@@ -108,6 +108,32 @@ describe('rolling', () => {
   });
 });
 
+describe.each([30, 40_000])('extremes of groups among %d labels', (length) => {
+  const padded = (head, rest, options) =>
+    array([...head, ...new Array(length - head.length).fill(rest)], [`i=0..${length - 1}`], options);
+  const inPairs = (a) => a.groupBy('i', (i) => Math.min(i >> 1, 3));
+
+  test.each(['js', 'wasm'])('tell infinities from gaps on %s', async (backend) => {
+    const groups = inPairs(padded([-Infinity, NaN, NaN, NaN, Infinity, 2], 1));
+    const values = async (a) => [...(await a.data({ backend }))];
+    expect(await values(groups.max())).toEqual([-Infinity, NaN, Infinity, 1]);
+    expect(await values(groups.min())).toEqual([-Infinity, NaN, 2, 1]);
+    expect(await values(groups.min({ skipna: false }))).toEqual([NaN, NaN, 2, 1]);
+  });
+
+  test('keep integers, unless a period is empty', () => {
+    const counts = padded([-3, 0, 0, 0, 2 ** 31 - 1, 5], 1, { dtype: 'int32' });
+    expect([inPairs(counts).max().dtype, ...flat(inPairs(counts).max())]).toEqual(['int32', 0, 0, 2 ** 31 - 1, 1]);
+    const times = Array.from({ length }, (_, i) => new Date(i + (i < 2 ? 0 : 2 * 864e5)));
+    expect(flat(counts.setLabels('i', times).resample('i', 'day').min())).toEqual([-3, NaN, 0]);
+  });
+
+  test('share their gradient among ties', () => {
+    const slope = grad((x) => inPairs(x).min().isel([0, 1, 2]).sum())(padded([1.5, 1.5, NaN, 2, 4, 3], 1));
+    expect(flat(slope.add(0)).slice(0, 7)).toEqual([0.5, 0.5, 0, 1, 0, 1, 0]);
+  });
+});
+
 describe('groupBy', () => {
   const people = array([1, 2, 4], ['geo=BE,JP,FR']);
   const regions = { FR: 'Europe', JP: 'Asia', US: 'America', BE: 'Europe' };

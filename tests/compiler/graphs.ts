@@ -148,6 +148,10 @@ export const GRAPHS = {
     g.scatter(sample([17, 6], t), 0, positions([17, 1], 5), 5),
     g.scatter(sample([3, 40], t), 1, positions([3, 40], 9), 9),
   ],
+  'scatters of the greatest': (t) => [
+    g.scatterMax(withNaNs(sample([17, 6], t)), 0, positions([17, 1], 5), 7),
+    g.scatterMax(withNaNs(sample([9000], t)), 0, positions([9000], 9), 10),
+  ],
   joins: (t) => [
     g.concat([sample([4, 9], t), mul(sample([4, 2], t), 2), g.filled([4, 1], 7, t)], 1),
     g.concat(

@@ -13,6 +13,7 @@ import {
   type Node,
   range,
   scatter,
+  scatterMax,
   sizeOf,
   startsOf,
 } from '../../graph/index.ts';
@@ -34,6 +35,13 @@ export class Grouping {
   constructor(codes: Int32Array, count: number) {
     this.codes = data(codes, [codes.length], 'int32');
     this.count = count;
+  }
+
+  get hasEmptyGroup(): boolean {
+    const isFilled = new Uint8Array(this.count);
+    const codes = this.codes.source.values as Int32Array;
+    for (let position = 0; position < codes.length; position++) isFilled[codes[position]] = 1;
+    return isFilled.includes(0);
   }
 
   /** `isFilled` tells which groups have a position, unless all do. */
@@ -90,8 +98,7 @@ export function aggregatePartition(
   const x = nodeOf(array, statistic);
   const skipNaN = checkFlag('skipna', skipna, true) && isFloat(x.dtype);
   // Adding one value at a time would lose too many of float32's digits.
-  const scatters =
-    x.shape[at] >= LONG_AXIS && fractionsOf(x.dtype) !== 'float32' && !['min', 'max', 'median'].includes(statistic);
+  const scatters = x.shape[at] >= LONG_AXIS && fractionsOf(x.dtype) !== 'float32' && statistic !== 'median';
   const aggregate = (scatters ? byScattering : bySegments)(x, partition, skipNaN, ddof);
   let result = aggregate(statistic);
   if (statistic === 'count') result = cast(result, 'int64');
@@ -104,10 +111,8 @@ export function aggregatePartition(
 function bySegments(x: Node, { at, grouping }: Partition, skipNaN: boolean, ddof: number): Aggregator {
   const { segmentation, isFilled } = grouping.segmentsFor(sizeOf(x.shape.with(at, 1)));
   return (statistic) => {
-    // Padding repeats a value, which an extreme doesn't notice.
-    const isExtreme = statistic === 'min' || statistic === 'max';
     const reduce = (layout: Omit<Cells, 'skipNaN'>): readonly Node[] =>
-      REDUCERS[statistic]({ ...layout, present: isExtreme ? undefined : layout.present, skipNaN }, { ddof });
+      REDUCERS[statistic]({ ...layout, skipNaN }, { ddof });
     const [result] = segmentation.reduce([x], at, reduce);
     if (!isFilled || statistic === 'sum' || statistic === 'count') return result;
     const mask = arrange(isFilled, x.shape.length, [at]);
@@ -122,7 +127,14 @@ function byScattering(x: Node, { at, groups, grouping }: Partition, skipNaN: boo
   const floats = cast(x, 'float64');
   const counts = total(filled(x.shape, 1, 'float64'));
   const means = map('div', total(floats), counts);
+  const extreme = (signed: (values: Node) => Node): Node => {
+    const best = signed(scatterMax(signed(floats), at, positions, groups.length));
+    if (!isFloat(x.dtype)) return grouping.hasEmptyGroup ? best : cast(best, x.dtype);
+    return skipNaN ? best : keepWhere(map('eq', total(cast(map('isnan', x), 'float64')), 0), best, NaN);
+  };
   return (statistic) => {
+    if (statistic === 'max') return extreme((values) => values);
+    if (statistic === 'min') return extreme((values) => map('neg', values));
     if (statistic === 'sum') return total(cast(x, accumulatorOf(x.dtype)));
     if (statistic !== 'std') return statistic === 'mean' ? means : counts;
     const deviations = keepWhere(known, map('sub', floats, gather(means, at, positions)), 0);

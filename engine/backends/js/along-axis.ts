@@ -39,14 +39,21 @@ export function gathering(source: Tensor, axis: number, positions: Tensor, out: 
   return () => rows.each(row);
 }
 
-export function scattering({ axis, dtype }: ScatterNode, values: Tensor, positions: Tensor, out: Tensor): Action {
+export function scattering(
+  { axis, dtype, isMax }: ScatterNode,
+  values: Tensor,
+  positions: Tensor,
+  out: Tensor,
+): Action {
   const stride = out.strides[axis];
   const add = eachElement([values, pinned(out, axis, values.shape), positions], (from, to, at) => {
     const place = to + positions.values[at] * stride;
-    out.values[place] += values.values[from];
+    const old = out.values[place];
+    const value = values.values[from];
+    out.values[place] = isMax ? (value > old || Number.isNaN(old) ? value : old) : old + value;
     if (dtype === 'int64' && Math.abs(out.values[place]) > LARGEST_EXACT_INTEGER) throw integerOverflow();
   });
-  return inTurn([() => out.values.fill(0), add]);
+  return inTurn([() => out.values.fill(isMax ? NaN : 0), add]);
 }
 
 /** Calls `visit` with the start of each line along `axis`, in `x` and in `out`. */

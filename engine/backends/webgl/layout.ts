@@ -45,7 +45,7 @@ export function layOut(program: Program, limits: Limits): Layout | string {
     const [values, places] = [scatter.inputs[0], scatter].map(({ shape }) => sizeOf(shape));
     return `the work adds ${values} values into ${places} places by position, and a WebGL shader cannot choose where it writes`;
   }
-  const roots = rewrite(program.roots, (node) => (node.kind === 'scatter' ? asSum(node) : node));
+  const roots = rewrite(program.roots, (node) => (node.kind === 'scatter' ? asReduction(node) : node));
   const layOutWith = (registerStates: number): Layout | string => {
     const plan = planProgram({ ...program, roots }, { ...TARGET, buffersPerKernel: limits.textures, registerStates });
     return intoDraws(plan, limits);
@@ -57,12 +57,15 @@ export function layOut(program: Program, limits: Limits): Layout | string {
 
 const comparisonsFor = ({ inputs, shape, axis }: ScatterNode): number => sizeOf(inputs[0].shape) * shape[axis];
 
-/** Each place adds up the values whose position is its own. */
-function asSum({ inputs, shape, axis, dtype }: ScatterNode): Node {
+/** Each place reduces the values whose position is its own. */
+function asReduction({ inputs, shape, axis, dtype, isMax }: ScatterNode): Node {
   const rank = shape.length + 1;
   const [values, positions] = inputs.map((input) => arrange(input, rank, range(rank - 1).with(axis, rank - 1)));
   const isOwn = map('eq', positions, positionsAlong(shape[axis], axis, rank));
-  return reduce('sum', map('where', isOwn, values, literal(0, dtype)), [rank - 1]);
+  if (!isMax) return reduce('sum', map('where', isOwn, values, literal(0, dtype)), [rank - 1]);
+  const counts = map('and', isOwn, map('not', map('isnan', values)));
+  const greatest = reduce('max', map('where', counts, values, literal(-Infinity, dtype)), [rank - 1]);
+  return map('where', reduce('max', counts, [rank - 1]), greatest, literal(NaN, dtype));
 }
 
 function intoDraws(plan: Plan, limits: Limits): Layout | string {

@@ -38,16 +38,23 @@ const TYPICAL_ACTIVITY = 1 / 16;
 /** Each place is added to by one item, in order, so no atomics are needed and the result is repeatable. */
 export function scatterKernels(node: ScatterNode, out: Buffer, read: Reader, target: Target): Kernel[] {
   const [values, , starts] = node.inputs;
-  if (sizeOf(values.shape) === 0) return [clearing(out)];
+  if (sizeOf(values.shape) === 0) return [clearing(out, node)];
   if (starts && node.dtype !== 'int64') return [bySegments(node, out, new Lowering(target.device, read))];
-  const gate = target.device === 'cpu' ? gateOf(values, node.axis) : undefined;
-  return gate ? [clearing(out), byEvents(node, gate, out, read, target)] : byChunks(node, out, read, target);
+  const gate = target.device === 'cpu' && !node.isMax ? gateOf(values, node.axis) : undefined;
+  return gate ? [clearing(out, node), byEvents(node, gate, out, read, target)] : byChunks(node, out, read, target);
 }
 
-function clearing(out: Buffer): Kernel {
+function clearing(out: Buffer, { isMax }: ScatterNode): Kernel {
   const { counters, index } = spaceOf([out.length]);
-  return finishKernel({ name: 'clear', counters, effects: [store(out, index[0], constant(0, out.dtype))] });
+  return finishKernel({
+    name: 'clear',
+    counters,
+    effects: [store(out, index[0], constant(isMax ? NaN : 0, out.dtype))],
+  });
 }
+
+const greaterOf = (old: Expr, value: Expr): Expr =>
+  apply('where', apply('or', apply('lt', old, value), apply('isnan', old)), value, old);
 
 /** `after` is the counter of the innermost loop. */
 function addTo(out: Buffer, place: Expr, value: Expr, after: Variable): Expr {
@@ -109,7 +116,10 @@ function byChunks(node: ScatterNode, out: Buffer, read: Reader, target: Target):
   const first = times(chunk, length);
   const from = lines.index.with(axis, plus(first, counter));
   const place = flatten([chunk, ...lines.index.with(axis, lowering.at(positions, from))], [count, ...shape]);
-  const add = addTo(partials, place, lowering.at(values, from), counter);
+  const value = lowering.at(values, from);
+  const add = node.isMax
+    ? store(partials, place, greaterOf(load(partials, place, counter), value))
+    : addTo(partials, place, value, counter);
   const to = apply('minimum', minus(int(values.shape[axis]), first), length);
   const effects = [serialLoop({ counter, to, effects: [add] })];
   const adding = finishKernel({
@@ -118,13 +128,20 @@ function byChunks(node: ScatterNode, out: Buffer, read: Reader, target: Target):
     effects,
     diverges: true,
   });
-  return [clearing(partials), adding, ...(count > 1 ? totalling(partials, out, target) : [])];
+  return [clearing(partials, node), adding, ...(count > 1 ? totalling(node, partials, out, target) : [])];
 }
 
-function totalling(partials: Buffer, out: Buffer, target: Target): Kernel[] {
+function totalling({ isMax, dtype }: ScatterNode, partials: Buffer, out: Buffer, target: Target): Kernel[] {
   const { counters, index } = spaceOf([out.length]);
   const chunk = newCounter(partials.length / out.length);
-  const total = reduceOver('sum', chunk, load(partials, plus(linear([[chunk, out.length]]), index[0])));
+  const partial = load(partials, plus(linear([[chunk, out.length]]), index[0]));
+  const variable = newVariable(dtype);
+  const greatest = (): Expr =>
+    serialLoop({
+      counter: chunk,
+      states: [{ variable, initial: constant(NaN, dtype), next: greaterOf(variable, partial) }],
+    });
+  const total = isMax ? finalValue(greatest(), 0) : reduceOver('sum', chunk, partial);
   return splitReductions({ name: 'scatter totals', counters, effects: [store(out, index[0], total)] }, target).map(
     finishKernel,
   );

@@ -131,7 +131,8 @@ function selectRanks(roots: readonly Node[]): readonly Node[] {
 /** A GPU adds many values into many places by sorting them first. Positions that a loop doesn't change are sorted once. */
 function sortScatters(roots: readonly Node[], target: Target): Node[] {
   return rewrite(roots, (node) => {
-    const isSerial = node.kind === 'scatter' && !node.inputs[2] && chunkLengthOf(node, target) > LONGEST_SERIAL_SCATTER;
+    if (node.kind !== 'scatter' || node.inputs[2] || node.isMax) return node;
+    const isSerial = chunkLengthOf(node, target) > LONGEST_SERIAL_SCATTER;
     return isSerial && node.shape[node.axis] > LONGEST_SERIAL_SCATTER ? sortedScatter(node) : node;
   });
 }

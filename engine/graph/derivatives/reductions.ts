@@ -1,6 +1,6 @@
 import { cast, map } from '../elementwise.ts';
-import { arrange, broadcast } from '../movement.ts';
-import type { Node, ReduceNode, ScanNode } from '../node.ts';
+import { arrange, broadcast, gather, scatter } from '../movement.ts';
+import type { Node, ReduceNode, ScanNode, ScatterNode } from '../node.ts';
 import { reduce, scan } from '../reductions.ts';
 import { range, sizeOf } from '../shape.ts';
 import { chain, except, mapIn, only, sumTo } from './algebra.ts';
@@ -33,6 +33,14 @@ export function throughReduce(node: ReduceNode, cotangent: Node): Node {
   // Ties share the cotangent equally.
   const isExtreme = f('eq', x, restore(node, node));
   return only(isExtreme, f('div', spread, count(isExtreme)));
+}
+
+/** How much each of a scatter's values counts in the greatest at its position. Ties share equally. */
+export function sharesOfMax(node: ScatterNode): Node {
+  const [{ axis, shape, dtype }, [values, positions]] = [node, node.inputs];
+  const isExtreme = map('eq', values, gather(node, axis, positions));
+  const ties = scatter(cast(isExtreme, dtype), axis, positions, shape[axis]);
+  return only(isExtreme, mapIn(dtype)('div', 1, gather(ties, axis, positions)));
 }
 
 export function throughScan(node: ScanNode, cotangent: Node): Node {

@@ -4,7 +4,7 @@ import type { MapNode, Node } from '../node.ts';
 import { rowOf } from '../ops/index.ts';
 import { chain, mapIn, sumTo } from './algebra.ts';
 import { throughGather, throughView } from './movement.ts';
-import { factorsOf, throughFactor, throughReduce, throughScan, weightsOf } from './reductions.ts';
+import { factorsOf, sharesOfMax, throughFactor, throughReduce, throughScan, weightsOf } from './reductions.ts';
 
 /** The cotangent of input `i` from that of the node, or `undefined` where it is zero. */
 type Rule<N extends Node> = (node: N, cotangent: Node, i: number) => Node | undefined;
@@ -26,7 +26,10 @@ const RULES: { [N in Ruled as N['kind']]: Rule<N> } = {
   },
   gather: ({ inputs: [source, positions, starts], axis }, cotangent) =>
     throughGather(source.shape, axis, positions, cotangent, starts),
-  scatter: ({ inputs, axis }, cotangent) => gather(cotangent, axis, inputs[1]),
+  scatter: (node, cotangent) => {
+    const spread = gather(cotangent, node.axis, node.inputs[1]);
+    return node.isMax ? chain(spread, sharesOfMax(node)) : spread;
+  },
   reduce: (node, cotangent, i) => {
     const factors = factorsOf(node);
     if (!factors) return throughReduce(node, cotangent);

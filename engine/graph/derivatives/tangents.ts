@@ -2,11 +2,11 @@
 import { cast, map, type Operand } from '../elementwise.ts';
 import { literal } from '../leaves.ts';
 import { broadcast } from '../movement.ts';
-import type { MapNode, Node, ReduceNode, ScanNode } from '../node.ts';
+import type { MapNode, Node, ReduceNode, ScanNode, ScatterNode } from '../node.ts';
 import { rowOf } from '../ops/index.ts';
 import { reduce, scan } from '../reductions.ts';
 import { chain, except, mapIn, only, total, zerosLike } from './algebra.ts';
-import { throughReduce } from './reductions.ts';
+import { sharesOfMax, throughReduce } from './reductions.ts';
 
 /** A node's derivative along one direction, of the node's shape and dtype. `undefined` is zero. */
 export type Tangent = Node | undefined;
@@ -23,8 +23,9 @@ export function tangentOf(node: Node, tangents: readonly Tangent[]): Tangent {
     case 'view':
     case 'reshape':
     case 'gather':
-    case 'scatter':
       return first && { ...node, inputs: node.inputs.with(0, first) };
+    case 'scatter':
+      return first && ofScatter(node, first);
     case 'concat':
       return { ...node, inputs: node.inputs.map((part, i) => tangents[i] ?? zerosLike(part)) };
     case 'reduce':
@@ -62,6 +63,11 @@ function ofReduce(node: ReduceNode, tangent: Node): Node {
   if (node.op === 'sum') return reduce('sum', node.skipNaN ? except(map('isnan', x), tangent) : tangent, node.axes);
   const partials = throughReduce(node, broadcast(literal(1, node.dtype), node.shape));
   return reduce('sum', chain(tangent, partials), node.axes);
+}
+
+function ofScatter(node: ScatterNode, tangent: Node): Node {
+  const { isMax, ...sum } = node;
+  return { ...sum, inputs: node.inputs.with(0, isMax ? chain(tangent, sharesOfMax(node)) : tangent) };
 }
 
 function ofScan(node: ScanNode, tangent: Node): Node {
