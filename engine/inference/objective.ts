@@ -21,11 +21,12 @@ import {
   reshape,
   sizeOf,
   slice,
+  substitute,
   variable,
 } from '../graph/index.ts';
 import { type ComputeOptions, evaluate, type Problem } from '../runtime/index.ts';
 import { refuseDiscreteDraws } from './checks.ts';
-import { derive, type Transform, WITH_GRADIENTS } from './derive.ts';
+import { derive, deriveCall, type Transform, WITH_GRADIENTS } from './derive.ts';
 import { countOf } from './layout.ts';
 import { skipMissingOnly } from './missing.ts';
 import { gaussNewton } from './squares.ts';
@@ -49,13 +50,21 @@ export function problemOf(target: Target, { value, observations, residuals = [] 
   const sources = sourcesOf(target);
   for (const [i, { name }] of unknowns.entries()) refuseDiscreteDraws(quote(name), sources[i], value);
   const fed = pointsOf(target, chains);
-  const point = chains ? variable(fed.shape.slice(0, 2), dtype) : fed;
   const outputs = [value, observations ?? spreadOver(0, members, dtype), ...finiteChecksOf(target, value).values()];
   const strict = skipMissingOnly([...residuals, ...outputs], sources);
-  const { values, calls } = partsOfPoint(target, point);
-  const transform = intoRows(residuals.length, members.size);
-  const roots = derive(transform, intoLoop(strict), sources, values, new Map([[CALLS, calls]]));
-  return { roots: chains ? batch(roots, point, fed) : roots, unknowns: [fed] };
+  const transform: Transform = {
+    key: `rows ${residuals.length} ${sources.length}`,
+    apply([callCount, ...roots], [points]) {
+      const free = roots.splice(0, sources.length);
+      const point = chains ? variable(points.shape.slice(0, 2), dtype) : points;
+      const { values, calls } = partsOfPoint(target, point);
+      const bindings = new Map([...free.map((source, i): [Node, Node] => [source, values[i]]), [callCount, calls]]);
+      const rows = substitute([rowsOf(roots, free, residuals.length, members.size)], bindings);
+      return chains ? batch(rows, point, points) : rows;
+    },
+  };
+  const call = deriveCall(transform, [CALLS, ...sources, ...intoLoop(strict)], [variable(fed.shape, dtype)], [fed]);
+  return { call, unknowns: [fed] };
 }
 
 /** The input that a solver fills. */
@@ -75,23 +84,18 @@ export function partsOfPoint({ unknowns }: Unknowns, point: Node): { values: Nod
 }
 
 /** Takes some residuals, then the value, the observations and the checks. */
-const intoRows = (residuals: number, members: number): Transform => ({
-  key: `rows ${residuals} ${members}`,
-  apply(roots, sources) {
-    const { outputs, gradients, curvature } = residuals
-      ? gaussNewton(roots.slice(0, residuals), roots.slice(residuals), sources, members)
-      : { ...differentiate(roots, sources), curvature: undefined };
-    const [cost, counted, ...checks] = outputs;
-    const checked = checks.reduce((x, holds) => mapIn(x.dtype)('where', holds, x, NaN), cost);
-    const rows = [...gradients, checked, counted, ...(curvature ? [curvature] : [])];
-    return [
-      concat(
-        rows.map((x) => reshape(x, [sizeOf(x.shape) / members, members])),
-        0,
-      ),
-    ];
-  },
-});
+function rowsOf(roots: readonly Node[], sources: readonly Node[], residuals: number, members: number): Node {
+  const { outputs, gradients, curvature } = residuals
+    ? gaussNewton(roots.slice(0, residuals), roots.slice(residuals), sources, members)
+    : { ...differentiate(roots, sources), curvature: undefined };
+  const [cost, counted, ...checks] = outputs;
+  const checked = checks.reduce((x, holds) => mapIn(x.dtype)('where', holds, x, NaN), cost);
+  const rows = [...gradients, checked, counted, ...(curvature ? [curvature] : [])];
+  return concat(
+    rows.map((x) => reshape(x, [sizeOf(x.shape) / members, members])),
+    0,
+  );
+}
 
 const withoutViews = (node: Node): Node =>
   node.kind === 'view' || node.kind === 'reshape' ? withoutViews(node.inputs[0]) : node;

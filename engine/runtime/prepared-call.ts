@@ -7,6 +7,8 @@ import type { ComputeOptions } from './settings.ts';
 interface Prepared {
   readonly call: Call;
   readonly positions: ReadonlyMap<Node, number>;
+  /** Tiny work is done on this thread, with no call. */
+  readonly isForWorker: boolean;
 }
 
 /** A graph that is evaluated again and again with other values for some variables. A warm call never walks the graph. */
@@ -16,7 +18,7 @@ export class PreparedCall {
   #kinds: string | undefined;
   #prepared: Prepared | undefined;
 
-  /** The roots are all different. */
+  /** To be evaluated, the roots must all be different. */
   constructor(roots: readonly Node[], parameters: readonly Node[]) {
     this.#roots = roots;
     this.#parameters = parameters;
@@ -27,18 +29,30 @@ export class PreparedCall {
     return substitute(this.#roots, new Map(this.#parameters.map((parameter, i) => [parameter, values[i]])));
   }
 
-  /** As `evaluate(this.with(values))`. */
-  evaluate(values: readonly Node[], options: ComputeOptions): Promise<DataNode[]> {
-    const kinds = values.map((value) => (value.kind === 'literal' ? value.value : value.kind)).join();
-    if (kinds !== this.#kinds) [this.#kinds, this.#prepared] = [kinds, this.#prepare(values)];
-    if (!this.#prepared) return evaluate(this.with(values), options);
-    const { call, positions } = this.#prepared;
+  /** As `toCall(this.with(values))`. */
+  callWith(values: readonly Node[]): Call {
+    const prepared = this.#preparedFor(values);
+    if (!prepared) return toCall(this.with(values));
+    const { call, positions } = prepared;
     const filled = <T extends Node>(node: T): T => (values[positions.get(node) ?? -1] as T) ?? node;
     const scalars = Float64Array.from(call.numbers, (number) => filled(number).value);
-    return evaluateCall({ ...call, inputs: call.inputs.map(filled), scalars }, this.#roots, options);
+    return { ...call, inputs: call.inputs.map(filled), scalars };
   }
 
-  /** Values that are still to be computed would change the program, and tiny work is done on this thread. */
+  /** As `evaluate(this.with(values))`. */
+  evaluate(values: readonly Node[], options: ComputeOptions): Promise<DataNode[]> {
+    return this.#preparedFor(values)?.isForWorker
+      ? evaluateCall(this.callWith(values), this.#roots, options)
+      : evaluate(this.with(values), options);
+  }
+
+  #preparedFor(values: readonly Node[]): Prepared | undefined {
+    const kinds = values.map((value) => (value.kind === 'literal' ? value.value : value.kind)).join();
+    if (kinds !== this.#kinds) [this.#kinds, this.#prepared] = [kinds, this.#prepare(values)];
+    return this.#prepared;
+  }
+
+  /** Values that are still to be computed would change the program. */
   #prepare(values: readonly Node[]): Prepared | undefined {
     if (values.some(({ kind }) => kind !== 'data' && kind !== 'scalar' && kind !== 'literal')) return undefined;
     const blanks = values.map(({ kind, shape, dtype }, i): Node => {
@@ -46,7 +60,7 @@ export class PreparedCall {
       return kind === 'data' ? fromSource({}, shape, dtype) : { kind: 'scalar', dtype, shape, inputs: [], value: NaN };
     });
     const roots = this.with(blanks);
-    if (roots.some(({ kind }) => kind === 'data') || isTiny(roots)) return undefined;
-    return { call: toCall(roots), positions: new Map(blanks.map((blank, i) => [blank, i])) };
+    const isForWorker = !roots.some(({ kind }) => kind === 'data') && !isTiny(roots);
+    return { call: toCall(roots), positions: new Map(blanks.map((blank, i) => [blank, i])), isForWorker };
   }
 }

@@ -1,4 +1,4 @@
-import { type DataNode, type Node, toCall } from '../graph/index.ts';
+import type { Call, DataNode } from '../graph/index.ts';
 import type { TASKS } from '../solvers/index.ts';
 import { submit } from './client/submit.ts';
 import type { ComputeOptions } from './settings.ts';
@@ -8,7 +8,7 @@ type Outcome<Name extends keyof Tasks> = Awaited<ReturnType<Tasks[Name]>>;
 
 /** A graph seen as a function from some of its inputs to its roots. */
 export interface Problem {
-  readonly roots: readonly Node[];
+  readonly call: Call;
   /** Their own values are only placeholders. One that the roots don't depend on is allowed. */
   readonly unknowns: readonly DataNode[];
 }
@@ -16,11 +16,10 @@ export interface Problem {
 /** Runs a solver in the worker, beside the one compiled program that it calls over and over. */
 export async function solve<Name extends keyof Tasks>(
   name: Name,
-  { roots, unknowns }: Problem,
+  { call, unknowns }: Problem,
   settings: Parameters<Tasks[Name]>[1],
   options: ComputeOptions = {},
 ): Promise<Outcome<Name>> {
-  const call = toCall(roots);
   const positionsOf = ({ source }: DataNode): number[] =>
     call.inputs.flatMap((input, position) => (input.source === source ? position : []));
   return submit<unknown, Outcome<Name>>(call, options, {

@@ -2,7 +2,18 @@
 import { nodeOf } from '../../array/index.ts';
 import { ModelError } from '../../errors/index.ts';
 import { batchDependents } from '../../graph/batch.ts';
-import { broadcast, concat, iota, literal, type Node, range, reduce, substitute, variable } from '../../graph/index.ts';
+import {
+  broadcast,
+  concat,
+  iota,
+  literal,
+  type Node,
+  range,
+  reduce,
+  substitute,
+  toCall,
+  variable,
+} from '../../graph/index.ts';
 import { evaluate, solve } from '../../runtime/index.ts';
 import type { Posterior, SampleSettings } from '../../solvers/index.ts';
 import { countOf } from '../layout.ts';
@@ -46,7 +57,7 @@ export async function byParticles(
   // The solver's rows for the derivatives and the count of squares stay empty.
   const empty = (rows: number): Node => broadcast(literal(0, dtype), [rows, chains]);
   const roots = [concat([empty(countOf(target)), broadcast(costs, [1, chains], [1]), empty(1)], 0)];
-  const found = await solve('sample', { roots, unknowns: [fed] }, settings, options);
+  const found = await solve('sample', { call: toCall(roots), unknowns: [fed] }, settings, options);
   if (found) return found;
 
   const starts = target.unknowns.map(({ given, own }) => spreadOver(given, own, dtype));
