@@ -6,6 +6,9 @@ import { type Shape, sizeOf } from './shape.ts';
 /** Kernels index with int32. */
 export const MAX_VALUES = 2 ** 31 - 1;
 
+/** A large model has a hundred thousand 0-d leaves, which share this. */
+const NONE: readonly never[] = [];
+
 let mostValues = MAX_VALUES;
 
 /** Builds a graph that will be rewritten before it runs, such as whole histories for summaries. Check the result's sizes. */
@@ -40,11 +43,11 @@ export function fromSource(source: Source, shape: Shape, dtype: RealDType): Data
 }
 
 export function scalar(value: number, dtype: RealDType, isOperand = false): Node {
-  return { kind: 'scalar', dtype, shape: [], inputs: [], value: convert(value, dtype), isOperand };
+  return { kind: 'scalar', dtype, shape: NONE, inputs: NONE, value: convert(value, dtype), isOperand };
 }
 
 export function literal(value: number, dtype: RealDType): Node {
-  return { kind: 'literal', dtype, shape: [], inputs: [], value: convert(value, dtype) };
+  return { kind: 'literal', dtype, shape: NONE, inputs: NONE, value: convert(value, dtype) };
 }
 
 export function iota(length: number): Node {

@@ -1,5 +1,6 @@
 import { isPlainObject } from '../../errors/index.ts';
 import type { Span } from '../../formula/index.ts';
+import { postorder } from '../../graph/index.ts';
 import type { LawName, Stream } from './laws.ts';
 
 /** Where in a formula a term was written. */
@@ -140,23 +141,15 @@ export const objectOf = <T>(keys: readonly string[], values: readonly T[]): Reco
 
 /** Every term that the roots reach, each after its arguments. A long sum is deep, so this doesn't recurse. */
 export function termsOf(roots: readonly (Term | undefined)[], skip?: (term: Term) => boolean): Term[] {
-  const order = new Set<Term>();
-  const pending = roots.filter((root) => root !== undefined).reverse();
-  while (pending.length > 0) {
-    const last = pending[pending.length - 1];
-    const waiting = last.args.filter((arg) => !order.has(arg) && !skip?.(arg));
-    if (waiting.length === 0) order.add(pending.pop() as Term);
-    for (const arg of waiting.reverse()) pending.push(arg);
-  }
-  return [...order];
+  const given = roots.filter((root) => root !== undefined);
+  return postorder(given, ({ args }) => (skip && args.some(skip) ? args.filter((arg) => !skip(arg)) : args));
 }
 
 /** Folds a rule from its leaves. `results` holds what is known already, and may be shared between rules. */
 export function fold<T>(root: Term, step: (term: Term, args: T[]) => T, results = new Map<Term, T>()): T {
-  for (const each of termsOf([root], (arg) => results.has(arg))) {
-    if (results.has(each)) continue;
-    const args = each.args.map((arg) => results.get(arg) as T);
-    results.set(each, step(each, args));
+  const resultOf = (arg: Term): T => results.get(arg) as T;
+  for (const each of postorder([root], (term) => (results.has(term) ? [] : term.args))) {
+    if (!results.has(each)) results.set(each, step(each, each.args.map(resultOf)));
   }
   return results.get(root) as T;
 }
