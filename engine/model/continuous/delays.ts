@@ -19,7 +19,7 @@ import { and, frozen, int, largest, not, or, positionsIn, smallest, whole } from
 import { choose, flatten } from './records.ts';
 import { polynomial, type Segment } from './stages.ts';
 import type { Switch } from './switches.ts';
-import type { Delay, Moment, System } from './system.ts';
+import type { Delay, DynamicalSystem, Moment } from './system.ts';
 import type { Layout } from './vectors.ts';
 
 /** With more lags than this in one delay, error control passes the echoes sooner than a cut for each would. */
@@ -56,7 +56,7 @@ export interface Past extends Ledger {
 }
 
 /** `degree` is that of the method's dense output. */
-export function emptyPast(system: System, t: Node, y: readonly Node[], layout: Layout, degree: number): Past {
+export function emptyPast(system: DynamicalSystem, t: Node, y: readonly Node[], layout: Layout, degree: number): Past {
   const rows = 2 ** Math.ceil(Math.log2(Math.max(2, system.delaySteps)));
   const tape = (like: Node): Node => broadcast(literal(0, system.dtype), [rows, ...like.shape]);
   const curves = y.map((value, state) => {
@@ -109,7 +109,7 @@ export interface Delayed {
 }
 
 /** A delay's value at a moment within a step of length `h`. */
-export function lookBack(system: System, delay: Delay, now: Moment, h: Node, past: Past): Delayed {
+export function lookBack(system: DynamicalSystem, delay: Delay, now: Moment, h: Node, past: Past): Delayed {
   const f = mapIn(system.dtype);
   const { ring, origin, count } = past;
   const rows = ring.start.shape[0];

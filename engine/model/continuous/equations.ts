@@ -3,7 +3,7 @@ import { broadcast, inOrder, map, mapIn, type Node, sizeOf, substitute, variable
 import { type Delayed, emptyPast, lookBack, type Past } from './delays.ts';
 import { flatten, mapNodes, unflatten, zip } from './records.ts';
 import { expand, lockSwitches, type Switch } from './switches.ts';
-import type { System } from './system.ts';
+import type { DynamicalSystem } from './system.ts';
 import { TABLEAUS } from './tableaus.ts';
 import { Layout, type Vector } from './vectors.ts';
 
@@ -39,7 +39,7 @@ export class Equations {
   #slope?: Vector;
 
   /** `like` gives the states' shapes. */
-  constructor(system: System, like: readonly Node[]) {
+  constructor(system: DynamicalSystem, like: readonly Node[]) {
     const { dtype, method, delays, events } = system;
     const tableau = TABLEAUS[method];
     const blankLike = (x: Node): Node => variable(x.shape, x.dtype);
@@ -128,7 +128,7 @@ export class Equations {
   }
 }
 
-function layoutOf({ method }: System, like: readonly Node[], rules: readonly (Node | undefined)[]): Layout {
+function layoutOf({ method }: DynamicalSystem, like: readonly Node[], rules: readonly (Node | undefined)[]): Layout {
   const moves = like.map(({ shape }, state) => rules[state] !== undefined && sizeOf(shape) > 0);
   const moving = like.filter((_, state) => moves[state]);
   const hasArrays = moving.some(({ shape }) => shape.length > 0);

@@ -29,7 +29,7 @@ import {
 } from './arithmetic.ts';
 import type { Equations, Point } from './equations.ts';
 import { repeat } from './records.ts';
-import type { System, Trigger } from './system.ts';
+import type { DynamicalSystem, Trigger } from './system.ts';
 import type { Vector } from './vectors.ts';
 
 /** More firings than this at one instant, besides one for each event, are an endless cascade. */
@@ -95,11 +95,11 @@ export interface Settled {
 }
 
 export class Events {
-  readonly #system: System;
+  readonly #system: DynamicalSystem;
   readonly #equations: Equations;
   readonly #timetables: readonly (Timetable | undefined)[];
 
-  constructor(system: System, equations: Equations) {
+  constructor(system: DynamicalSystem, equations: Equations) {
     this.#system = system;
     this.#equations = equations;
     this.#timetables = system.events.map(({ trigger }) => timetableOf(trigger));

@@ -8,13 +8,13 @@ import { byHazard } from './hazard.ts';
 import { type Draws, drawsAt, Propensities } from './propensities.ts';
 import { choose, flatten, mapNodes, repeat, unflatten } from './records.ts';
 import {
+  type DynamicalSystem,
   FAILURES,
   type Failure,
   failureOf,
   type Integrator,
   type Progress,
   type ReactionSystem,
-  type System,
   UNDISTURBED,
 } from './system.ts';
 
@@ -35,7 +35,7 @@ class DirectMethod {
     this.#system = system;
     if (system.events.length === 0) return;
     const zero = literal(0, system.dtype);
-    const still: System = {
+    const still: DynamicalSystem = {
       ...system,
       method: 'euler',
       derivatives: ({ y }) => y.map(() => undefined),

@@ -8,6 +8,7 @@ import { failing, isSound } from './course.ts';
 import { integrator } from './integrator.ts';
 import { drawsAt, Propensities } from './propensities.ts';
 import {
+  type DynamicalSystem,
   type Event,
   FAILURES,
   failureOf,
@@ -15,7 +16,6 @@ import {
   type Moment,
   type Progress,
   type ReactionSystem,
-  type System,
   UNDISTURBED,
 } from './system.ts';
 
@@ -25,7 +25,7 @@ const EXTRA_STATES = 3;
 /** The hazard is near 1, so this is an error in a reaction's time as a share of the mean wait. */
 const TOLERANCES = { float32: 1e-4, float64: 1e-7 };
 
-function asEquations(system: ReactionSystem, count: number): System {
+function asEquations(system: ReactionSystem, count: number): DynamicalSystem {
   const f = mapIn(system.dtype);
   const own = ({ t, y }: Moment): Moment => ({ t, y: y.slice(0, count) });
   const ratesAt = (now: Moment): Propensities => new Propensities(system, own(now));

@@ -16,12 +16,12 @@ import { choose, flatten, repeat, unflatten, zip } from './records.ts';
 import { valueAfter } from './stages.ts';
 import { StepMaker } from './step-maker.ts';
 import {
+  type DynamicalSystem,
   FAILURES,
   type Failure,
   failureOf,
   type Integrator,
   type Progress,
-  type System,
   UNDISTURBED,
 } from './system.ts';
 import { TABLEAUS } from './tableaus.ts';
@@ -34,14 +34,14 @@ const OF_STATES = [FAILURES.collapsedStep, FAILURES.tooManySteps, FAILURES.notFi
 
 /** A system made ready to step. */
 class Integration {
-  readonly #system: System;
+  readonly #system: DynamicalSystem;
   readonly #equations: Equations;
   readonly #events?: Events;
   readonly #isAdaptive: boolean;
   /** Whether steps pass over stops. If not, the rules may change at each stop. */
   readonly #passesStops: boolean;
 
-  constructor(system: System, like: readonly Node[]) {
+  constructor(system: DynamicalSystem, like: readonly Node[]) {
     this.#system = system;
     this.#equations = new Equations(system, like);
     this.#events = system.events.length > 0 ? new Events(system, this.#equations) : undefined;

@@ -10,7 +10,7 @@ import { linearise } from './linear/index.ts';
 import { type Cut, locate } from './locate.ts';
 import { choose } from './records.ts';
 import { type Field, type Step, takeStep } from './stages.ts';
-import { FAILURES, type System } from './system.ts';
+import { type DynamicalSystem, FAILURES } from './system.ts';
 import { TABLEAUS, type Tableau, withDenseError } from './tableaus.ts';
 
 /** From this many nodes in one evaluation of the slope, the stages are a loop. */
@@ -29,7 +29,7 @@ interface Span {
 }
 
 export class StepMaker {
-  readonly #system: System;
+  readonly #system: DynamicalSystem;
   readonly #equations: Equations;
   readonly #events?: Events;
   readonly #tableau: Tableau;
@@ -40,7 +40,7 @@ export class StepMaker {
   readonly bound: Node;
   readonly #longest?: Node;
 
-  constructor(system: System, equations: Equations, events: Events | undefined, from: Node, to: Node) {
+  constructor(system: DynamicalSystem, equations: Equations, events: Events | undefined, from: Node, to: Node) {
     const { nodes, readsTime } = equations.measure();
     const tableau = TABLEAUS[system.method];
     const horizon = tableau.error && system.horizon;

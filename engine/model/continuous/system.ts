@@ -41,7 +41,7 @@ export interface Event {
  * Each function is called once or twice, on variables. It may read any node from outside: params, or the values of
  * other histories at the two stops, which it holds or interpolates by `t`.
  */
-export interface System {
+export interface DynamicalSystem {
   readonly dtype: RealDType;
   readonly method: 'adaptive' | 'stiff' | 'euler' | 'heun' | 'rk4';
   /** One for each state, broadcast to its shape; `undefined` for a state that only events change. */
@@ -71,7 +71,7 @@ export interface Reaction {
 }
 
 /** What is simulated exactly, firing by firing. */
-export interface ReactionSystem extends Pick<System, 'dtype' | 'events' | 'maxSteps'> {
+export interface ReactionSystem extends Pick<DynamicalSystem, 'dtype' | 'events' | 'maxSteps'> {
   readonly reactions: readonly Reaction[];
   /** The key of the reactions' stream of draws. */
   readonly words: Words;
@@ -129,7 +129,7 @@ export const failureOf = ([code, culprit, time]: readonly Node[]): Failure => ({
 export const UNDISTURBED = 3;
 
 /** `integrator.ts` is one, and is loaded on demand. */
-export interface Integrator<S = System> {
+export interface Integrator<S = DynamicalSystem> {
   /** The first stop, after the events that fire at it. */
   begin(system: S, t: Node, y: readonly Node[]): Progress;
   /** From one stop to the next. */

@@ -1,5 +1,5 @@
 /** The methods, as data. */
-import type { System } from './system.ts';
+import type { DynamicalSystem } from './system.ts';
 
 type Row = readonly number[];
 
@@ -131,7 +131,7 @@ const RODAS5P: Tableau = {
   },
 };
 
-export const TABLEAUS: Record<System['method'], Tableau> = {
+export const TABLEAUS: Record<DynamicalSystem['method'], Tableau> = {
   euler: EULER,
   heun: HEUN,
   rk4: RK4,

@@ -15,7 +15,7 @@ import {
 } from '../../graph/index.ts';
 import {
   type Delay,
-  type System as Equations,
+  type DynamicalSystem,
   type Event,
   type Integrator,
   type Moment,
@@ -48,7 +48,7 @@ import { totalOf } from './runge-kutta.ts';
 import type { Numbering } from './sweep.ts';
 import { type LoweredEvent, type LoweredReaction, memoryName, type SolverUnit } from './units.ts';
 
-export type AnyIntegrator = Integrator<Equations | ReactionSystem>;
+export type AnyIntegrator = Integrator<DynamicalSystem | ReactionSystem>;
 
 export async function loadIntegrator({ method }: SolverUnit): Promise<AnyIntegrator> {
   return method === 'gillespie'
@@ -167,7 +167,11 @@ export class Solver {
     return operateIn(dtype, 'where', [isEarly, this.#origin.pastAtTime(name, then), known]);
   }
 
-  #equations(framing: Framing, stop: Node, forces: readonly (Node | undefined)[] = []): Equations | ReactionSystem {
+  #equations(
+    framing: Framing,
+    stop: Node,
+    forces: readonly (Node | undefined)[] = [],
+  ): DynamicalSystem | ReactionSystem {
     const context = this.#context;
     const { system, dtype, solver } = context;
     const { method, histories, events, reactions, delays } = this.#unit;
