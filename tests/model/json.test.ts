@@ -10,10 +10,10 @@ import {
   resume,
   sequence,
 } from 'ordinate';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { expectClose, modelOf, sir, valuesOf } from './helpers.ts';
 import { seededRuns } from './seeded-models.ts';
-import { dosed, stored, storedOptions } from './stored-model.ts';
+import { dosed, feedback, feedbackOptions, stored, storedOptions } from './stored-model.ts';
 
 const sample = (name) => readFileSync(new URL(`samples/${name}.json`, import.meta.url), 'utf8');
 const expected = await stored.run(storedOptions);
@@ -156,6 +156,23 @@ describe('snapshots', () => {
 
   test('version 1 loads', async () => {
     await expectToFinish(await resume(sample('snapshot-1')));
+  });
+
+  test('version 1 has its wrong feedback through a compressed kernel computed again, and keeps the rest', async () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const sim = await resume(sample('feedback-1'));
+    const x = await sim.read('x');
+    expect(warn.mock.calls.join()).toMatch(/wrong values for 'x', 'echo', 'total', 'v':/);
+    expect([x.axes.names, sim.curIndex, sim.history('echo').isLocked]).toEqual([['time', 'pop'], 8, true]);
+    expect(valuesOf(await sim.read('count'))).toEqual([0, 1, 2, 3, 7, 8, 9, 10, 11]);
+
+    sim.history('echo').unlock();
+    await sim.advance({ to: 2 });
+    const whole = await feedback.run({ seed: feedbackOptions.seed });
+    for (const name of ['x', 'echo', 'total', 'v']) expectClose(await sim.read(name), whole.get(name));
+    // [1, 2] projects to [2, -1.8], which comes back as [1.64, 2.8] at each of two lags.
+    expectClose(x.sub(whole.drive.isel({ time: 1 })).isel({ time: 1 }), [0.5 + 0.2 * 1.64, 1 + 0.2 * 2.8]);
   });
 
   test('damage names the history and field', async () => {

@@ -52,6 +52,40 @@ export const storedOptions = {
   record: { 'cohorts.people': { every: 2 }, 'cohorts.births': 'all', 'source.xi': 'last' },
 };
 
+const pops = array([1, 2], ['pop=a,b']);
+const modes = array(
+  [
+    [1, 0.2],
+    [0.5, -1],
+  ],
+  ['pop=a,b', 'mode=u,v'],
+);
+
+/**
+ * Version 1 gave `x`, `echo` and `v` the axis `mode`. Its sample was made from this with `feedbackOptions`: 4 steps, 7
+ * assigned to `count`, 4 more steps, and `echo` locked.
+ */
+export const feedback = model({
+  time,
+  kernels: {
+    B: compressedKernel(boxKernel({ stop: 0.25 }), { into: modes, out: modes }),
+    E: compressedKernel(exponentialKernel({ decay: 0.5 }), { into: modes, out: modes }),
+  },
+  histories: {
+    count: { init: 0, update: 'count[k-1] + 1' },
+    drive: { init: 0, update: '0.5 * drive[k-1] + normal()' },
+    x: { init: pops, update: '0.5 * x[k-1] + convolve(x, B) + drive[k]' },
+    echo: { update: '2 * x[k]' },
+    total: { update: 'sum(x[k])' },
+    v: { init: pops, past: 0, derivative: 'convolve(v, E)' },
+  },
+});
+
+export const feedbackOptions = {
+  seed: 3,
+  record: { count: 'all', drive: 'last', x: 'all', echo: 'all', total: 'all', v: 'all' },
+};
+
 /** Uses what version 2 added. Its samples were made from this, the snapshot at time 2. */
 export const dosed = model({
   time: axis('time', [0, 0.5, 2, 3, 7]),

@@ -1,13 +1,14 @@
 import { type LabelJSON, labelFromJSON, labelToJSON, readStored, storedField } from '../../axes/index.ts';
-import { checkOptions, FormatError, isPlainObject, LimitError, quote } from '../../errors/index.ts';
+import { checkOptions, FormatError, isPlainObject, LimitError, listOf, quote, warn } from '../../errors/index.ts';
 import { allocate, data, type HostArray, type RealDType } from '../../graph/index.ts';
 import { SOLVER_OPTIONS } from '../definition/methods.ts';
 import { definitionToJSON, type ModelJSON, mapEntries, storedEntries } from '../definition/model-json.ts';
 import { itemsOf } from '../definition/params.ts';
 import { valueFromJSON, valueToJSON } from '../definition/rule-json.ts';
 import type { Call } from '../lowering/call.ts';
+import { miscomputed } from './snapshot-1.ts';
 import type { Stepper, StepperOptions } from './stepper.ts';
-import type { Track } from './track.ts';
+import { Track } from './track.ts';
 
 type Stored = Record<string, unknown>;
 
@@ -110,21 +111,59 @@ export function optionsOfSnapshot(stored: Stored): StepperOptions {
   };
 }
 
-/** Fills the new tracks of a stepper from a snapshot. */
-export function restoreTracks(stepper: Stepper, stored: Stored): void {
-  const { tracks, system } = stepper;
+/**
+ * Fills the new tracks of a stepper from a snapshot, and throws at once if it is damaged. What has to be computed again
+ * takes the stepper's first turn, which the promise waits for.
+ */
+export function restoreTracks(stepper: Stepper, stored: Stored): Promise<void> {
+  const { tracks, system, call } = stepper;
   stepper.isDisturbed = stored.isDisturbed === true;
   const histories = new Map(Object.entries(storedField<Stored>(stored, 'histories', isPlainObject)));
-  // Memory in another form, from an integrator that has changed since, starts again and catches up along the kept stops.
-  const hasMemory = stored.memory === formOfMemory(stepper.call);
-  for (const [name, track] of tracks) {
-    if (!hasMemory && !system.equations.has(name)) continue;
+  const fieldsOf = (name: string): Stored => {
     const fields = histories.get(name);
     const format = `${stored.format}'s history ${quote(name)}`;
     if (!isPlainObject(fields)) throw new FormatError(`This ${format} is missing.`);
-    restoreTrack(track, { ...fields, format }, system.clock.last);
+    return { ...fields, format };
+  };
+  const wrong = stored.version === 1 ? miscomputed(call) : new Set<string>();
+  if (wrong.size > 0) return recompute(stepper, wrong, fieldsOf);
+  // Memory in another form, from an integrator that has changed since, starts again and catches up along the kept stops.
+  const hasMemory = stored.memory === formOfMemory(call);
+  for (const [name, track] of tracks) {
+    if (hasMemory || system.equations.has(name)) restoreTrack(track, fieldsOf(name), system.clock.last);
   }
+  return Promise.resolve();
 }
+
+/** Takes the `wrong` histories from the origin to where the snapshot has them, and restores the others. */
+function recompute(stepper: Stepper, wrong: ReadonlySet<string>, fieldsOf: (name: string) => Stored): Promise<void> {
+  const { tracks, system } = stepper;
+  const { last } = system.clock;
+  const targets = new Map([...wrong].map((name) => [name, cursorOf(fieldsOf(name), last)]));
+  const locked = [...wrong].filter((name) => fieldsOf(name).isLocked === true);
+  const restored = new Map<string, Track>();
+  for (const [name, track] of tracks) {
+    if (wrong.has(name) || !system.equations.has(name)) continue;
+    // A history that has dropped stops is computed too, for its readers' sake, and then replaced.
+    const own = track.shape.every === 1 ? track : new Track(track.shape, track.cursor);
+    restoreTrack(own, fieldsOf(name), last);
+    restored.set(name, own);
+  }
+  warn(
+    `This snapshot has wrong values for ${listOf(system.names.filter((name) => wrong.has(name)))}: its version gave the ` +
+      'inner axes of a compressedKernel to the histories that feed back through it. They are computed again from the ' +
+      "origin, with the snapshot's params and seed. If you changed those on the way, or wrote values by hand, run it again.",
+    FormatError,
+  );
+  return stepper.inTurn(async () => {
+    await stepper.reach(targets, {}, { toHost: true });
+    for (const [name, track] of restored) tracks.set(name, track);
+    for (const name of locked) stepper.track(name).isLocked = true;
+  });
+}
+
+const cursorOf = (stored: Stored, last: number): number =>
+  storedField(stored, 'cursor', (at) => Number.isInteger(at) && Number(at) >= -1 && Number(at) <= last);
 
 function restoreTrack(track: Track, stored: Stored, last: number): void {
   const { axes, dtype, every, byEvents } = track.shape;
@@ -142,11 +181,7 @@ function restoreTrack(track: Track, stored: Stored, last: number): void {
     return values;
   };
 
-  const cursor = storedField<number>(
-    stored,
-    'cursor',
-    (at) => Number.isInteger(at) && Number(at) >= -1 && Number(at) <= last,
-  );
+  const cursor = cursorOf(stored, last);
   const padding = valuesOf('padding', (list) => Number.isInteger(rowsIn(list)));
   const origin = valuesOf('origin', ({ length }) => length === 0 || length === size);
   const latest = valuesOf('latest', (list) => Number.isInteger(rowsIn(list)) && rowsIn(list) <= cursor + 1);
