@@ -242,3 +242,17 @@ test('parts are found through the relationships, in any case; CRLF is LF; format
   });
   expect(summary(await readExcel(book)).axes.flat(2)).toEqual(['a', 'two\nlines', 'b', new Date('2024-03-31')]);
 });
+
+test('a narrow sheet keeps its header above rows that lack their values', async () => {
+  const rows = [
+    ['g', 'year', 'value'],
+    ['A', 2020],
+    ['A', 2021],
+    ['B', 2020, 3],
+  ];
+  const { axes, values } = summary(await readExcel(workbook(rows), { wide: false }));
+  expect([axes.flat(2), values.flat()]).toEqual([
+    ['g', 'A', 'B', 'year', 2020, 2021],
+    [NaN, NaN, 3, NaN],
+  ]);
+});

@@ -1,11 +1,7 @@
 import { configure, fromRecords, type LabelledArray } from 'ordinate';
 import { inspectTable, readCsv, readHdf, writeHdf } from 'ordinate/io';
 import { expect, expectTypeOf, onTestFinished, test } from 'vitest';
-import { bytes, failure, summary } from './support.ts';
-
-const csv = (text: string, options = {}) => readCsv(bytes(text), options);
-const layout = (a) => [...a.axes].map((axis) => `${axis.name ?? ''}=${axis.labels.join()}`).join(' ');
-const flat = (a) => [...a.dataSync()];
+import { bytes, csv, failure, flat, layout, summary, warnings } from './support.ts';
 
 const TIDY = 'Entity,Code,Year,Rate\nA,AA,2020,2\nA,AA,2019,1\nB,,2019,3\nB,,2020,4\n';
 const CASES = 'Province,Country,Lat,1/22/20,1/23/20\n,A,1.5,1,2\nN,B,3.5,1,1\nS,B,5.5,2,3\n';
@@ -79,11 +75,25 @@ test.each([
   expect(await failure(csv(text, options))).toMatch(message);
 });
 
+const diagonal = (count: number) =>
+  `name,code,value\n${Array.from({ length: count }, (_, i) => `n${i},c${i},${i}\n`).join('')}`;
+
 test('columns that go together are refused, with options that give a full array', async () => {
-  const text = `name,code,value\n${Array.from({ length: 50 }, (_, i) => `n${i},c${i},${i}\n`).join('')}`;
-  expect(await failure(csv(text, { wide: false }))).toMatch(/'name' and 'code' go together.*axes: \['name'\]/);
-  expect((await csv(text, { axes: ['name'] })).shape).toEqual([50]);
+  const advice = /LimitError.*'name' and 'code' go together.*axes: \['name'\]/;
+  expect(await failure(csv(diagonal(1001), { wide: false }))).toMatch(advice);
+  expect(await failure(csv(diagonal(50), { axes: ['name', 'code'] }))).toMatch(advice);
+  expect((await csv(diagonal(50), { axes: ['name'] })).shape).toEqual([50]);
 });
+
+test.each([{ wide: false }, { nbAxes: 3 }, { indexCol: [0, 1] }])(
+  'a small diagonal is read with %j',
+  async (options) => {
+    const warned = warnings();
+    const values = flat(await csv(diagonal(50), options));
+    expect(values).toEqual(Array.from({ length: 2500 }, (_, i) => (i % 51 === 0 ? i / 51 : NaN)));
+    expect(warned()).toMatch(/go together.*fillValue: NaN/);
+  },
+);
 
 test('axes that a file declares may be sparse, and a table may have no rows', async () => {
   const rows = Array.from({ length: 50 }, (_, i) => `n${i},c${i},${i}\n`).join('');
@@ -160,22 +170,4 @@ test('a season that crosses the new year keeps its years', async () => {
     'geo,date,year,month,v\nA,2019-12-31,2019,12,1\nA,2020-01-01,2020,1,2\nB,2020-01-01,2020,1,3\n',
   );
   expect(dated.axes.names).toEqual(['geo', 'date']);
-});
-
-test.each([
-  ['2019-12,2020-01', ['2019-12-01', '2020-01-01']],
-  ['2019Q4,2020Q1', ['2019-10-01', '2020-01-01']],
-  ['2019-W52,2020-W01', ['2019-12-23', '2019-12-30']],
-  ['2010-11,2011-12', undefined],
-  ['2020-01,2020-Q2', undefined],
-])('parseDates and the periods %s', async (periods, firsts) => {
-  const { labels } = (await csv(`t,${periods}\n,1,2\n`, { parseDates: true })).axis('t');
-  expect(labels).toEqual(firsts?.map((text) => new Date(text)) ?? periods.split(','));
-});
-
-test('a clock of twelve hours', async () => {
-  const a = await csv('t,01/13/2020 12:00:00 AM,01/13/2020 12:30:00 PM,01/13/2020 1:00:00 pm\n,1,2,3\n', {
-    parseDates: true,
-  });
-  expect(a.axis('t').labels).toEqual(['00:00', '12:30', '13:00'].map((time) => new Date(`2020-01-13T${time}Z`)));
 });

@@ -3,8 +3,9 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { unzipSync } from 'fflate';
-import { OrdinateError } from 'ordinate';
-import { expect, onTestFinished } from 'vitest';
+import { configure, OrdinateError } from 'ordinate';
+import { readCsv } from 'ordinate/io';
+import { expect, onTestFinished, vi } from 'vitest';
 
 export const bytes = (text: string) => new TextEncoder().encode(text);
 export const text = (content: Uint8Array) => new TextDecoder().decode(content);
@@ -25,6 +26,10 @@ export function scratch() {
   return (name = '') => path.join(folder, name);
 }
 
+export const csv = (content: string, options = {}) => readCsv(bytes(content), options);
+export const layout = (a) => [...a.axes].map((axis) => `${axis.name ?? ''}=${axis.labels.join()}`).join(' ');
+export const flat = (a) => [...a.dataSync()];
+
 /** All that a file should keep of an array, in a form that `toEqual` can compare. */
 export const summary = (a) => ({
   axes: [...a.axes].map((axis) => [axis.name, [...axis.labels]]),
@@ -39,6 +44,14 @@ export async function failure(work: Promise<unknown>) {
   );
   expect(error).toBeInstanceOf(OrdinateError);
   return `${error.name}: ${error.message}`;
+}
+
+/** Gives a function that returns the warnings of this test so far, a line each. */
+export function warnings() {
+  configure({ warnings: 'warn' });
+  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+  onTestFinished(() => warn.mockRestore());
+  return () => warn.mock.calls.join('\n');
 }
 
 export const onlyOrdinateErrors = (work: Promise<unknown>) =>

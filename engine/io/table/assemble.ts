@@ -1,17 +1,19 @@
 import { densify, type LabelledArray, type Metadata, wrapHost } from '../../array/index.ts';
-import { Axis, type Label, Labels, periodStarts } from '../../axes/index.ts';
-import { ArgumentError, FormatError, LimitError, quote } from '../../errors/index.ts';
+import { Axis, type Label, Labels } from '../../axes/index.ts';
+import { ArgumentError, FormatError, LimitError, quote, warn } from '../../errors/index.ts';
+import { sizeOf } from '../../graph/index.ts';
 import { restoreAxes } from '../files/stamp.ts';
 import { LayoutError, readingOf, spellOptions } from './advice.ts';
 import type { Body } from './body.ts';
 import { contentOf } from './content.ts';
-import { parseDates } from './dates.ts';
+import { dateReader, parseDates } from './dates.ts';
 import { joinDuplicates } from './duplicates.ts';
 import type { Header } from './header.ts';
 import { parseLabels } from './labels.ts';
 import { SCALAR_LABEL } from './layout.ts';
 import { isNumeral } from './notation.ts';
 import type { ColumnOptions, TableOptions, Traits } from './options.ts';
+import { periodFormat } from './periods.ts';
 import { entangled, type Factor, independent } from './relations.ts';
 import type { Key, Rows } from './rows.ts';
 
@@ -25,7 +27,12 @@ export interface Table {
   /** The names of the columns that `axes` alone would take for values. */
   numeric?: readonly string[];
   meta?: Metadata;
+  /** Whether its columns have their roles by their places, as in LArray's layouts, and not by their names. */
+  isByPosition?: boolean;
 }
+
+/** An array with this many values takes 8 MB, which does no harm even if nearly all are missing. */
+const MOST_HARMLESS = 1e6;
 
 /** The name of the column of values, or the names of those along the header. */
 export function valueNames({ texts, valueColumns, across }: Header): string | string[] {
@@ -38,7 +45,7 @@ export function assemble(table: Table, options: TableOptions, traits: Traits): L
   const { rows, header, body, factors } = table;
   const { stamp = {} } = traits;
   const { lines } = body;
-  if (options.fillValue === undefined && !traits.stamp && !header.isDeclared) refuseEntangled(table);
+  if (options.fillValue === undefined && !traits.stamp && !header.isDeclared) checkEntangled(table);
   const axes = axesOf(table, options, traits);
   const read = { content: contentOf(rows, header, body, options.dtype ?? stamp.dtype), factors, count: lines.length };
   const joined = options.duplicates ? joinDuplicates(read, options.duplicates) : read;
@@ -63,21 +70,23 @@ function adviceFor({ header, factors, numeric }: Table, axes: readonly Factor[])
   return readingOf(axes, valueNames(header), numeric ?? counts);
 }
 
-function refuseEntangled(table: Table): void {
+/** A small array that the layout asks for may be meant, as a diagonal matrix is, so it gets a warning alone. */
+function checkEntangled(table: Table): void {
   const { rows, header, body, factors } = table;
   const pair = entangled(factors, body.lines.length);
   if (!pair) return;
   const reading = adviceFor(table, independent(factors, [], body.lines.length));
   const shape = [...factors.map(({ keys }) => keys), ...header.across].map(({ length }) => length);
-  const error = new LimitError(
+  const message =
     `${rows.where(header.line)}: the columns ${quote(pair[0].name)} and ${quote(pair[1].name)} go together, so an array of ` +
-      `${shape.join(' x ')} with an axis for each would be nearly all NaN. Choose the columns with ${spellOptions(reading)}. ` +
-      'To have that array all the same, pass fillValue: NaN, and maxCells if it is large.',
-  );
-  throw Object.assign(error, { reading });
+    `${shape.join(' x ')} with an axis for each is nearly all NaN. Choose the columns with ${spellOptions(reading)}. ` +
+    'If that array is what you want, pass fillValue: NaN';
+  if (table.isByPosition && sizeOf(shape) <= MOST_HARMLESS) warn(`${message}.`, LimitError);
+  else throw Object.assign(new LimitError(`${message}, and maxCells if it is large.`), { reading });
 }
 
-function axesOf({ rows, header, body, factors }: Table, options: TableOptions, traits: Traits): Axis[] {
+function axesOf(table: Table, options: TableOptions, traits: Traits): Axis[] {
+  const { rows, header, body, factors } = table;
   const { across, valueColumns, line } = header;
   const { dateFormat, columnAxis = [] } = options;
   const given = [columnAxis].flat();
@@ -115,7 +124,8 @@ function axesOf({ rows, header, body, factors }: Table, options: TableOptions, t
   ];
   const hasDates = labels.some((own) => own.some((label) => label instanceof Date));
   // Beside an axis of days, one of months or quarters is more often a list of vintages or contracts.
-  if (options.parseDates && !hasDates) labels = labels.map(periodsAsDates);
+  if (options.parseDates && !dateFormat && !hasDates)
+    labels = labels.map((own, i) => periodsAsDates(own, names[i] ?? '', table));
   if (dateFormat && !hasDates) {
     const firsts = labels.map((own) => quote(own[0])).join(', ');
     throw new FormatError(
@@ -125,10 +135,20 @@ function axesOf({ rows, header, body, factors }: Table, options: TableOptions, t
   return labels.map((own, i) => new Axis(names[i] || null, Labels.of(own)));
 }
 
-/** Weeks, months or quarters as their first days. */
-function periodsAsDates(labels: Label[]): Label[] {
-  const starts = periodStarts(labels);
-  return starts && firstRepeat(starts) < 0 ? starts.map((start) => new Date(start)) : labels;
+/** Weeks, months or quarters as their first days. In LArray's layouts they stay text until `dateFormat` asks for them. */
+function periodsAsDates(labels: Label[], name: string, { rows, header, meta, isByPosition }: Table): Label[] {
+  const format = periodFormat(labels, name, meta);
+  if (!format) return labels;
+  const dates = (labels as string[]).map(dateReader(format));
+  const where = rows.where(header.line);
+  const stray = labels[dates.indexOf(undefined)];
+  if (stray !== undefined) {
+    warn(`${where}: ${quote(stray)} is no date of the form ${quote(format)}, so its axis stays text.`, FormatError);
+  } else if (isByPosition) {
+    const cure = `For the first day of each period, pass dateFormat: ${quote(format)}.`;
+    warn(`${where}: labels such as ${quote(labels[0])} are not days, so they stay text. ${cure}`, FormatError);
+  } else if (firstRepeat(dates.map(Number)) < 0) return dates as Date[];
+  return labels;
 }
 
 function firstRepeat(items: readonly unknown[]): number {

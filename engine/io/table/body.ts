@@ -1,12 +1,12 @@
 import { checkCells } from '../../array/index.ts';
-import { FormatError, quote } from '../../errors/index.ts';
+import { FormatError, quote, warn } from '../../errors/index.ts';
 import { range } from '../../graph/index.ts';
 import type { Task } from '../files/task.ts';
 import { Codes } from './codes.ts';
 import type { Header } from './header.ts';
 import { Lines, Positions } from './list.ts';
 import { otherMark } from './notation.ts';
-import { isNote } from './notes.ts';
+import { isLikelyNote, isNote } from './notes.ts';
 import { type Key, type Rows, seekPast, textsOf, widthOf } from './rows.ts';
 import type { Values } from './values.ts';
 
@@ -41,6 +41,8 @@ export class Body {
   /** The labels of the current row. */
   readonly #keys: Key[];
   #held: Held[] = [];
+  /** A warning of the first held row, if that is only likely to be a note. */
+  #doubt?: string;
 
   constructor(rows: Rows, header: Header, values: Values, rules: BodyRules) {
     const used = new Set([...header.labelColumns, ...header.valueColumns, ...header.ignored]);
@@ -67,6 +69,7 @@ export class Body {
       if (this.#header.isAssumed && !this.#rules.duplicates && this.labels[0].distinct.keys.length < this.lines.length)
         return;
     }
+    if (this.#doubt) warn(this.#doubt, FormatError);
   }
 
   /** Growing step by step would touch, and copy, three times the memory. */
@@ -132,14 +135,20 @@ export class Body {
   #isNote(hasFault: boolean): boolean {
     if (this.lines.length === 0 || !this.#rules.mayHaveNotes) return false;
     const rows = this.#rows;
-    return isNote({
+    const row = {
       texts: textsOf(rows).filter(Boolean),
       hasFault,
       isAsWide: widthOf(rows) === this.#header.texts.length,
       isSetApart: rows.line > this.lines.last + 1 && !this.lines.hasGaps,
       followsNote: this.#held.length > 0,
       labels: this.labels[0]?.distinct.keys ?? [],
-    });
+    };
+    if (isNote(row)) return true;
+    if (rows.length > 1 || !isLikelyNote(row)) return false;
+    this.#doubt =
+      `${rows.where(rows.line)}: ${quote(row.texts[0])} is left out as a note. If it is a label, the file is cut short. ` +
+      'An empty line above a note settles it.';
+    return true;
   }
 
   #release(): void {

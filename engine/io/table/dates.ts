@@ -1,3 +1,4 @@
+import { dateOf } from '../../axes/index.ts';
 import { ArgumentError, FormatError, quote } from '../../errors/index.ts';
 
 const MONTHS = 'january february march april may june july august september october november december'.split(' ');
@@ -13,7 +14,10 @@ const TOKENS: Readonly<Record<string, string>> = {
   M: String.raw`(?<month>\d\d?)`,
   DD: String.raw`(?<day>\d\d?)`,
   D: String.raw`(?<day>\d\d?)`,
-  Q: '(?<quarter>[1-4])',
+  WW: String.raw`(?<week>\d\d?)`,
+  W: String.raw`(?<week>\d\d?)`,
+  Q: '0?(?<quarter>[1-4])',
+  S: '0?(?<semester>[12])',
   HH: String.raw`(?<hour>\d\d?)`,
   H: String.raw`(?<hour>\d\d?)`,
   mm: String.raw`(?<minute>\d\d)`,
@@ -32,18 +36,22 @@ export function dateReader(format: string): (text: string) => Date | undefined {
       `dateFormat must have a year and no field twice, as in 'M/D/YYYY' or 'DD.MM.YY HH:mm', but is ${quote(format)}.`,
     );
   }
+  if (source.includes('(?<week>') && fields.length > 2)
+    throw new ArgumentError(`A dateFormat with a week has a year and nothing else, but it is ${quote(format)}.`);
   const pattern = new RegExp(`^${source}$`, 'i');
   return (text) => {
     const found = pattern.exec(text)?.groups;
     if (!found) return undefined;
-    const { year, monthName, quarter = 1, day = 1, half, minute = 0, second = 0 } = found;
+    const { year, monthName, semester = 1, week, day = 1, half, minute = 0, second = 0 } = found;
+    const century = year.length > 2 ? 0 : Number(year) < PIVOT_YEAR ? 2000 : 1900;
+    if (week) return dateOf(`${century ? century + Number(year) : year}-W${week}`);
+    const { quarter = 2 * Number(semester) - 1 } = found;
     const clock = Number(found.hour ?? 0);
     if (half && (clock < 1 || clock > 12)) return undefined;
     const hour = half ? (clock % 12) + (/p/i.test(half) ? 12 : 0) : clock;
     const month = monthName
       ? MONTHS.findIndex((name) => name.startsWith(monthName.toLowerCase()))
       : Number(found.month ?? 3 * Number(quarter) - 2) - 1;
-    const century = year.length > 2 ? 0 : Number(year) < PIVOT_YEAR ? 2000 : 1900;
     const date = new Date(Date.UTC(2000, 0, 1, hour, Number(minute), Number(second)));
     date.setUTCFullYear(century + Number(year), month, Number(day));
     const isReal = date.getUTCMonth() === month && hour < 24 && Number(minute) < 60 && Number(second) < 60;
@@ -100,7 +108,9 @@ export function parseDates(
   if (whole.length > 0) return whole[0].some(Boolean) ? whole[0] : undefined;
   const counts = readings.map((dates) => dates.filter(Boolean).length);
   const best = counts.indexOf(Math.max(...counts));
-  if (!(counts[best] > 0)) return undefined;
+  // Among codes such as 1.1.1 and 1.1.2, a few like 1.1.10 have the shape of a date by chance.
+  const least = format ? 1 : texts.filter(Boolean).length / 2;
+  if (!(counts[best] > 0 && counts[best] >= least)) return undefined;
   throw new FormatError(
     `${where}: ${quote(texts[readings[best].indexOf(undefined)])} is not a date of the form ${quote(formats[best])}, ` +
       'as other labels are. Check dateFormat, or leave out that label.',

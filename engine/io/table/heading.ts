@@ -46,14 +46,19 @@ export function findHeading(rows: Rows, options: TableOptions): Heading {
   const isBelowData =
     marked > 1 && isRowOf(lines[marked - 1], lines[marked]) && isRowOf(lines[marked - 2], lines[marked], false);
   const start =
-    skipRows !== undefined || options.rowNames ? 0 : marked >= 0 && !isBelowData ? marked : endOfTitle(lines);
+    skipRows !== undefined || options.rowNames
+      ? 0
+      : marked >= 0 && !isBelowData
+        ? marked
+        : endOfTitle(lines, rows.isSheet);
   const mayBeStacked = wide && nbAxes === undefined && !indexCol && !options.rowNames;
   const stacked = mayBeStacked ? (stackAt(lines, start - 1) ?? stackAt(lines, start)) : undefined;
   if (stacked) return stacked;
   const [header, ...body] = lines.slice(start);
   if (!header || header.texts.length < 2) throw noTable(rows, header);
   if (options.header === false) return numberedHeading([header, ...body]);
-  if (options.header === undefined && skipRows === undefined && isData(header, body)) {
+  const isOfOneAxis = nbAxes === 1 || indexCol?.length === 0;
+  if (options.header === undefined && skipRows === undefined && !isOfOneAxis && isData(header, body)) {
     throw new FormatError(
       `${rows.where(header.line)}: expected a header, but found only numbers. If the table has none, pass { header: false }, ` +
         "and its columns are named 'column 1', 'column 2' and so on. If this line is the header, pass header: true.",
@@ -67,10 +72,20 @@ export function findHeading(rows: Rows, options: TableOptions): Heading {
   return { line: header.line, texts, body, margin, corner, columnNames };
 }
 
-/** A line of nothing but numbers is a header only if its labels are whole and rising, as years are. */
-function isData({ texts }: Line, body: readonly Line[]): boolean {
-  if (body.length === 0 || !texts.every(isNumeral)) return false;
-  return texts.slice(1).some((text, i) => !/^\d+$/.test(text) || (i > 0 && Number(text) <= Number(texts[i])));
+/** A line of nothing but numbers is a header only if it is unlike the row below, or its labels are whole and rising. */
+function isData({ texts }: Line, [next]: readonly Line[]): boolean {
+  if (!next || !texts.every(isNumeral) || !isNumeral(next.texts[0])) return false;
+  const [labels, values] = [texts.slice(1), next.texts.slice(1)];
+  if (labels.every((text, i) => /^\d+$/.test(text) && (i === 0 || Number(text) > Number(labels[i - 1])))) return false;
+  return !isScale(labels) || isScale(values);
+}
+
+/** Whether numbers are years, or evenly spaced, as measurements seldom are. */
+function isScale(texts: readonly string[]): boolean {
+  if (texts.length > 1 && texts.every(isPeriod)) return true;
+  const numbers = texts.map((text) => Number(text.replace(',', '.')));
+  const steps = numbers.slice(1).map((number, i) => number - numbers[i]);
+  return steps.length > 2 && steps.every((step) => Math.abs(step / steps[0] - 1) < 1e-6);
 }
 
 function numberedHeading(body: Line[]): Heading {
@@ -126,7 +141,7 @@ const endsInNumber = (row: Line | undefined): boolean => isNumeral(row?.texts.at
 const isRowOf = (row: Line, later: Line, holdsValues = true): boolean =>
   row.texts.length === later.texts.length && (!holdsValues || (endsInNumber(row) && row.line + 1 === later.line));
 
-function endOfTitle(lines: readonly Line[]): number {
+function endOfTitle(lines: readonly Line[], isSheet: boolean): number {
   const first = Math.max(
     lines.findIndex((_, i) => !isNarrowTitle(lines, i)),
     0,
@@ -135,7 +150,7 @@ function endOfTitle(lines: readonly Line[]): number {
   for (let i = first + 1; i + 1 < lines.length; i++) {
     const [above, header, row] = lines.slice(i - 1, i + 2);
     if (i > first + 1 && above.length === lines[first].length && above.texts.some(isNumeral)) break;
-    const isSetApart = header.line > above.line + 1 || above.texts[0].startsWith('#') || i === first + 1;
+    const isSetApart = header.line > above.line + 1 || above.texts[0].startsWith('#') || (i === first + 1 && !isSheet);
     const isHeader = header.texts.length > 1 && header.texts.every((text) => !isNumeral(text) || isPeriod(text));
     const isTable = row.length === header.length && row.texts.some(isNumeral);
     if (isSetApart && isHeader && isTable && lines[first].length > header.length) return i;

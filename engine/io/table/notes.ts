@@ -32,6 +32,17 @@ const HOLDS_NUMBER = /^[<>≤≥~(\p{Sc}\s]*[-+−]?[.,]?\d[\d.,\s]*(?:\S{0,3}|e
 /** Whether a text would be taken for a note if it stood alone below a table. */
 export const looksLikeNote = (text: string): boolean => SIGNS.some((sign) => sign.test(text.slice(0, 300)));
 
+const isLikeALabel = (text: string, labels: readonly Key[]): boolean =>
+  labels.slice(0, LABELS_COMPARED).some((label) => text.length <= 1.5 * String(label).length);
+
+/** Whether a row with no sign of a note is likelier one than a row that is cut short: some words, and no separator. */
+export const isLikelyNote = ({ texts: [first, ...rest], hasFault, labels }: OddRow): boolean =>
+  hasFault &&
+  rest.length === 0 &&
+  first.includes(' ') &&
+  !HOLDS_NUMBER.test(first) &&
+  (looksLikeNote(first) || /^\S+ \p{Ll}\S* \p{Ll}/u.test(first) || !isLikeALabel(first, labels));
+
 /** Whether a row is a note below the table. One that holds a number, or stands in the table's columns, is data. */
 export function isNote({ texts, hasFault, isAsWide, isSetApart, followsNote, labels }: OddRow): boolean {
   const [first, ...rest] = texts;
@@ -44,6 +55,8 @@ export function isNote({ texts, hasFault, isAsWide, isSetApart, followsNote, lab
     return hasFault && (isMarked || ((isSetApart || followsNote) && rest.some((text) => / |^https?:/.test(text))));
   if (isMarked || followsNote) return true;
   // A name alone could be a row of missing values, or one that is cut short.
-  const isLikeALabel = first.length <= 1.5 * Math.max(0, ...known.map((label) => label.length));
-  return isSetApart && (hasFault || !isLikeALabel || /^(?:legend|key|provisional|special values?)\b/i.test(first));
+  return (
+    isSetApart &&
+    (hasFault || !isLikeALabel(first, labels) || /^(?:legend|key|provisional|special values?)\b/i.test(first))
+  );
 }

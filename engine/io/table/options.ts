@@ -48,7 +48,8 @@ export interface TableOptions extends ArrayOptions, LayoutOptions, ColumnOptions
   naValues?: readonly (string | number)[];
   /**
    * Reads labels such as `2024-03-31` as dates, and those such as `3/31/2024` where the whole axis allows one format only.
-   * If no axis has days, periods such as `2024-03`, `2024-Q1` and `2024-W05` become their first days.
+   * If columns are chosen by name or by the guess, and no axis has days, periods such as `2024-03`, `2024-Q1` and
+   * `2024-W05` become their first days. In LArray's layouts that takes `dateFormat`.
    */
   parseDates?: boolean;
   /** How dates are spelt, such as `'M/D/YYYY'`. It implies `parseDates`. */

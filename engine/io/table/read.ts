@@ -9,8 +9,10 @@ import { Body, ContraryMark } from './body.ts';
 import { checkLayout, type Header, headerByPosition, liam2Header } from './header.ts';
 import { findHeading, type Heading, keptColumns } from './heading.ts';
 import { parseLabels } from './labels.ts';
+import { isMultiplier, warnOfMultiplier, warnOfUnused } from './losses.ts';
 import { Notation, otherMark } from './notation.ts';
 import type { TableOptions, Traits } from './options.ts';
+import { periodFormat } from './periods.ts';
 import { type Factor, independent } from './relations.ts';
 import { assignRoles, numericColumns } from './roles.ts';
 import type { Rows } from './rows.ts';
@@ -65,7 +67,7 @@ async function readByPosition(
   const isCutShort = header.labelColumns.length === 0 && rows.line === header.line;
   if (isCutShort)
     throw new FormatError(`${rows.where(header.line)}: no values follow the header. Is the file cut short?`);
-  const table = { rows, header, body, factors: factorsOf(header, body) };
+  const table = { rows, header, body, factors: factorsOf(header, body), isByPosition: true };
   const { sortRows = false, sortColumns = false } = options;
   const layout = table.factors.length > 0 ? { ...layoutOf(table), sortRows, sortColumns } : {};
   return { array: sorted(assemble(table, options, traits), options), layout };
@@ -109,15 +111,16 @@ async function readSurveyed(
   const { labels, extras, values, isLong } = roles;
   const { line, texts, columnNames, stack, margin } = heading;
   const used = new Set([...labels, ...extras, ...values]);
-  const constants = columns.filter(
-    (column) => !used.has(column) && column.keys.length === 1 && column.kind !== 'empty',
+  // The survey may have seen only the first rows, in which these look constant.
+  const watched = columns.filter(
+    (column) => !used.has(column) && (isMultiplier(column) || (column.keys.length === 1 && column.kind !== 'empty')),
   );
   const valueColumns = values.map(({ position }) => position);
   const header: Header = {
     line,
     texts,
     columnNames,
-    labelColumns: [...labels, ...extras, ...constants].map(({ position }) => position),
+    labelColumns: [...labels, ...extras, ...watched].map(({ position }) => position),
     valueColumns,
     across: isLong ? [] : [values.map(({ name }) => name)],
     ...(stack && !isLong && gridOf(stack, valueColumns)),
@@ -137,7 +140,14 @@ async function readSurveyed(
   );
   const numeric = numericColumns(columns, heading).map(({ name }) => name);
   const table = { rows, header, body, factors, numeric, meta };
-  return { array: sorted(assemble(table, options, traits), options, isOutOfOrder), layout: layoutOf(table) };
+  const array = sorted(assemble(table, options, traits), options, isOutOfOrder);
+  const isRead = new Set([...factors, ...values].map(({ position }) => position));
+  const unused = columns
+    .filter(({ position }) => !isRead.has(position))
+    .map((column) => ({ ...column, ...all.find(({ position }) => position === column.position) }));
+  warnOfMultiplier(unused.filter(isMultiplier), rows.where(line));
+  warnOfUnused(unused, factors, roles, options, rows.where(line));
+  return { array, layout: layoutOf(table) };
 }
 
 const factorsOf = ({ labelColumns, texts }: Header, { labels }: Body): Factor[] =>
@@ -160,7 +170,8 @@ function isOutOfOrder(axis: Axis): boolean {
   const isOrdered =
     labels.every((label) => typeof label === 'number') ||
     labels.every((label) => label instanceof Date) ||
-    (labels.every((label) => String(label).length === String(labels[0]).length) && textDatesOf(axis) !== undefined);
+    (labels.every((label) => String(label).length === String(labels[0]).length) &&
+      (textDatesOf(axis) ?? periodFormat(labels, axis.name ?? '')) !== undefined);
   return isOrdered && labels.some((label, i) => i > 0 && label < labels[i - 1]);
 }
 

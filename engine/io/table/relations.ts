@@ -62,6 +62,10 @@ function determines(a: Factor, b: Factor): boolean {
   return true;
 }
 
+/** Whether the labels of an axis tell the cells of a column, in the rows that both were read for. */
+export const follows = (column: Factor, axis: Factor): boolean =>
+  determines({ ...axis, codes: axis.codes.subarray(0, column.codes.length) }, column);
+
 /** Whether `b` adds nothing to `a`, by their nature and not by chance. */
 function implies(a: Factor, b: Factor): boolean {
   // A column with blanks, such as one of provinces, can't stand in for one without.

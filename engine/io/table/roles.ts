@@ -16,12 +16,18 @@ export interface Roles {
   values: Column[];
   /** Whether the values are one column, with no axis along the header. */
   isLong: boolean;
+  /** Whether the table has a known form, which says that its other columns are attributes. */
+  isDeclared: boolean;
+  rowNumbers?: Column;
 }
 
 const ROW_NUMBER_NAME = /^(?:|row.?(?:names?|number|id)?|index|id|no\.?|nr\.?|#|x|v1|\.{3}1|unnamed: 0)$/i;
-const LABEL_NAME = /^(?:age|sex|cohort|fips|geoid|zip)$|(?:^|[ _.])(?:id|code)$/i;
+const LABEL_NAME = /^(?:age|sex|cohort)$/i;
+const CODE_NAME = /^(?:fips|geoid|zip)$|(?:^|[ _.])(?:id|code)$/i;
 const CAMEL_ID = /[a-z](?:ID|Id|Code)$/;
 const VALUE_NAME = /^(?:value|val|obs.?value|valeur|wert|valor|waarde)$/i;
+
+export const isCode = ({ name }: Column): boolean => CODE_NAME.test(name) || CAMEL_ID.test(name);
 
 /** A form in which the dimensions come before one column of values, and attributes after it. */
 interface Form {
@@ -36,7 +42,7 @@ const FORMS: readonly Form[] = [
   // SDMX-CSV
   {
     value: /^OBS_VALUE(?:$|:)/,
-    others: /^(?:DATAFLOW|STRUCTURE(?:_ID|_NAME|\[.\])?|ACTION|LAST UPDATE|(?:SERIES_|OBS_)?KEY)$/,
+    others: /^(?:DATAFLOW|STRUCTURE(?:_ID|_NAME|\[.\])?|ACTION|LAST UPDATE|(?:SERIES_|OBS_)?KEY|UNIT_MULT(?::.*)?)$/,
   },
   // Statistics Canada
   { first: /^REF_DATE$/, value: /^VALUE$/, others: /^(?:DGUID|UOM(?:_ID)?|SCALAR_(?:FACTOR|ID)|VECTOR|COORDINATE)$/ },
@@ -85,9 +91,10 @@ export function assignRoles(rows: Rows, heading: Heading, columns: Column[], opt
     named
       ? typeof options.values === 'string'
       : values.length === 1 && options.columnAxis === undefined && heading.corner < 0;
+  const isDeclared = formOf(heading) !== undefined;
   if (axes) {
     const values = named ?? defaultValues(without(columns, axes), heading, options);
-    if (values.length > 0) return { labels: axes, extras: [], values, isLong: isLong(values) };
+    if (values.length > 0) return { labels: axes, extras: [], values, isLong: isLong(values), isDeclared };
     throw new FormatError(
       `${rows.where(heading.line)}: no column of numbers is left beside the axes; the columns are ${listOf(namesOf(columns))}. ` +
         "Name the column of values with values, and add dtype: 'label' if it holds text.",
@@ -98,6 +105,8 @@ export function assignRoles(rows: Rows, heading: Heading, columns: Column[], opt
   return (
     roles && {
       ...roles,
+      isDeclared,
+      rowNumbers: guess.rowNumbers,
       isLong: isLong(roles.values) && (named !== undefined || !isHeadedByLabel(roles.values[0], heading)),
     }
   );
@@ -110,10 +119,11 @@ function defaultValues(columns: Column[], heading: Heading, { dtype }: TableOpti
   return numeric.length > 0 ? numeric : columns.filter(({ kind }) => kind === 'boolean');
 }
 
-type Split = Omit<Roles, 'isLong'>;
+type Split = Pick<Roles, 'labels' | 'extras' | 'values'>;
 
 /** Tells labels from values where no option does. */
 class Guess {
+  readonly rowNumbers: Column | undefined;
   readonly #heading: Heading;
   readonly #where: string;
   readonly #all: Column[];
@@ -130,6 +140,7 @@ class Guess {
     this.#options = options;
     const [first] = columns;
     const isNumbering = columns.length > 2 && ROW_NUMBER_NAME.test(first.name) && first.counts.whole === this.#rowCount;
+    this.rowNumbers = isNumbering ? first : undefined;
     this.#columns = columns.slice(isNumbering ? 1 : 0);
   }
 
@@ -145,7 +156,9 @@ class Guess {
     if (headed.length > 0) return this.#wide(headed);
     if (this.#options.dtype === 'label' || this.#options.wide === false) return this.around(columns.slice(-1));
     const numeric = columns.filter((column) => column.name && hasNumbers(column));
-    const values = numeric.length > 0 ? numeric : columns.filter(({ kind }) => kind === 'boolean').slice(-1);
+    const last = numeric.at(-1)?.position ?? -1;
+    const booleans = columns.filter(({ kind, position }) => kind === 'boolean' && position > last);
+    const values = booleans.length > 0 && numeric.every((column) => this.#isNamedAsLabel(column)) ? booleans : numeric;
     return values.length > 0 ? this.#long(values) : undefined;
   }
 
@@ -189,7 +202,7 @@ class Guess {
     if (this.#options.duplicates || isUnique(axes, this.#rowCount) || this.#rowCount === 0)
       return axes.length > 0 ? split : undefined;
     const [first] = this.#all;
-    if (first !== this.#columns[0]) {
+    if (this.rowNumbers) {
       const numbered = { labels: [first], extras: [], values: numeric };
       if (axes.length === 0) return numbered;
       throw this.#twoReadings(['To keep every row', numbered], ['To join the rows that have the same labels', split]);
@@ -215,7 +228,7 @@ class Guess {
 
   #isNamedAsLabel(column: Column): boolean {
     const { name, codes } = column;
-    return codes.length === this.#rowCount && (isTime(column) || LABEL_NAME.test(name) || CAMEL_ID.test(name));
+    return codes.length === this.#rowCount && (isTime(column) || LABEL_NAME.test(name) || isCode(column));
   }
 
   /** Whether a column of numbers tells rows apart that the labels don't, and comes round again as labels do. */

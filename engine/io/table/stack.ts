@@ -26,7 +26,9 @@ export function stackAt(lines: readonly Line[], index: number): Heading | undefi
   const [groups, members] = [upper, lower].map((level) => new Set(level.slice(first)));
   const names = lower.map((text, column) => `${upper[column]} ${text}`.trim());
   const count = lower.length - first;
-  const isGrid = groups.size > 1 && groups.size < count && 2 * count > groups.size * members.size;
+  // An empty column in a table with one row of header would otherwise pass for a second member of a group.
+  const filled = lower.slice(first).filter(Boolean).length;
+  const isGrid = groups.size > 1 && groups.size < filled && 2 * count > groups.size * members.size;
   if (!isGrid || new Set(names.slice(first)).size < count) return undefined;
   // pandas names the two axes in the corner, and the columns of labels on a third line.
   const hasNameLine = third.texts.length <= first;
