@@ -26,6 +26,11 @@ test.each([
   expect(labels).toEqual(firsts ? days(firsts) : periods.split(','));
 });
 
+test('a row with no period leaves the others dates', async () => {
+  const a = await csv('geo,t,v\nA,2020-01,1\nA,2020-02,2\nTotal,,3\n', { axes: ['geo', 't'], parseDates: true });
+  expect(a.axis('t').labels).toEqual([...days('2020-01-01,2020-02-01'), '']);
+});
+
 test("SDMX's frequency tells weeks from months", async () => {
   const a = await csv('FREQ,TIME_PERIOD,OBS_VALUE\nW,2020-05,1\nW,2020-06,2\n', { parseDates: true });
   expect(a.axis(0).labels).toEqual(days('2020-01-27,2020-02-03'));

@@ -3,8 +3,8 @@ import fc from 'fast-check';
 import { unzipSync, zipSync } from 'fflate';
 import { array, axis, ndtest, session } from 'ordinate';
 import { inspectTable, loadSession, readExcel, saveSession, writeCsv, writeExcel } from 'ordinate/io';
-import { expect, onTestFinished, test, vi } from 'vitest';
-import { bytes, failure, onlyOrdinateErrors, scratch, summary, text } from './support.ts';
+import { expect, test } from 'vitest';
+import { bytes, failure, onlyOrdinateErrors, scratch, summary, text, warnings } from './support.ts';
 
 const SHEET = 'xl/worksheets/sheet1.xml';
 const blank = unzipSync(await writeExcel(array([1], [axis('t', [new Date(0)])])));
@@ -205,11 +205,10 @@ test('a cover is passed over, with a warning where a session is loaded', async (
   await saveSession(session({ Cover: ndtest(1), fish: ndtest([2, 2]) }), { path });
   const cover = unzipSync(workbook([['Lake survey'], ['Published', 'in May'], ['See the next sheet.']]))[SHEET];
   const book = zipSync({ ...unzipSync(readFileSync(path)), [SHEET]: cover });
-  const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-  onTestFinished(() => warn.mockRestore());
+  const warned = warnings();
   expect((await readExcel(book)).shape).toEqual([2, 2]);
   expect((await loadSession(book)).names).toEqual(['fish']);
-  expect(warn.mock.calls.join()).toMatch(/'Cover'/);
+  expect(warned()).toMatch(/'Cover'/);
   expect(await inspectTable(book)).toMatchObject({ sheets: ['Cover', 'fish'], options: { sheet: 'fish' } });
 });
 

@@ -49,6 +49,17 @@ test.each([
   expect([flat(await csv(text, options)), warned()]).toEqual([[1, 2, 3, 4], '']);
 });
 
+test.each(['New\u00a0York', 'NEW YORK', 'New York.', 'Ｎew York'])(
+  'there is a warning of a label split as %j',
+  async (twin) => {
+    const warned = warnings();
+    await csv(`geo,year,v\nNew York,1,1\n${twin},1,2\nOhio,2,3\n`, { wide: false });
+    expect(warned()).toBe('');
+    expect((await csv(`geo,year,v\nNew York,1,1\n${twin},2,2\n`, { wide: false })).shape).toEqual([2, 2]);
+    expect(warned()).toMatch(/column 1.*'New York' and .* are read as two labels/);
+  },
+);
+
 test('a multiplier that changes far down is seen', async () => {
   const warned = warnings();
   await csv(sdmx(...new Array(12_000).fill(''), 3), { axes: ['geo'], values: 'OBS_VALUE' });

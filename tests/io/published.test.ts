@@ -23,6 +23,12 @@ test.each([
     'CURRENCY=USD,GBP TIME_PERIOD=2020-Q1,2020-Q2',
   ],
   [
+    'SDMX in lower case and in another order',
+    'obs_flag,obs_value,geo,time_period,unit_mult\nb,1,A,2019,0\n,2,A,2020,0\n,3,B,2019,0\n,4,B,2020,0\n',
+    {},
+    'geo=A,B time_period=2019,2020',
+  ],
+  [
     'SDMX with a separator for lists',
     'STRUCTURE[;],GEO,OBS_VALUE,NOTE[]\nf,A,1,x;y\nf,B,2,x;y\nf,C,3,x;y\nf,D,4,x;y\n',
     {},
@@ -57,6 +63,7 @@ test.each([
   ['no header', '1959,1,2\n1960,3,4\n', { header: false }, 'column 1=1959,1960 =column 2,column 3'],
   ['rows to add up', CASES, { axes: ['Country'], drop: ['Lat'], duplicates: 'sum' }, 'Country=A,B =1/22/20,1/23/20'],
 ])('%s', async (_, text, options, axes) => {
+  warnings();
   const a = await csv(text, options);
   expect([layout(a), flat(a)]).toEqual([axes, [1, 2, 3, 4]]);
 });

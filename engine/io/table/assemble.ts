@@ -11,6 +11,7 @@ import { joinDuplicates } from './duplicates.ts';
 import type { Header } from './header.ts';
 import { parseLabels } from './labels.ts';
 import { SCALAR_LABEL } from './layout.ts';
+import { warnOfSplitLabels } from './losses.ts';
 import { isNumeral } from './notation.ts';
 import type { ColumnOptions, TableOptions, Traits } from './options.ts';
 import { periodFormat } from './periods.ts';
@@ -47,6 +48,7 @@ export function assemble(table: Table, options: TableOptions, traits: Traits): L
   const { lines } = body;
   if (options.fillValue === undefined && !traits.stamp && !header.isDeclared) checkEntangled(table);
   const axes = axesOf(table, options, traits);
+  if (!traits.stamp) warnOfSplitLabels(factors, lines.length, (column) => rows.where(header.line, column));
   const read = { content: contentOf(rows, header, body, options.dtype ?? stamp.dtype), factors, count: lines.length };
   const joined = options.duplicates ? joinDuplicates(read, options.duplicates) : read;
   const clash = (first: number, second: number, labels: string): Error =>
@@ -139,15 +141,19 @@ function axesOf(table: Table, options: TableOptions, traits: Traits): Axis[] {
 function periodsAsDates(labels: Label[], name: string, { rows, header, meta, isByPosition }: Table): Label[] {
   const format = periodFormat(labels, name, meta);
   if (!format) return labels;
-  const dates = (labels as string[]).map(dateReader(format));
+  const read = dateReader(format);
+  const dates = labels.map((label) => label && read(String(label)));
   const where = rows.where(header.line);
   const stray = labels[dates.indexOf(undefined)];
   if (stray !== undefined) {
     warn(`${where}: ${quote(stray)} is no date of the form ${quote(format)}, so its axis stays text.`, FormatError);
   } else if (isByPosition) {
     const cure = `For the first day of each period, pass dateFormat: ${quote(format)}.`;
-    warn(`${where}: labels such as ${quote(labels[0])} are not days, so they stay text. ${cure}`, FormatError);
-  } else if (firstRepeat(dates.map(Number)) < 0) return dates as Date[];
+    warn(
+      `${where}: labels such as ${quote(labels.find(Boolean))} are not days, so they stay text. ${cure}`,
+      FormatError,
+    );
+  } else if (firstRepeat(dates.map(Number)) < 0) return dates as Label[];
   return labels;
 }
 

@@ -1,13 +1,16 @@
-/** Warns of what a table says that the array read from it doesn't. */
+/** Warns where an array may not say what its table does. */
 import { FormatError, listOf, quote, warn } from '../../errors/index.ts';
 import type { TableOptions } from './options.ts';
-import { type Factor, follows, isTime } from './relations.ts';
+import { type Factor, follows, isTime, isUnique, placesOf } from './relations.ts';
 import { isCode, type Roles } from './roles.ts';
 import type { Column } from './survey.ts';
 
 /** SDMX's, Statistics Canada's and the OECD's names for the power of ten that values are counted in. */
 const MULTIPLIER = /^(?:UNIT.?MULT(?:IPLIER)?|SCALAR_(?:FACTOR|ID)|POWER.?CODE(?: CODE)?)(?:$|:)/i;
 const TIMES_ONE = /^(?:0(?:[.,]0*)?(?::.*)?|units?|_Z|NA|)$/i;
+
+/** Columns with more labels than this hold identifiers, which nobody types. */
+const MOST_COMPARED = 10_000;
 
 export const isMultiplier = ({ name }: Column): boolean => MULTIPLIER.test(name);
 
@@ -54,4 +57,27 @@ export function warnOfUnused(
       `as with { axes: [${axes.map((axis) => quote(axis.name)).join(', ')}], values: ${quote(name)}${dtype} }, or name it in drop.`,
     FormatError,
   );
+}
+
+/** One label that is typed in two ways has its rows split between them, so the two never have the same other labels. */
+export function warnOfSplitLabels(factors: readonly Factor[], rows: number, where: (column: number) => string): void {
+  if (factors.length < 2 || rows >= placesOf(factors)) return;
+  for (const factor of factors.filter(({ keys }) => keys.length <= MOST_COMPARED)) {
+    const { keys, codes, position } = factor;
+    const firsts = new Map<string, number>();
+    const folded = keys.map((key, code) => {
+      const plain = String(key).normalize('NFKC').toLowerCase().replace(/\s+/g, ' ').replace(/\.$/, '');
+      if (!firsts.has(plain)) firsts.set(plain, code);
+      return firsts.get(plain) as number;
+    });
+    const second = folded.findIndex((first, code) => first !== code);
+    if (second < 0) continue;
+    const joined = { ...factor, codes: codes.map((code) => folded[code]) };
+    if (!isUnique(factors.with(factors.indexOf(factor), joined), rows)) continue;
+    warn(
+      `${where(position)}: ${quote(keys[folded[second]])} and ${quote(keys[second])} are read as two labels, but differ only ` +
+        'in case, spacing, width or a full stop. If they are one, spell them alike in the file.',
+      FormatError,
+    );
+  }
 }

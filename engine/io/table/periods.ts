@@ -13,10 +13,12 @@ const UNITS: readonly [name: RegExp, token: string | undefined][] = [
   [/season|saison|(?:fiscal|financial|school|academic|tax|crop) year|\bfy\b|\bday of year\b/, undefined],
 ];
 
-/** The `dateFormat` of labels that are all weeks, all months and so on. `name` is that of their axis. */
-export function periodFormat(labels: readonly Label[], name: string, meta: Metadata = {}): string | undefined {
+/** The `dateFormat` of labels that, but for a blank one, are all weeks, all months and so on. `name` is that of their axis. */
+export function periodFormat(all: readonly Label[], name: string, meta: Metadata = {}): string | undefined {
+  if (!PART_OF_YEAR.test(String(all.find((label) => label !== '')))) return undefined;
+  const labels = all.filter((label) => label !== '');
   const parts = labels.map((label) => (typeof label === 'string' && PART_OF_YEAR.exec(label)) || []);
-  const mark = parts[0]?.[2];
+  const mark = parts[0][2];
   if (!mark || parts.some((own) => own[2] !== mark)) return undefined;
   if (mark !== '-') return `YYYY${mark.replace(/[SQMW]/, '[$&]$&')}`;
   const token = unitOf(labels as string[], name, meta);

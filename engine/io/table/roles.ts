@@ -34,15 +34,16 @@ interface Form {
   /** The name of the first column, where that of the values doesn't tell the form. */
   first?: RegExp;
   value: RegExp;
-  /** The columns before the values that are no dimensions. */
+  /** The columns that are no dimensions, wherever they stand. */
   others: RegExp;
 }
 
 const FORMS: readonly Form[] = [
   // SDMX-CSV
   {
-    value: /^OBS_VALUE(?:$|:)/,
-    others: /^(?:DATAFLOW|STRUCTURE(?:_ID|_NAME|\[.\])?|ACTION|LAST UPDATE|(?:SERIES_|OBS_)?KEY|UNIT_MULT(?::.*)?)$/,
+    value: /^OBS[_ ]VALUE(?:$|:)/i,
+    others:
+      /^(?:DATAFLOW|STRUCTURE(?:_ID|_NAME|\[.\])?|ACTION|LAST UPDATE|(?:SERIES_|OBS_)?KEY|(?:UNIT_MULT|OBS_FLAG|(?:OBS|CONF)_STATUS)(?::.*)?)$/i,
   },
   // Statistics Canada
   { first: /^REF_DATE$/, value: /^VALUE$/, others: /^(?:DGUID|UOM(?:_ID)?|SCALAR_(?:FACTOR|ID)|VECTOR|COORDINATE)$/ },
@@ -149,8 +150,12 @@ class Guess {
     const observations = observationsIn(columns, this.#heading);
     if (observations.length === 1) {
       const before = columns.filter(({ position }) => position < observations[0].position);
-      const labels = before.filter(({ name }) => !formOf(this.#heading)?.others.test(name));
-      return { labels, extras: without(before, labels), values: observations };
+      const dimensions = columns.filter(({ name }) => !formOf(this.#heading)?.others.test(name));
+      const labels = before.filter((column) => dimensions.includes(column));
+      // Where the columns were put in another order, some dimensions follow the values.
+      const isOrdered = this.#options.duplicates || isUnique(before, this.#rowCount);
+      const after = isOrdered ? [] : without(dimensions, before, observations);
+      return { labels, extras: [...after, ...without(before, labels)], values: observations };
     }
     const headed = columns.filter((column) => isHeadedByLabel(column, this.#heading));
     if (headed.length > 0) return this.#wide(headed);
