@@ -5,9 +5,8 @@ import { readCsv, readEurostat, readTsv, writeCsv } from 'ordinate/io';
 import { describe, expect, test } from 'vitest';
 import { readDecimal } from '../../engine/io/csv/decimal.ts';
 import { Notation } from '../../engine/io/table/notation.ts';
-import { bytes, failure, onlyOrdinateErrors, summary, text } from './support.ts';
+import { bytes, csv, failure, onlyOrdinateErrors, summary, text } from './support.ts';
 
-const read = (content: string, options?) => readCsv(bytes(content), options);
 const CLEAN = 'lake\\year,2018,2019\nLéman,1234.5,\nCœur,-3,4\n';
 const SEMICOLONS = 'lake\\year;2018;2019\nLéman;1234,5;\nCœur;-3;4\n';
 const EXPECTED = {
@@ -57,7 +56,7 @@ describe('files as people save them', () => {
   });
 
   test('a title above a narrow table', async () => {
-    const a = await read('Perch, by lake\n\nlake,year,value\nA,1,5\nB,1,6\n', { wide: false });
+    const a = await csv('Perch, by lake\n\nlake,year,value\nA,1,5\nB,1,6\n', { wide: false });
     expect(summary(a).axes).toEqual([
       ['lake', ['A', 'B']],
       ['year', [1]],
@@ -65,40 +64,38 @@ describe('files as people save them', () => {
   });
 
   test('a last row of missing values is not a note', async () => {
-    expect((await read('a\\b,x,y\np,1,2\nNew South Wales,,\n')).toNested()).toEqual([
+    expect((await csv('a\\b,x,y\np,1,2\nNew South Wales,,\n')).toNested()).toEqual([
       [1, 2],
       [NaN, NaN],
     ]);
   });
 
   test('a last row is not a note for looking like the rows above it', async () => {
-    expect((await read('a\\b,x\nBE1: Brussels,1\nBE3: Wallonia,\n')).shape).toEqual([2, 1]);
+    expect((await csv('a\\b,x\nBE1: Brussels,1\nBE3: Wallonia,\n')).shape).toEqual([2, 1]);
   });
 
   test('labels are not values', async () => {
-    const a = await read('code\\country,NA,nan\n04,1,2\n4,3,4\n');
+    const a = await csv('code\\country,NA,nan\n04,1,2\n4,3,4\n');
     expect(summary(a).axes).toEqual([
       ['code', ['04', '4']],
       ['country', ['NA', 'nan']],
     ]);
-    expect((await read('v,1.1,1.10\n,1,2\n')).axis('v').labels).toEqual(['1.1', '1.10']);
+    expect((await csv('v,1.1,1.10\n,1,2\n')).axis('v').labels).toEqual(['1.1', '1.10']);
   });
 
   test('one number that can be read in one way only settles the others', async () => {
-    expect((await read('a;x;y\n;1,234;0,5\n')).toNested()).toEqual([1.234, 0.5]);
-    expect((await read('a;x;y\n;1,234;0.5\n')).toNested()).toEqual([1234, 0.5]);
-    expect((await read('a;x;y\n;1.234;1.234.567\n')).toNested()).toEqual([1234, 1234567]);
-    expect((await read('a,x\n,1.234\n')).toNested()).toEqual([1.234]);
+    expect((await csv('a;x;y\n;1,234;0,5\n')).toNested()).toEqual([1.234, 0.5]);
+    expect((await csv('a;x;y\n;1,234;0.5\n')).toNested()).toEqual([1234, 0.5]);
+    expect((await csv('a;x;y\n;1.234;1.234.567\n')).toNested()).toEqual([1234, 1234567]);
+    expect((await csv('a,x\n,1.234\n')).toNested()).toEqual([1.234]);
   });
 
   test('a file that stays ambiguous names the options that settle it', async () => {
     const content = 'a,x,y\n,"1,234",5\n';
-    expect(await failure(read(content))).toMatch(
-      /Line 2, column 2.*'1,234' is ambiguous.*decimal: ','.*thousands: ','/,
-    );
-    expect(await failure(read('a;x\n;1.234\n'))).toMatch(/ambiguous.*decimal: '.'/);
-    expect((await read(content, { decimal: ',' })).toNested()).toEqual([1.234, 5]);
-    expect(summary(await read(content, { thousands: ',' }))).toMatchObject({ dtype: 'int64', values: [1234, 5] });
+    expect(await failure(csv(content))).toMatch(/Line 2, column 2.*'1,234' is ambiguous.*decimal: ','.*thousands: ','/);
+    expect(await failure(csv('a;x\n;1.234\n'))).toMatch(/ambiguous.*decimal: '.'/);
+    expect((await csv(content, { decimal: ',' })).toNested()).toEqual([1.234, 5]);
+    expect(summary(await csv(content, { thousands: ',' }))).toMatchObject({ dtype: 'int64', values: [1234, 5] });
   });
 });
 
@@ -121,11 +118,11 @@ test.each([
   ['an empty file', '', /empty/],
   ['a web page', '<!DOCTYPE html><p>Not found, sorry', /HTML/],
 ])('refuses %s', async (_, content, message) => {
-  expect(await failure(read(content))).toMatch(message);
+  expect(await failure(csv(content))).toMatch(message);
 });
 
 test('an accent is the same label, composed or not', async () => {
-  expect((await read('a,b,value\né,x,1\ne\u0301,y,2\n', { wide: false })).toNested()).toEqual([[1, 2]]);
+  expect((await csv('a,b,value\né,x,1\ne\u0301,y,2\n', { wide: false })).toNested()).toEqual([[1, 2]]);
 });
 
 test('another code page is not taken for Windows-1252', async () => {
@@ -135,18 +132,18 @@ test('another code page is not taken for Windows-1252', async () => {
 });
 
 test('options are checked', async () => {
-  expect(await failure(read(CLEAN, { nbaxes: 2 }))).toMatch(/Did you mean 'nbAxes'/);
-  expect(await failure(read(CLEAN, { sep: ', ' }))).toMatch(/sep.*one ASCII character/);
+  expect(await failure(csv(CLEAN, { nbaxes: 2 }))).toMatch(/Did you mean 'nbAxes'/);
+  expect(await failure(csv(CLEAN, { sep: ', ' }))).toMatch(/sep.*one ASCII character/);
   expect(await failure(readCsv(CLEAN))).toMatch(/new Blob/);
 });
 
 test('options choose the columns, dtype, encoding and missing values', async () => {
-  expect((await read('x,a,y\n1,p,2\n', { indexCol: [1] })).toNested()).toEqual([[1, 2]]);
-  expect((await read('a,x\n,1\n', { dtype: 'float32' })).dtype).toBe('float32');
-  expect(await failure(read('a,x\n,1.5\n', { dtype: 'int32' }))).toMatch(/1.5 does not fit/);
-  expect((await read('a,x,y\n,-,1\n', { naValues: ['-'] })).toNested()).toEqual([NaN, 1]);
-  expect((await read('1,2,3\na,x,y\n,1,2\n', { skipRows: 1 })).axes.names).toEqual(['a']);
-  expect((await read('t,2024-02-29\n,1\n', { parseDates: true })).axis('t').labels).toEqual([new Date('2024-02-29')]);
+  expect((await csv('x,a,y\n1,p,2\n', { indexCol: [1] })).toNested()).toEqual([[1, 2]]);
+  expect((await csv('a,x\n,1\n', { dtype: 'float32' })).dtype).toBe('float32');
+  expect(await failure(csv('a,x\n,1.5\n', { dtype: 'int32' }))).toMatch(/1.5 does not fit/);
+  expect((await csv('a,x,y\n,-,1\n', { naValues: ['-'] })).toNested()).toEqual([NaN, 1]);
+  expect((await csv('1,2,3\na,x,y\n,1,2\n', { skipRows: 1 })).axes.names).toEqual(['a']);
+  expect((await csv('t,2024-02-29\n,1\n', { parseDates: true })).axis('t').labels).toEqual([new Date('2024-02-29')]);
   const polish = await readCsv(Buffer.from('a,\xa3\xf3d\x9f\n,1\n', 'latin1'), { encoding: 'windows-1250' });
   expect(polish.axis('a').labels).toEqual(['Łódź']);
   expect((await readTsv(bytes('a\tx,y\n\t1\n'))).axis('a').labels).toEqual(['x,y']);
@@ -154,19 +151,19 @@ test('options choose the columns, dtype, encoding and missing values', async () 
 
 test('fillValue widens the dtype only as far as it must', async () => {
   const content = 'a,b,value\np,x,1\nq,y,2\n';
-  expect(summary(await read(content, { wide: false, fillValue: 0 }))).toMatchObject({
+  expect(summary(await csv(content, { wide: false, fillValue: 0 }))).toMatchObject({
     dtype: 'int64',
     values: [
       [1, 0],
       [0, 2],
     ],
   });
-  expect((await read(content, { wide: false })).dtype).toBe('float64');
+  expect((await csv(content, { wide: false })).dtype).toBe('float64');
 });
 
 test('a sparse file whose axes multiply beyond the limit is refused', async () => {
   const rows = Array.from({ length: 2000 }, (_, i) => `${i},${i},${i},1\n`).join('');
-  expect(await failure(read(`a,b,c,value\n${rows}`, { wide: false }))).toMatch(
+  expect(await failure(csv(`a,b,c,value\n${rows}`, { wide: false }))).toMatch(
     /LimitError.*2000 x 2000 x 2000.*maxCells/,
   );
 });
@@ -276,7 +273,7 @@ test('any table gives an array or an OrdinateError', async () => {
     { parseDates: true, sortRows: true },
   );
   const property = fc.asyncProperty(table, fc.constantFrom(',', ';', '\t'), options, (rows, sep, chosen) =>
-    onlyOrdinateErrors(read(rows.map((row) => row.join(sep)).join('\n'), chosen)),
+    onlyOrdinateErrors(csv(rows.map((row) => row.join(sep)).join('\n'), chosen)),
   );
   await fc.assert(property, { seed: 2, numRuns: 1500 });
 });

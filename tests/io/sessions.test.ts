@@ -2,15 +2,9 @@ import { existsSync } from 'node:fs';
 import { unzipSync, zipSync } from 'fflate';
 import { axis, checkedArray, checkedSession, model, ndtest, session, timeAxis } from 'ordinate';
 import { loadSession, readExcel, saveSession, writeExcel } from 'ordinate/io';
-import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { bytes, failure, sample, scratch, summary, text } from './support.ts';
+import { describe, expect, test } from 'vitest';
+import { bytes, failure, sample, scratch, summary, text, warnings } from './support.ts';
 import { ARRAYS, META, OTHERS, survey } from './survey.ts';
-
-function warnings() {
-  const spy = vi.spyOn(console, 'warn').mockImplementation(() => {});
-  onTestFinished(() => spy.mockRestore());
-  return spy.mock.calls;
-}
 
 describe.each([
   ['h5', 'survey.h5'],
@@ -82,14 +76,14 @@ test('a checked session loads from several files, and warns when it is saved unf
     await saveSession(session({ pike: ndtest(2) }), { format: 'xlsx' }),
   ];
   const stock = await loadSession(files, { as: Stock });
-  expect([stock instanceof Stock, stock.names, stock.pike.dtype, seen]).toEqual([
+  expect([stock instanceof Stock, stock.names, stock.pike.dtype, seen()]).toEqual([
     true,
     ['perch', 'pike'],
     'float64',
-    [],
+    '',
   ]);
   await saveSession(stock, { format: 'h5' });
-  expect(seen).toEqual([[expect.stringMatching(/unset: 'carp'/)]]);
+  expect(seen().split('\n')).toEqual([expect.stringMatching(/unset: 'carp'/)]);
   const wrong = await saveSession(session({ carp: ndtest([2, 2]) }), { format: 'h5' });
   expect(await failure(loadSession(wrong, { as: Stock }))).toMatch(/'carp'.*\[a\].*\[a, b\]/);
 });
@@ -97,7 +91,7 @@ test('a checked session loads from several files, and warns when it is saved unf
 test('an item that a format has no place for is named in a warning', async () => {
   const seen = warnings();
   await saveSession(session({ a: ndtest(2), lake: axis('lake=A,B') }), { format: 'xlsx' });
-  expect(seen).toEqual([[expect.stringMatching(/without 'lake'/)]]);
+  expect(seen().split('\n')).toEqual([expect.stringMatching(/without 'lake'/)]);
 });
 
 test('names that would leave the folder or overwrite each other are refused before anything is written', async () => {
