@@ -267,9 +267,10 @@ export async function resume(
   const { optionsOfSnapshot, readSnapshot, restoreTracks } = await import('./simulation/snapshot.ts');
   const [stored, system] = readSnapshot(snapshot, (parsed) => [parsed, readModel(parsed.model, systemFrom)] as const);
   await loadSolver(system);
-  return readSnapshot(stored, () => {
-    const stepper = new Stepper(system, { ...optionsOfSnapshot(stored), ...given });
-    restoreTracks(stepper, stored);
-    return new Simulation(stepper);
+  const [stepper, restored] = readSnapshot(stored, () => {
+    const own = new Stepper(system, { ...optionsOfSnapshot(stored), ...given });
+    return [own, restoreTracks(own, stored)] as const;
   });
+  await restored;
+  return new Simulation(stepper);
 }

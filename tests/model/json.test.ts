@@ -162,6 +162,7 @@ describe('snapshots', () => {
     const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
     onTestFinished(() => warn.mockRestore());
     const sim = await resume(sample('feedback-1'));
+    expect(sim.curIndex).toBe(8);
     const x = await sim.read('x');
     expect(warn.mock.calls.join()).toMatch(/wrong values for 'x', 'echo', 'total', 'v':/);
     expect([x.axes.names, sim.curIndex, sim.history('echo').isLocked]).toEqual([['time', 'pop'], 8, true]);

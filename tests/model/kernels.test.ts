@@ -194,6 +194,37 @@ describe.each([
     expectClose(await run(compressedKernel(shaped(1), { into, out })), expected);
   });
 
+  test.each([{}, { past: 1 }, { past: '1 + 0 * t' }])(
+    'a compressed kernel sums the whole of the past %j',
+    async (past) => {
+      const ones = array([1, 1], ['pop=a,b']);
+      const K = compressedKernel(exponentialKernel({ decay: 2 }), { into: ones, out: 1 });
+      const y = await filtered(K, { init: ones, update: 'x[k-1]', ...past });
+      expectClose(
+        y,
+        times(13, () => (2 * dt) / Math.expm1(dt / 2)),
+        1e-9,
+      );
+    },
+  );
+
+  test('a derivative gains no axis that a factorized kernel sums over', async () => {
+    const out = array(
+      [
+        [1, 2],
+        [0.5, -1],
+      ],
+      ['pop=a,b', 'mode=u,v'],
+    );
+    const histories = {
+      x: { init: 1, derivative: 'convolve(y, K) - x' },
+      y: { init: 1, update: 'convolve(z, K)' },
+      z: { init: array([1, 2], ['pop=a,b']), update: 'z[k-1]' },
+    };
+    const K = factorizedKernel(boxKernel({ stop: 1.5 }), { out });
+    expect((await model({ time: steps(2), kernels: { K }, histories }).run()).x.axes.names).toEqual(['time', 'pop']);
+  });
+
   test('a history that feeds back through a compressed kernel gains none of its inner axes', async () => {
     const modes = array(
       [

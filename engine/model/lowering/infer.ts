@@ -52,7 +52,8 @@ export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Infere
   if (termsOf(updates).some(({ kind }) => kind === 'contract')) {
     learn(names, tentative, whole);
     // Before its projection has the kernel's inner axes, a history would take those for its own, and keep them.
-    const hidden = names.filter((name) => equations.get(name)?.owner);
+    // A derivative's convolution waits for its source's axes, since the derivative would keep any that it had too many.
+    const hidden = names.filter((name) => equations.get(name)?.owner && !equations.get(name)?.between);
     learn(hidden, context, whole);
   }
   return { context, failure: learn(names, context, whole) };

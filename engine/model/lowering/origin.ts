@@ -136,7 +136,10 @@ export class Origin {
     const index = variable([], 'int32');
     const lookUp: Frame['lookUp'] = (term) => {
       const { name } = term as TermOf<'past'>;
-      return wrap(take(this.pastRows(name, count), 0, map('add', index, count)), axesOf(name, context));
+      // A constant past must stay one, or a kernel with no end would sum these stops alone.
+      const isConstant = variedReachOf(context.system, name) === 0 && reachOf(name, context) === Infinity;
+      const rows = this.pastRows(name, count);
+      return wrap(isConstant ? pick(rows, 0, 0) : take(rows, 0, map('add', index, count)), axesOf(name, context));
     };
     const one = replayIn(context, { ...frameAt(context, index), inTime: this.frame.inTime, lookUp })(past);
     const [all] = batchDependents([nodeOf(one, 'A history')], new Map([[index, map('sub', iota(count), count)]]));
