@@ -102,8 +102,9 @@ export class IntegerRange extends Labels {
   }
 
   override take(positions: Positions): Labels {
-    if (!isRun(positions)) return super.take(positions);
-    return new IntegerRange(positions.length, this.start + positions.start * this.step, this.step * positions.step);
+    const { start, step } = this;
+    if (!isRun(positions)) return new Labels(positions.length, (i) => start + positions[i] * step);
+    return new IntegerRange(positions.length, start + positions.start * step, step * positions.step);
   }
 
   override get isEven(): boolean {

@@ -74,6 +74,17 @@ describe('keys', () => {
     expect(() => a.set(ndtest('a=x,y,z').gt(0), 0)).toThrow('align');
   });
 
+  test('a mask keeps the labels of its points, on one axis or on three', () => {
+    const years = ndtest('year=2030..2020');
+    const some = years.sel(years.mod(5).lt(2));
+    expect([some.axis('year').labels, some.sel(2024).item()]).toEqual([[2030, 2029, 2025, 2024, 2020], 6]);
+    const cube = ndtest([2, 3, 4]);
+    const points = cube.sel(cube.mod(11).eq(1));
+    expect(flat(points)).toEqual([1, 12, 23]);
+    expect(points.axis(0).labels).toEqual(['a0_b0_c1', 'a1_b0_c0', 'a1_b2_c3']);
+    expect(cube.sel(cube.lt(0)).size).toBe(0);
+  });
+
   test('nonzero gives the points of a mask', () => {
     const groups = a.gt(9).nonzero();
     expect(groups.map((group) => group.labels)).toEqual([

@@ -88,6 +88,20 @@ export const ARRAY_GRAPHS = {
     const shifted = g.range(5).reduce((x, i) => g.concat([row(i), g.slice(x, 0, 0, 9)], 0), appended);
     return [shifted];
   },
+  'slices of the links of a chain': (dtype) => {
+    const link = g.concat([eighths([4, 3], dtype), eighths([4, 3], dtype, 1), eighths([2, 3], dtype, 2)], 0);
+    const reads = [
+      g.slice(link, 0, 4, 4),
+      g.slice(link, 0, 3, 2),
+      g.slice(link, 0, 7, 2, -3),
+      g.slice(link, 0, 5, 2, -2),
+      g.slice(link, 0, 1, 2, 8),
+      g.roll(link, 0, 1),
+      g.roll(g.slice(link, 0, 8, 2), 1, 1),
+      g.broadcast(g.pick(link, 0, 9), [2, 3], [1]),
+    ];
+    return [g.concat([link, ...reads], 0)];
+  },
   'half powers': (dtype) => {
     const x = g.map('add', eighths([31], dtype), 1.125);
     return [0.5, 1.5, -0.5, -1.5, 2.5, -4.5].map((power) => g.map('pow', x, power));

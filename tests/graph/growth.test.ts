@@ -41,6 +41,16 @@ describe('a chain holds a few copies of its result, not one for each link', () =
   });
 });
 
+test('a loop that appends what it makes of earlier rows copies each row once', async () => {
+  let table = o.ndtest(['t=0..1', 'x=0..49']).astype('float64');
+  for (let t = 2; t < 200; t++) {
+    const next = table.sel({ t: t - 1 }).sub(table.sel({ t: t - 2 }));
+    table = table.append('t', next.add(table.sel({ t: 0 })), { label: t });
+  }
+  expect(costOf(planOf(table).schedule.map(({ step }) => step))).toBeLessThan(30 * table.size);
+  expect(await table.data({ backend: 'wasm' })).toEqual(table.dataSync());
+});
+
 test('a loop of assignments writes each slice once, in one buffer, with a few kernels', () => {
   const rates = o.ndtest(['town=0..39', 'age=0..49', 'year=0..29']).astype('float64');
   let people = o.ones(rates.axes);

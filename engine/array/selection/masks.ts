@@ -1,5 +1,6 @@
-import { type AxisCollection, checkListable, unravel } from '../../axes/index.ts';
+import { type AxisCollection, checkListable } from '../../axes/index.ts';
 import { ArgumentError } from '../../errors/index.ts';
+import { type HostArray, stridesOf } from '../../graph/index.ts';
 import { castContent, contentOf, evaluateContent, type LabelledArray } from '../core.ts';
 import { isTraced } from './array-keys.ts';
 import { type ArrayPick, type FixedPick, type MaskPick, pairUp } from './picks.ts';
@@ -13,12 +14,23 @@ export function truePositions(mask: LabelledArray): number[][] {
   }
   if (mask.ndim === 0) throw new ArgumentError('A mask needs at least one axis.');
   const [flags] = evaluateContent(castContent(contentOf(mask), 'bool'));
-  const { list } = mask.axes;
-  const coordinates = list.map((): number[] => []);
-  for (let i = flags.indexOf(1); i >= 0; i = flags.indexOf(1, i + 1)) {
-    for (const [dim, position] of unravel(i, list).entries()) checkListable(coordinates[dim].push(position));
-  }
-  return coordinates;
+  const places = placesOf(flags);
+  const { shape } = mask.axes;
+  if (shape.length === 1) return [places];
+  return stridesOf(shape).map((stride, dim) => {
+    const positions = places.slice();
+    for (let i = 0; i < places.length; i++) positions[i] = ((places[i] / stride) | 0) % shape[dim];
+    return positions;
+  });
+}
+
+/** It doesn't branch on the flags, which a processor could not predict. */
+function placesOf(flags: HostArray): number[] {
+  let count = 0;
+  for (let i = 0; i < flags.length; i++) count += flags[i];
+  const places = new Array<number>(checkListable(count));
+  for (let i = 0, found = 0; found < count; found += flags[i++]) places[found] = i;
+  return places;
 }
 
 /** A mask as the list of its labels, or of its points if it has several axes. */

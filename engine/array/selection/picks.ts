@@ -9,6 +9,7 @@ import {
   joinGroups,
   Labels,
   labelText,
+  listPositions,
   type PositionKey,
   type Positions,
   plainPosition,
@@ -160,7 +161,7 @@ function checkDistinct(axes: AxisCollection, picks: Pick[]): Pick[] {
 
 /** The same positions, laid along the axis of some points. */
 export function along(points: Axis, { dim, positions }: FixedPick): ArrayPick {
-  const values = Int32Array.from({ length: points.length }, (_, i) => positionAt(positions, i));
+  const values = new Int32Array(listPositions(positions));
   return { dim, index: wrap(data(values, [points.length], 'int32'), [points]) };
 }
 

@@ -62,7 +62,7 @@ function nodeAfter(node: Node, { dim, positions, form }: FixedPick): Node {
   if (form === 'scalar') return pick(node, dim, positionAt(positions, 0));
   const run = asRun(positions);
   if (run) return slice(node, dim, run.start, run.length, run.step);
-  return take(node, dim, data(Int32Array.from(listPositions(positions)), [positions.length], 'int32'));
+  return take(node, dim, data(new Int32Array(listPositions(positions)), [positions.length], 'int32'));
 }
 
 /** How array picks read an array, once its picked axes are moved last and merged into one. */

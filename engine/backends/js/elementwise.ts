@@ -1,5 +1,32 @@
-import { sizeOf } from '../../graph/index.ts';
+import { isFloat, type MapNode, meaningOf, rowOf, sizeOf } from '../../graph/index.ts';
 import { type Action, Rows, stretch, type Tensor } from './tensor.ts';
+
+/** A call through a variable boxes its numbers, at several times the cost of these. Masks and keys are made of them. */
+const INLINED = ['add', 'sub', 'mul', 'div', 'floor', 'eq', 'lt', 'le', 'gt', 'ge', 'and', 'or'];
+
+function inlined(which: number, x: number, y: number): number {
+  if (which < 4) return which === 0 ? x + y : which === 1 ? x - y : which === 2 ? x * y : x / y;
+  if (which < 8) return which === 4 ? Math.floor(x) : which === 5 ? +(x === y) : which === 6 ? +(x < y) : +(x <= y);
+  return which === 8 ? +(x > y) : which === 9 ? +(x >= y) : which === 10 ? x & y : x | y;
+}
+
+/** Fills the dense `out` with a row of the table of operations. */
+export function operating({ op, inputs }: MapNode, operands: readonly Tensor[], out: Tensor): Action {
+  const { dtype } = inputs[inputs.length - 1];
+  const { rule } = rowOf(op);
+  // Whole numbers have an arithmetic of their own.
+  const isPlain = isFloat(dtype) || rule === 'compare' || (rule === 'bits' && dtype === 'bool');
+  const which = isPlain ? INLINED.indexOf(op) : -1;
+  if (which < 0 || out.values.length === 1) return mapping(meaningOf(op, dtype), operands, out);
+
+  const [first, second = first] = operands;
+  const rows = new Rows([out, stretch(first, out.shape), stretch(second, out.shape)]);
+  const [result, a, b, { length }, [, stepA, stepB]] = [out.values, first.values, second.values, rows, rows.steps];
+  const row = (at: readonly number[]): void => {
+    for (let i = 0; i < length; i++) result[at[0] + i] = inlined(which, a[at[1] + i * stepA], b[at[2] + i * stepB]);
+  };
+  return () => rows.each(row);
+}
 
 /** Fills the dense `out` with `f` of the operands, which broadcast to it. */
 export function mapping(f: (...args: number[]) => number, operands: readonly Tensor[], out: Tensor): Action {

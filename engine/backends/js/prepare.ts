@@ -1,16 +1,8 @@
 import { ModelError } from '../../errors/index.ts';
-import {
-  type ConcatNode,
-  convert,
-  type HostArray,
-  invariant,
-  meaningOf,
-  type Node,
-  type ViewNode,
-} from '../../graph/index.ts';
+import { type ConcatNode, convert, type HostArray, invariant, type Node, type ViewNode } from '../../graph/index.ts';
 import { integerOverflow, LARGEST_EXACT_INTEGER } from '../overflow.ts';
 import { argsorting, gathering, scanning, scattering } from './along-axis.ts';
-import { mapping } from './elementwise.ts';
+import { mapping, operating } from './elementwise.ts';
 import { reducing } from './reduce.ts';
 import { type Action, blank, copying, dense, inTurn, isDense, narrow, type Tensor } from './tensor.ts';
 
@@ -41,7 +33,7 @@ function filling(node: Node, inputs: readonly Tensor[], out: Tensor): Action {
         for (let i = 0; i < out.values.length; i++) out.values[i] = i;
       };
     case 'map':
-      return mapping(meaningOf(node.op, node.inputs[inputs.length - 1].dtype), inputs, out);
+      return operating(node, inputs, out);
     case 'cast':
       return mapping((value) => convert(value, node.dtype), inputs, out);
     case 'reshape':

@@ -1,4 +1,5 @@
 // Rewrites that keep a graph's meaning and suit it to a device. They come last, so no other pass meets what they make.
+
 import {
   afterPass,
   argsort,
@@ -18,6 +19,7 @@ import {
 } from '../../graph/index.ts';
 import { chunkLengthOf } from '../kernels/scatter.ts';
 import type { Target } from '../target.ts';
+import { flattenJoins, sliceParts } from './joins.ts';
 import { withSlicedAxesFirst } from './layout.ts';
 import { readersIn } from './region.ts';
 import { markUpdates } from './updates.ts';
@@ -29,6 +31,7 @@ const LONGEST_SERIAL_SCATTER = 2048;
 
 export function specialise(roots: readonly Node[], target: Target): readonly Node[] {
   const passes = {
+    sliceParts,
     flattenJoins,
     ...(target.device === 'cpu' ? { selectRanks } : { sortScatters }),
     markUpdates,
@@ -37,34 +40,6 @@ export function specialise(roots: readonly Node[], target: Target): readonly Nod
   let graph = roots;
   for (const [name, pass] of Object.entries(passes)) graph = afterPass(name, pass(graph, target));
   return graph;
-}
-
-/** A join that only another join reads, along the same axis, needs no memory of its own: a chain of `append`s is one. */
-function flattenJoins(roots: readonly Node[]): readonly Node[] {
-  const order = inOrder(roots);
-  if (!order.some(({ kind, inputs }) => kind === 'concat' && inputs.some((x) => x.kind === 'concat'))) return roots;
-  const readers = readersIn(order, roots);
-  const isAbsorbed = (node: Node): boolean => {
-    const [reader, another] = readers.get(node) as Node[];
-    return (
-      node.kind === 'concat' && !another && reader !== node && reader.kind === 'concat' && reader.axis === node.axis
-    );
-  };
-  const absorbed = new Set<Node>();
-  return rewrite(roots, (node, original) => {
-    if (node.kind !== 'concat') return node;
-    if (isAbsorbed(original)) {
-      absorbed.add(node);
-      return node;
-    }
-    const parts: Node[] = [];
-    for (const rest = node.inputs.toReversed(); rest.length > 0; ) {
-      const part = rest.pop() as Node;
-      if (absorbed.has(part)) for (const inner of part.inputs.toReversed()) rest.push(inner);
-      else parts.push(part);
-    }
-    return { ...node, inputs: parts };
-  });
 }
 
 /** Where only a few ranks of a sort are read, as for a median, finds just those. */
