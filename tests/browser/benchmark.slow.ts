@@ -2,8 +2,10 @@ import { beforeAll, describe, expect, test } from 'vitest';
 import { exportedReport, serveDemo } from '../../benchmarks/support/site.mjs';
 import { CONTESTANTS } from '../../demo/benchmark/contestants.ts';
 import { problemsOf } from '../../demo/benchmark/report.ts';
+import { winnerOf } from '../../demo/benchmark/verdict.ts';
 import { WORKLOAD_IDS, WORKLOADS } from '../../demo/benchmark/workloads.ts';
-import { expectText, expectUsable, useVisits } from './demo/site.ts';
+import { expectUsable, useVisits } from './demo/site.ts';
+import { expectText } from './pages.ts';
 
 function useBenchmark({ isolated, webgpu }) {
   const site = { url: '' };
@@ -79,15 +81,15 @@ describe('the benchmark page, with no isolation and no adapter', () => {
     await page.setViewportSize({ width: 360, height: 740 });
     await page.dblclick('#run');
     await page.getByText('Finished.').waitFor({ timeout: 0 });
-    await expectText(
-      page.locator('#W3b .verdict'),
-      /^Plain JS loop is fastest, [\d.,]+ times faster than Ordinate wasm/,
-    );
+    // Who wins is the machine's affair. The page must name whoever did.
+    const report = await exportedReport(page);
+    const verdict = await page.locator('#W3b .verdict').textContent();
+    expect(verdict).toMatch(/^(Plain JS loop|Ordinate wasm) .*fastest/);
+    expect(verdict).toBe(winnerOf(report, 'W3b', 'warm'));
     await expectText(page.locator('#everyday .verdict'), /^Ordinate is .* the plain loop/);
     expect((await page.locator('#W3b small').boundingBox()).width).toBeGreaterThan(20);
     await expectUsable(page);
 
-    const report = await exportedReport(page);
     expect(report.everyday.results).toEqual([{ id: 'median', times: expect.any(Object) }]);
     await page.locator('#run').evaluate((button) => [1, 2].map(() => button.click()));
     await expectText(page.locator('#status'), 'Stopped');

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { type PageOptions, useBrowser } from '../support/browser.ts';
+import { eventually } from './pages.ts';
 
 const globals = { ordinate: '/ordinate/index.js', sir: '/source/tests/support/sir.js' };
 
@@ -61,7 +62,7 @@ describe('with a software adapter', () => {
     const alone = await lastOn(1);
     expect(page.workers()).toHaveLength(1);
     expect(await lastOn(3)).toEqual(alone);
-    await expect.poll(() => page.workers().length).toBe(3);
+    await eventually(() => page.workers().length).toBe(3);
   });
 
   test('the page keeps drawing during a long run', async () => {

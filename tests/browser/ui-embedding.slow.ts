@@ -6,7 +6,8 @@ import { ROOT } from '../../scripts/build/bundle.js';
 import { declarations } from '../../scripts/build/declarations.js';
 import { writeFiles } from '../../scripts/build/write.js';
 import { run, runModule, useInstalledPackage } from '../support/package.ts';
-import { button, cell, soon, usePages } from '../ui/support.ts';
+import { button, cell, usePages } from '../ui/support.ts';
+import { eventually } from './pages.ts';
 
 const GUIDE = readFileSync(path.join(ROOT, 'docs/embedding.md'), 'utf8');
 const blocksOf = (language: string) =>
@@ -23,7 +24,7 @@ test.each([
   await runModule(installed, blocksOf('js')[0]);
   const files = { ...pageWith(blocksOf('html')[example]), '/sir.json': readFileSync(path.join(installed, 'sir.json')) };
   const page = await open({ files, globals: {} });
-  await soon(() => page.locator('.time').textContent()).toMatch(/^time [1-9][\d.]* day$/);
+  await eventually(() => page.locator('.time').textContent()).toMatch(/^time [1-9][\d.]* day$/);
   await button(page, 'Pause').click();
   for (const name of sliders) await page.getByRole('slider', { name }).press('End');
   expect([await page.getByRole('slider').count(), await page.getByRole('img').count()]).toEqual([
@@ -58,7 +59,7 @@ test('the React example runs as it is written', async () => {
   await page.mouse.up();
   await page.getByText('Half-life: 0.35 h').waitFor();
   await button(page, 'Slow').click();
-  await soon(() => page.getByRole('slider').inputValue()).toBe('0.1');
+  await eventually(() => page.getByRole('slider').inputValue()).toBe('0.1');
 
   await cell(page, '12').click();
   await page.keyboard.type('20\n');

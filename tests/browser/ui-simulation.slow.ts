@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { button, expectFinished, MARKUP, soon, usePages } from '../ui/support.ts';
+import { button, expectFinished, MARKUP, usePages } from '../ui/support.ts';
+import { eventually } from './pages.ts';
 
 const indexOf = (page) => page.evaluate(() => el.simulation?.curIndex);
 
@@ -34,7 +35,7 @@ describe.each([
     await button(page, 'Step').click();
     expect(await x()).toBe(2);
     await button(page, 'Play').click();
-    await soon(() => indexOf(page)).toBeGreaterThan(10);
+    await eventually(() => indexOf(page)).toBeGreaterThan(10);
     await button(page, 'Pause').click();
     const reached = await x();
     expect(await page.locator('.speed').textContent()).toMatch(new RegExp(`steps/s on ${backend}`, 'i'));
@@ -52,10 +53,10 @@ describe.each([
     await x();
     expect(await page.evaluate(() => [el.simulation.curIndex, el.params])).toEqual([0, { speed: 0, lag: 4 }]);
 
-    expect(await page.locator('option[value=webgpu]').evaluate(({ disabled }) => disabled)).toBe(!webgpu);
+    await eventually(() => page.locator('option[value=webgpu]').evaluate(({ disabled }) => disabled)).toBe(!webgpu);
     if (webgpu) await page.getByLabel('Backend').selectOption('js');
     else await page.evaluate(() => Object.assign(el, { backend: 'webgpu' }).ready);
-    if (webgpu) await soon(() => page.locator('.speed').textContent()).toBe('JavaScript');
+    if (webgpu) await eventually(() => page.locator('.speed').textContent()).toBe('JavaScript');
     else expect(await page.getByRole('alert').textContent()).toContain("The webgpu backend can't run this");
   });
 
@@ -128,7 +129,7 @@ describe.each([
       globalThis.a = o.ndtest(axes).astype('float32').withMeta({ title: 'Beds', unit: 'beds' });
       globalThis.el = ui.plot(a, { backend });
     }, backend);
-    const readout = () => soon(() => page.locator('.readout').textContent());
+    const readout = () => eventually(() => page.locator('.readout').textContent());
     const chart = page.getByRole('img', { name: 'Beds. Line plot of north, south by time (day)' });
     await chart.press('ArrowRight');
     await readout().toBe('time (day)2north4south5');
@@ -173,7 +174,7 @@ describe('a simulation', () => {
       globalThis.el = ui.simulate(toy, { sliders, backends: true, autoplay: true, stepsPerFrame: 8 });
       await ui.plot(o.ndtest([3, 3]), { kind: 'heatmap', title: text }).ready;
     }, MARKUP);
-    await soon(() => indexOf(page)).toBe(20);
+    await eventually(() => indexOf(page)).toBe(20);
     await button(page, 'Play').waitFor();
     await page.getByRole('button').and(page.getByTitle(MARKUP)).waitFor();
     await expectFinished(page);

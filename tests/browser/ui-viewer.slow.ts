@@ -1,7 +1,8 @@
 import { describe, expect, test } from 'vitest';
-import { button, cell, expectFinished, MARKUP, paste, press, rowsOf, soon, usePages } from '../ui/support.ts';
+import { button, cell, expectFinished, MARKUP, paste, press, rowsOf, usePages } from '../ui/support.ts';
+import { eventually } from './pages.ts';
 
-const totals = (page) => soon(() => page.locator('.totals').textContent());
+const totals = (page) => eventually(() => page.locator('.totals').textContent());
 const clipboardOf = (page) => page.evaluate(() => navigator.clipboard.readText());
 
 describe.each([true, false])('with an adapter: %s', (webgpu) => {
@@ -29,9 +30,9 @@ describe.each([true, false])('with an adapter: %s', (webgpu) => {
 
     await cell(page, '6').click();
     await press(page, 'Shift+ArrowDown', 'Shift+ArrowRight', 'Control+c');
-    expect(await clipboardOf(page)).toBe('6\t2\n9\t5');
+    await eventually(() => clipboardOf(page)).toBe('6\t2\n9\t5');
     await button(page, 'Copy with labels').click();
-    await soon(() => clipboardOf(page)).toBe('time\t2020\t2022\nage\\sex\tm\tf\nyoung\t6\t2\nold\t9\t5');
+    await eventually(() => clipboardOf(page)).toBe('time\t2020\t2022\nage\\sex\tm\tf\nyoung\t6\t2\nold\t9\t5');
     await button(page, 'Plot the selection').click();
     await totals(page).toBe('4 cells · Sum 22 · Mean 5.5');
     await page.getByRole('img', { name: /Bar plot of young, old/ }).waitFor();
@@ -39,7 +40,7 @@ describe.each([true, false])('with an adapter: %s', (webgpu) => {
     await page.getByLabel('Number format').selectOption('fixed');
     await button(page, 'Colour by value').click();
     const tintOf = (text) => cell(page, text).evaluate((element) => element.style.backgroundColor);
-    await soon(() => tintOf('11.00')).toContain('42%');
+    await eventually(() => tintOf('11.00')).toContain('42%');
     expect(await tintOf('0.00')).toContain(' 0%');
 
     await page.getByRole('listbox').press('ArrowDown');
@@ -62,7 +63,7 @@ describe.each([true, false])('with an adapter: %s', (webgpu) => {
     await paste(page, '10\t20\r\n30\t40\r\n');
     await cell(page, '40.0').click();
     await paste(page, '1\t2');
-    await soon(() => page.getByRole('alert').textContent()).toContain('room for 1 row of 1 cell');
+    await eventually(() => page.getByRole('alert').textContent()).toContain('room for 1 row of 1 cell');
     await press(page, 'Delete', 'Escape');
     await cell(page, 'NaN').waitFor();
     await press(page, 'Control+z', 'Control+z', 'Control+y');
@@ -102,7 +103,7 @@ describe.each([true, false])('with an adapter: %s', (webgpu) => {
     });
     const marked = () => page.locator('.differs').allTextContents();
     const items = () => page.getByRole('listbox').getByRole('option').allTextContents();
-    await soon(marked).toEqual(['3.00', '3.25', '5.00', '9.00']);
+    await eventually(marked).toEqual(['3.00', '3.25', '5.00', '9.00']);
     expect(await items()).toEqual(['samesame', 'x2 differences', 'few2 differences', 'nonly in new']);
     await page.getByLabel('Tolerance').fill('0.5');
     await page.getByLabel('Only differences').check();
@@ -131,10 +132,10 @@ describe('the viewer', () => {
     await cell(page, last).waitFor();
     const firstRow = async () => Number((await rowsOf(page))[1].split('|')[0]);
     await page.getByRole('grid').evaluate((grid) => grid.scrollTo({ top: grid.scrollHeight / 2 }));
-    await soon(firstRow).toBeCloseTo(5e6, -4);
+    await eventually(firstRow).toBeCloseTo(5e6, -4);
     const before = await firstRow();
     await page.mouse.wheel(0, 280);
-    await soon(firstRow).toBe(before + 10);
+    await eventually(firstRow).toBe(before + 10);
     expect(await page.getByRole('gridcell').count()).toBeLessThan(400);
   });
 

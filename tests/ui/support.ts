@@ -1,5 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { afterEach, expect } from 'vitest';
+import { eventually, PATIENCE_MS, settle } from '../browser/pages.ts';
 import { graveFindings } from '../support/axe.ts';
 import { type PageOptions, useBrowser } from '../support/browser.ts';
 import { WEBGPU_CANVAS_ARGS } from '../support/chromium.js';
@@ -31,15 +32,13 @@ export function usePages({ webgpu, asHardware = false }) {
     });
     if (asHardware)
       await page.evaluate(() => o.configure({ worker: () => new Worker('/rigged.js', { type: 'module' }) }));
-    page.setDefaultTimeout(20_000);
+    page.setDefaultTimeout(PATIENCE_MS);
     pages.push(Object.assign(page, { failing: new Set<string>() }));
     return pages[pages.length - 1];
   };
 }
 
 export type Open = ReturnType<typeof usePages>;
-
-export const soon = (read: () => unknown) => expect.poll(read, { timeout: 20_000, interval: 30 });
 
 /** The texts of a grid's rows, once its element has done its work. */
 export function rowsOf(page) {
@@ -65,16 +64,14 @@ export const paste = async (page, text: string) => {
 export async function expectFinished(page) {
   await page.setViewportSize({ width: 360, height: 900 });
   for (const scheme of ['light', 'dark']) {
-    await page.evaluate(async (scheme) => {
+    await page.evaluate((scheme) => {
       document.documentElement.style.colorScheme = scheme;
       document.body.style.background = 'Canvas';
-      await new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve)));
     }, scheme);
+    await settle(page);
     expect(await graveFindings(page, 'body', { preload: false })).toEqual([]);
   }
-  expect(await page.evaluate(() => [document.documentElement.scrollWidth, globalThis.injected])).toEqual([
-    360,
-    undefined,
-  ]);
+  await eventually(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+  expect(await page.evaluate(() => globalThis.injected)).toBeUndefined();
   expect(await page.locator('img').count()).toBe(0);
 }

@@ -8,6 +8,7 @@ const LARGE_STATE = 2 ** 12;
 const LONGEST_RERUN = 2 ** 22;
 /** The longest that a reader waits for a still picture of a run. */
 const PATIENCE_MS = 1500;
+const FIRST_STRIDE = 16;
 
 export interface Production {
   readonly model: Model;
@@ -71,9 +72,11 @@ export class Player {
 
   /** Takes some steps with nothing shown between them, or as many as a reader would wait for. */
   async skip(steps: number, signal: AbortSignal): Promise<void> {
-    const deadline = performance.now() + PATIENCE_MS;
     let left = Math.min(steps, this.stepsLeft);
-    for (let stride = 16; left > 0 && performance.now() < deadline; stride *= 2)
+    // The first stride compiles, which on a slow device would use up the whole wait.
+    left -= await this.advance(Math.min(FIRST_STRIDE, left), signal);
+    const deadline = performance.now() + PATIENCE_MS;
+    for (let stride = 2 * FIRST_STRIDE; left > 0 && performance.now() < deadline; stride *= 2)
       left -= await this.advance(Math.min(stride, left), signal);
   }
 

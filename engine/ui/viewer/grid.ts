@@ -48,7 +48,12 @@ export class Grid {
 
   constructor(listener: GridListener) {
     this.#listener = listener;
-    const events = { onscroll: () => this.#follow(), onscrollend: () => this.#settle() };
+    const onscrollend = (): void => {
+      // The bar may have moved again since the scroll that has ended.
+      this.#follow();
+      this.#settle();
+    };
+    const events = { onscroll: () => this.#follow(), onscrollend };
     const roles = { role: 'grid', 'aria-label': 'Values', 'aria-multiselectable': 'true' };
     this.element = h('div', { class: 'grid', part: 'grid', tabindex: 0, ...roles, ...events }, this.#extent);
     // Measuring resizes the content, which may bring a scroll bar: that must not happen while sizes are being reported.
@@ -117,8 +122,11 @@ export class Grid {
     this.render();
   }
 
+  /** A bar that is in its place is left alone, since setting it would stop a scroll that has just begun. */
   #settle(): void {
-    this.element.scrollTo({ top: this.#down.settle(), left: this.#across.settle(), behavior: 'instant' });
+    const [top, left] = [this.#down.settle(), this.#across.settle()];
+    if (top !== this.element.scrollTop || left !== this.element.scrollLeft)
+      this.element.scrollTo({ top, left, behavior: 'instant' });
   }
 
   #measure(): void {

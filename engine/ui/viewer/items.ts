@@ -1,5 +1,5 @@
 import { Axis, array, axis, Group, isscalar, LabelledArray, Session } from '../../index.ts';
-import { h } from '../base/dom.ts';
+import { childrenOf, h, setAttribute, setText } from '../base/dom.ts';
 import { axisNamesOf, counted, textOf } from '../base/text.ts';
 
 /** What the viewer and the comparison show: one array, or the items of a session. */
@@ -54,20 +54,23 @@ export class ItemList {
   show(entries: readonly Entry[], chosen: string | undefined): void {
     this.#names = entries.map(({ name }) => name);
     this.#chosen = this.#names.indexOf(chosen as string);
-    const options = entries.map(({ name, note, isFlagged }, i) => {
-      const state = { 'aria-selected': String(i === this.#chosen), class: isFlagged && 'flagged' };
-      const onclick = (): void => this.#onChoose(name);
-      return h(
-        'div',
-        { role: 'option', id: `item-${i}`, title: name, ...state, onclick },
-        h('b', {}, name),
-        h('span', {}, note),
-      );
-    });
+    // The elements are kept: a press ends the typing in a cell, and a list made anew then would lose the click.
+    const options = childrenOf(this.element, entries.length, () => this.#optionAt(this.element.childElementCount));
+    for (const [i, { name, note, isFlagged }] of entries.entries()) {
+      setAttribute(options[i], 'title', name);
+      setAttribute(options[i], 'aria-selected', String(i === this.#chosen));
+      setAttribute(options[i], 'class', isFlagged && 'flagged');
+      setText(options[i].children[0], name);
+      setText(options[i].children[1], note);
+    }
     this.element.hidden = this.#names.every((name) => name === '');
-    this.element.replaceChildren(...options);
     this.element.setAttribute('aria-activedescendant', options[this.#chosen]?.id ?? '');
     if (this.element.matches(':focus')) options[this.#chosen]?.scrollIntoView({ block: 'nearest', inline: 'nearest' });
+  }
+
+  #optionAt(position: number): HTMLElement {
+    const onclick = (): void => this.#onChoose(this.#names[position]);
+    return h('div', { role: 'option', id: `item-${position}`, onclick }, h('b'), h('span'));
   }
 
   #onKey(event: KeyboardEvent): void {

@@ -2,21 +2,10 @@ import { readFile } from 'node:fs/promises';
 import { loadSession } from 'ordinate/io';
 import type { Page } from 'playwright';
 import { expect, it } from 'vitest';
-import { eventually, expectText, expectUsable, type Visit } from './site.ts';
+import { drop, eventually, expectText } from '../pages.ts';
+import { expectUsable, type Visit } from './site.ts';
 
 const PERCH = 'lake\\year,2018,2019\nAnnecy,5,22\n<b>Bourget</b>,30,4\n';
-
-async function drop(page: Page, file: File) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, bytes]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([new Uint8Array(bytes)], name));
-      return transfer;
-    },
-    [file.name, [...new Uint8Array(await file.arrayBuffer())]] as const,
-  );
-  await page.getByRole('grid').first().dispatchEvent('drop', { dataTransfer });
-}
 
 async function download(page: Page, format: string) {
   const [saved] = await Promise.all([
@@ -34,13 +23,13 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
     const plotted = () => page.locator('#plot').evaluate((plot) => plot.data?.toNested());
     await viewer.getByRole('columnheader', { name: '1850' }).waitFor();
 
-    await drop(page, new File([PERCH], 'perch.csv'));
+    await drop(viewer, new File([PERCH], 'perch.csv'));
     await viewer.getByRole('rowheader', { name: '<b>Bourget</b>' }).waitFor();
     await cell('22').click();
     await page.keyboard.type('70\n');
     await cell('70').waitFor();
 
-    await drop(page, new File(['lake\\year,2018\nAnnecy,5\nBourget,many\n'], 'broken.csv'));
+    await drop(viewer, new File(['lake\\year,2018\nAnnecy,5\nBourget,many\n'], 'broken.csv'));
     await expectText(page.getByRole('dialog').getByRole('alert'), /Line 3, column 2.*'many' is not a number/);
     await page.getByRole('button', { name: 'Cancel' }).click();
     expect(await page.locator('#name').textContent()).toBe('perch.csv');
@@ -61,12 +50,13 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
       [5, 70, 30, 4],
       [75, 34],
     ]);
-    await drop(page, file);
+    await drop(viewer, file);
     await expectText(page.locator('#name'), webgpu ? 'perch.h5' : 'perch.xlsx');
     await viewer.getByRole('option', { name: 'perch' }).click();
     await cell('70').waitFor();
 
     await page.getByRole('button', { name: 'With the data as opened' }).click();
+    await page.locator('ordinate-compare').getByRole('gridcell').first().waitFor();
     if (!webgpu) await expectUsable(page);
   });
 
@@ -75,7 +65,10 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
     const page = await visit('data/');
     await page.getByRole('gridcell', { name: '1,483,789' }).waitFor();
     const rows = ['2024-01-01,Bern,1,10', '2024-01-01,Chur,2,20', '2024-02-01,Bern,3,30', '2024-02-01,Chur,4,40'];
-    await drop(page, new File([['month,shop,units,revenue', ...rows].join('\n')], 'sales.csv'));
+    await drop(
+      page.locator('ordinate-viewer'),
+      new File([['month,shop,units,revenue', ...rows].join('\n')], 'sales.csv'),
+    );
     await page.getByRole('img', { name: 'Line plot of units, revenue by month' }).waitFor();
     expect(await page.locator('#plot').evaluate((plot) => plot.data.toNested().flat())).toEqual([3, 30, 7, 70]);
   });
@@ -85,7 +78,7 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
     const viewer = page.locator('ordinate-viewer');
     const cell = (name: string) => viewer.getByRole('gridcell', { name, exact: true });
     await cell('1,483,789').waitFor();
-    await drop(page, new File([PERCH], 'perch.csv'));
+    await drop(viewer, new File([PERCH], 'perch.csv'));
     await cell('22').click();
     await page.keyboard.type('70\n');
     const other = { name: 'last year.csv', mimeType: 'text/csv', buffer: Buffer.from(PERCH) };

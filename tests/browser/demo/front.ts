@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest';
-import { eventually, expectText, expectUsable, type Visit } from './site.ts';
+import { eventually, expectText } from '../pages.ts';
+import { expectUsable, type Visit } from './site.ts';
 
 export function testFrontPage(visit: Visit, webgpu: boolean) {
   it('sweeps, fits and samples the influenza model', async () => {

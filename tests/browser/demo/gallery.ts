@@ -1,8 +1,9 @@
 import { readFileSync } from 'node:fs';
 import type { Page } from 'playwright';
 import { expect, it } from 'vitest';
-import { chooseBackend, currentValues, settle, step } from './simulation.ts';
-import { eventually, expectText, expectUsable, type Visit } from './site.ts';
+import { eventually, expectText, settle } from '../pages.ts';
+import { chooseBackend, currentValues, step } from './simulation.ts';
+import { expectUsable, type Visit } from './site.ts';
 
 /** For each page, a slider and a history that answers to it within a step. */
 const EXHIBITS = [

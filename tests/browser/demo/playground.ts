@@ -3,8 +3,9 @@ import type { Page } from 'playwright';
 import { expect, it, onTestFinished } from 'vitest';
 import { fragmentOf } from '../../../demo/playground/link.ts';
 import { serve } from '../../support/server.ts';
+import { drop, eventually, expectText, settle } from '../pages.ts';
 import { chooseBackend, currentValues } from './simulation.ts';
-import { eventually, expectText, expectUsable, type Visit } from './site.ts';
+import { expectUsable, type Visit } from './site.ts';
 
 const CLIPBOARD = { permissions: ['clipboard-read', 'clipboard-write'] };
 
@@ -21,9 +22,22 @@ const DECAY = `<sbml xmlns="http://www.sbml.org/sbml/level2/version4" level="2" 
 const editorOf = (page: Page) => page.getByRole('textbox', { name: 'Equations' });
 const marksOf = (page: Page) => page.locator('.cm-lintRange-error').allTextContents();
 
-async function copied(page: Page, button: string) {
-  await page.getByRole('button', { name: button }).click();
-  await page.getByRole('button', { name: 'Copied' }).first().waitFor();
+/** Selects through the editor itself, which hears of a selection that is made from outside only later. */
+async function replaceText(page: Page, text: string) {
+  await editorOf(page).press('Control+a');
+  await page.keyboard.insertText(text);
+}
+
+/** The button answers only for a moment, so the page itself watches for that. */
+async function copied(page: Page, name: string) {
+  const button = page.getByRole('button', { name });
+  const watch = await button.evaluateHandle((own) => ({
+    answer: new Promise((resolve) =>
+      new MutationObserver(() => resolve(own.textContent)).observe(own, { childList: true }),
+    ),
+  }));
+  await button.click();
+  expect(await watch.evaluate(({ answer }) => answer)).toBe('Copied');
   return page.evaluate(() => navigator.clipboard.readText());
 }
 
@@ -34,29 +48,16 @@ async function endOf(page: Page, history: string, time: number) {
   return currentValues(page, history);
 }
 
-async function drop(page: Page, name: string, text: string) {
-  const dataTransfer = await page.evaluateHandle(
-    ([name, text]) => {
-      const transfer = new DataTransfer();
-      transfer.items.add(new File([text], name));
-      return transfer;
-    },
-    [name, text],
-  );
-  await page.locator('.cm-content').dispatchEvent('drop', { dataTransfer });
-}
-
 export function testPlayground(visit: Visit, webgpu: boolean) {
   it('runs typed equations, marks and completes them, and keeps their sliders', async () => {
     const page = await visit('playground/', { deviceScaleFactor: 2 });
     const editor = editorOf(page);
-    await editor.fill('time 0 to 20 by 1\nstride = 2 in 0 to 5\nx[k] = x[k-1] + stri');
+    await replaceText(page, 'time 0 to 20 by 1\nstride = 2 in 0 to 5\nx[k] = x[k-1] + stri');
     await expectText(page.locator('#problem'), /^Line 3, column 17\..*stride/);
     expect(await marksOf(page)).toEqual(['stri']);
 
     // The list stays usable while the word is typed on, so a click that follows a key at once is taken.
     const option = page.getByRole('option', { name: 'stride' });
-
     await eventually(() => page.locator('.cm-tooltip-autocomplete:not([class*=disabled])').count()).toBe(1);
     await editor.pressSequentially('d');
     await option.dispatchEvent('mousedown');
@@ -77,7 +78,7 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     await page.getByRole('button', { name: 'Undo' }).click();
     await eventually(() => currentValues(page, 'x')).toEqual([120]);
 
-    await editor.fill("x(0) = 1\nx' = x * x");
+    await replaceText(page, "x(0) = 1\nx' = x * x");
     await expectText(page.locator('#problem'), /^Line 2, column 6\..*at time 1/);
     await expectUsable(page);
   });
@@ -94,19 +95,18 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     await eventually(() => currentValues(page, 'x')).not.toEqual(first);
     await page.getByRole('spinbutton', { name: 'Seed' }).fill('7');
     await page.keyboard.press('Enter');
-    await page.locator('ordinate-simulation').evaluate((element) => element.ready);
+    await settle(page);
     const values = await endOf(page, 'x', 20);
     expect(new Set(values).size).toBe(3);
 
     const embed = await copied(page, 'Copy as embed code');
-    await page.getByRole('button', { name: 'Copy as embed code' }).waitFor();
     const link = await copied(page, 'Copy link');
     expect(link).toContain('seed=7&slider.lag=3');
     expect(await endOf(await visit(link), 'x', 20)).toEqual(values);
 
     const blog = await serve({ files: { '/index.html': `<!doctype html><link rel="icon" href="data:,">${embed}` } });
     onTestFinished(() => blog.close());
-    expect(await endOf(await visit(blog.url, { reducedMotion: 'reduce' }), 'x', 20)).toEqual(values);
+    expect(await endOf(await visit(blog.url), 'x', 20)).toEqual(values);
   });
 
   it('puts a slider in the link before the simulation has taken it', async () => {
@@ -136,9 +136,9 @@ export function testPlayground(visit: Visit, webgpu: boolean) {
     const page = await visit(`playground/${link}`);
     expect(await endOf(page, 'x', 100)).toEqual([x.at(-1)]);
 
-    await drop(page, 'notes.xml', '<notes/>');
+    await drop(editorOf(page), new File(['<notes/>'], 'notes.xml'));
     await expectText(page.locator('#problem'), /^notes\.xml: .*SBML/i);
-    await drop(page, 'decay.xml', DECAY);
+    await drop(editorOf(page), new File([DECAY], 'decay.xml'));
     await page.getByRole('slider', { name: 'k', exact: true }).waitFor();
     expect((await endOf(page, 'A', 100))[0]).toBeCloseTo(10 / Math.E, 4);
     await page.getByLabel('Run until time').fill('200');

@@ -1,6 +1,7 @@
 import { expect, it } from 'vitest';
 import { GALLERY, SECTIONS } from '../../../demo/shell/pages.ts';
-import { eventually, type Visit } from './site.ts';
+import { eventually } from '../pages.ts';
+import type { Visit } from './site.ts';
 
 export function testShell(visit: Visit) {
   it('links every page, under the path that it is served from', async () => {

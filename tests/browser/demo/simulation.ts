@@ -1,6 +1,6 @@
 /** Ways to work and watch the `<ordinate-simulation>` of a page. */
 import type { Page } from 'playwright';
-import { expectText } from './site.ts';
+import { expectText, settle } from '../pages.ts';
 
 /** The present values of a history, or `undefined` while there is no simulation. */
 export const currentValues = (page: Page, name: string) =>
@@ -17,8 +17,6 @@ export async function chooseBackend(page: Page, webgpu: boolean) {
   if (webgpu) await page.getByLabel('Backend').selectOption('webgpu');
   await expectText(page.locator('[part=speed]'), webgpu ? /WebGPU$/ : /Wasm$/);
 }
-
-export const settle = (page: Page) => page.locator('ordinate-simulation').evaluate((element) => element.ready);
 
 /** Presses Step some times, and waits for the last frame. */
 export async function step(page: Page, times = 1) {

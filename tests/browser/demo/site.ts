@@ -1,13 +1,13 @@
 import path from 'node:path';
-import type { Browser, Locator, Page } from 'playwright';
+import type { Browser, Page } from 'playwright';
 import { afterAll, beforeAll, expect, onTestFinished } from 'vitest';
 import { graveFindings } from '../../support/axe.ts';
 import { launch } from '../../support/chromium.js';
 import { buildDemo, useFolder } from '../../support/package.ts';
 import { serve } from '../../support/server.ts';
+import { eventually, PATIENCE_MS, settle } from '../pages.ts';
 
 const SUB_PATH = 'some/where';
-const PATIENCE = { timeout: 30_000, interval: 50 };
 const PHONE = { width: 360, height: 740 };
 
 /** Builds the demo, and serves it under a sub-path with no special headers. */
@@ -33,6 +33,7 @@ export function useVisits(site, options) {
 
   return async (address: string, pageOptions = {}) => {
     const page = await browser.newPage({ viewport: { width: 1280, height: 1000 }, ...pageOptions });
+    page.setDefaultTimeout(PATIENCE_MS);
     const errors: string[] = [];
     page.on('pageerror', (error) => errors.push(error.message));
     page.on('console', (message) => message.type() === 'error' && errors.push(message.text()));
@@ -47,17 +48,14 @@ export function useVisits(site, options) {
 
 export type Visit = ReturnType<typeof useVisits>;
 
-export const eventually = <T>(read: () => T | Promise<T>) => expect.poll(read, PATIENCE);
-
-export const expectText = (locator: Locator, text: string | RegExp) =>
-  eventually(() => locator.textContent()).toMatch(text);
-
 /** Checks a page with axe in light at its present width and in dark at a phone's, where nothing may stick out. */
 export async function expectUsable(page: Page) {
+  await settle(page);
   expect(await graveFindings(page)).toEqual([]);
   await page.emulateMedia({ colorScheme: 'dark' });
   await page.setViewportSize(PHONE);
   await page.locator('[data-theme=dark]').waitFor();
   await eventually(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(PHONE.width);
+  await settle(page);
   expect(await graveFindings(page)).toEqual([]);
 }

@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { useBrowser } from '../../support/browser.ts';
+import { eventually } from '../pages.ts';
 
 const open = useBrowser();
 
@@ -62,8 +63,8 @@ describe.each([false, true])('isolated: %s', (isolated) => {
 });
 
 test.each([
-  ['crashes', () => void setTimeout(() => reportError(new Error('crash')))],
-  ['closes itself', () => void setTimeout(close)],
+  ['crashes', () => reportError(new Error('crash'))],
+  ['closes itself', () => close()],
 ])('the next call works after the worker %s', async (_, fault) => {
   const page = await watchedPage();
   await page.evaluate(async () => {
@@ -71,7 +72,12 @@ test.each([
     globalThis.persisted = await ordinate.ndtest(1e5).add(1).persist();
   });
   const [worker] = page.workers();
-  await Promise.all([worker.waitForEvent('close'), worker.evaluate(fault)]);
+  // The page sets the fault off, since a worker that ends may take with it the answer to a call of the test's own.
+  await worker.evaluate(`void (new BroadcastChannel('fault').onmessage = ${fault})`);
+  let isClosed = false;
+  worker.on('close', () => (isClosed = true));
+  await page.evaluate(() => new BroadcastChannel('fault').postMessage(null));
+  await eventually(() => isClosed).toBe(true);
   expect(await page.evaluate(async () => (await computed.max().data())[0])).toBe(1e5);
   await expect(page.evaluate(() => persisted.data())).rejects.toThrow(/persist/);
 });

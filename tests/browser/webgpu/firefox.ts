@@ -41,7 +41,8 @@ export function useFirefox() {
   return async ({ globals = { ordinate: '/ordinate/index.js' } }: PageOptions = {}) => {
     await close();
     const posts = new EventEmitter();
-    const server = createServer(async (request, response) => {
+    // An idle connection is never closed, since a post that crossed the closing would be lost or sent twice.
+    const server = createServer({ keepAliveTimeout: 0 }, async (request, response) => {
       response.setHeader('access-control-allow-origin', '*');
       posts.emit('post', decode(await text(request)), response);
     });

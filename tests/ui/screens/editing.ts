@@ -1,7 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { readNetcdf } from '../../../engine/io/index.ts';
-import { button, cell, expectFinished, MARKUP, type Open, paste, press, rowsOf, soon } from '../support.ts';
+import { eventually } from '../../browser/pages.ts';
+import { button, cell, expectFinished, MARKUP, type Open, paste, press, rowsOf } from '../support.ts';
 
 const PHONE = { width: 360, height: 800 };
 
@@ -21,7 +22,7 @@ async function openEditor(open: Open, device = {}) {
 
 const stockOf = (page) => page.evaluate(() => el.value.stock.toNested().flat());
 const pick = (page, ...given) => page.evaluate((given) => pick(...given), given);
-const preview = (page) => soon(() => page.getByRole('dialog').getByRole('gridcell').allTextContents());
+const preview = (page) => eventually(() => page.getByRole('dialog').getByRole('gridcell').allTextContents());
 
 export function testColumns(open: Open) {
   test('on a phone every value is whole, one that is typed too', async () => {
@@ -40,7 +41,7 @@ export function testColumns(open: Open) {
     expect(await isWhole('-1,234,567,890.50')).toBe(true);
     await cell(page, '373,457.23').click();
     await page.keyboard.type('987654321987.25\n');
-    await soon(() => isWhole('987,654,321,987.25')).toBe(true);
+    await eventually(() => isWhole('987,654,321,987.25')).toBe(true);
   });
 }
 
@@ -56,7 +57,7 @@ export function testEditing(open: Open) {
     await press(page, '7', 'ArrowRight', '8', 'ArrowLeft', 'F2', 'Home', 'ArrowRight', '1', 'ArrowRight');
     expect(await stockOf(page)).toEqual([71, 8, 30, 12500]);
     await paste(page, '373.000,1\n457,13');
-    await soon(() => page.locator('.totals').textContent()).toContain('Sum 373.457,23');
+    await eventually(() => page.locator('.totals').textContent()).toContain('Sum 373.457,23');
   });
 
   test('items are added, renamed and removed with one undo, and changes are not dropped unasked', async () => {
@@ -93,6 +94,14 @@ export function testEditing(open: Open) {
     expect(await wouldWarn()).toBe(false);
   });
 
+  test('a click on another item both commits an open cell and shows that item', async () => {
+    const page = await openEditor(open);
+    await cell(page, '1.125').click();
+    await press(page, '9');
+    await page.getByRole('option', { name: 'rate 0.25' }).click();
+    expect([await rowsOf(page), (await stockOf(page))[0]]).toEqual([['|value', '|0.25'], 9]);
+  });
+
   test('a slow file neither replaces a later one nor reports its faults', async () => {
     const page = await openEditor(open);
     const outcomes = await page.evaluate(async () => {
@@ -120,7 +129,7 @@ export function testImporting(open: Open) {
       expect(await rowsOf(page)).toEqual(['land \\ year|2020|2021', 'A|1|2', 'B|3|NaN']);
     }
     await pick(page, 'report.pdf', '%PDF-1.4');
-    await soon(() => page.getByRole('alert').textContent()).toBe(
+    await eventually(() => page.getByRole('alert').textContent()).toBe(
       "'report.pdf' cannot be opened: it is a PDF document.",
     );
   });
@@ -137,7 +146,7 @@ export function testImporting(open: Open) {
 
   test('the dialog takes an encoding, a decimal mark, roles and a rule for repeated rows', async () => {
     const page = await openEditor(open);
-    const problem = () => soon(() => page.getByRole('dialog').getByRole('alert').first().textContent());
+    const problem = () => eventually(() => page.getByRole('dialog').getByRole('alert').first().textContent());
     await page.evaluate(
       (name) => {
         const moscow = new Uint8Array([0xcc, 0xee, 0xf1, 0xea, 0xe2, 0xe0]);

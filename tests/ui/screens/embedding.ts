@@ -1,6 +1,7 @@
 import { expect, test } from 'vitest';
 import { model, timeAxis } from '../../../engine/index.ts';
-import { button, type Open, soon } from '../support.ts';
+import { eventually, settle } from '../../browser/pages.ts';
+import { button, type Open } from '../support.ts';
 
 const DECAY = JSON.stringify(
   model({
@@ -41,7 +42,6 @@ const write = (page, html: string) =>
     for (const each of document.querySelectorAll('[data-style]')) each.style.cssText = each.dataset.style;
   }, html);
 
-const settled = (page) => page.evaluate(() => el.ready);
 const problem = (page) => page.getByRole('alert').allTextContents();
 
 export function testLayouts(open: Open) {
@@ -58,10 +58,10 @@ export function testLayouts(open: Open) {
       for (const plot of document.querySelectorAll('ordinate-plot')) plot.data = o.ndtest(3);
     });
     const widths = () => page.locator('.shell, .uplot').evaluateAll((all) => all.map((each) => each.offsetWidth));
-    await soon(async () => (await widths()).filter((width) => width > 600).length).toBe(24);
+    await eventually(async () => (await widths()).filter((width) => width > 600).length).toBe(24);
     await page.setViewportSize({ width: 360, height: 800 });
-    await soon(async () => (await widths()).filter((width) => width > 300 && width <= 344).length).toBe(24);
-    expect(await page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
+    await eventually(async () => (await widths()).filter((width) => width > 300 && width <= 344).length).toBe(24);
+    await eventually(() => page.evaluate(() => document.documentElement.scrollWidth)).toBe(360);
   });
 
   test('in a given height the plot makes room for the sliders', async () => {
@@ -70,15 +70,17 @@ export function testLayouts(open: Open) {
       page,
       '<ordinate-simulation id="el" src="decay.json" data-style="height: 300px"></ordinate-simulation>',
     );
-    await settled(page);
+    await settle(page);
     const bottomOf = async (selector) => {
       const { y, height } = await page.locator(selector).boundingBox();
       return y + height;
     };
-    await soon(async () => (await bottomOf('.uplot')) <= (await page.locator('.sliders').boundingBox()).y).toBe(true);
+    await eventually(async () => (await bottomOf('.uplot')) <= (await page.locator('.sliders').boundingBox()).y).toBe(
+      true,
+    );
     expect(await bottomOf('.sliders')).toBeLessThanOrEqual(await bottomOf('#el'));
     await page.evaluate(() => Object.assign(el.style, { height: '700px' }));
-    await soon(() => bottomOf('.uplot')).toBeGreaterThan(600);
+    await eventually(() => bottomOf('.uplot')).toBeGreaterThan(600);
   });
 }
 
@@ -97,14 +99,14 @@ export function testEmbedding(open: Open) {
     await page.getByText('Loading the model').waitFor();
     await page.evaluate(() => el.setParams({ rate: 0.5 }));
     answer();
-    await settled(page);
+    await settle(page);
     expect(await page.getByText('Loading the model').isVisible()).toBe(false);
     expect((await problem(page))[0]).toMatch(/attribute plots holds no JSON.*\n.*Did you mean 'rate'/);
 
     await page.evaluate(() => el.setAttribute('sliders', '{"rate":{}}'));
-    await soon(() => problem(page)).toEqual([expect.not.stringContaining('rtae')]);
+    await eventually(() => problem(page)).toEqual([expect.not.stringContaining('rtae')]);
     await page.evaluate(() => el.removeAttribute('plots'));
-    await soon(() => problem(page)).toEqual([]);
+    await eventually(() => problem(page)).toEqual([]);
     expect(await page.getByRole('slider').inputValue()).toBe('0.5');
     await button(page, 'Step').click();
     expect(await page.evaluate(() => el.ready.then(() => el.simulation.current('x').item()))).toBeCloseTo(0.95, 2);
@@ -144,7 +146,7 @@ export function testEmbedding(open: Open) {
     expect(await amount()).toBeCloseTo(10 * Math.exp(-2), 3);
     expect(page.site.requests.filter((path) => path === '/decay.xml')).toHaveLength(1);
     await page.evaluate(() => el.setAttribute('sbml', '{ "tmie": {} }'));
-    await soon(() => problem(page)).toEqual([expect.stringContaining("Did you mean 'time'?")]);
+    await eventually(() => problem(page)).toEqual([expect.stringContaining("Did you mean 'time'?")]);
   });
 
   test('among hundreds of params a search finds the slider', async () => {
@@ -165,8 +167,10 @@ export function testEmbedding(open: Open) {
 
   test('with reduced motion the whole run is shown, still', async () => {
     const page = await open({ files: { '/decay.json': DECAY }, device: { reducedMotion: 'reduce' } });
+    // With the clock held, the wait for a still picture never runs out, however slow the machine is.
+    await page.evaluate(() => void Object.assign(performance, { now: () => 0 }));
     await write(page, '<ordinate-simulation id="el" src="decay.json" autoplay></ordinate-simulation>');
-    await settled(page);
+    await settle(page);
     const points = await page.locator('ordinate-plot').evaluate((plot) => plot.data.size);
     expect([points, await page.evaluate(() => el.playing)]).toEqual([101, false]);
   });
@@ -190,7 +194,9 @@ export function testEmbedding(open: Open) {
       return errors;
     });
     expect([requests, errors, await problem(page)]).toEqual([1, 1, [expect.stringContaining('draws plots')]]);
+    // A request that is still being looked into would fail when the page closes.
+    await page.unrouteAll({ behavior: 'wait' });
     await write(page, '<ordinate-simulation id="el" src="app.json"></ordinate-simulation>');
-    await soon(() => problem(page)).toEqual(["'app.json' is a web page, not a model. Check the address."]);
+    await eventually(() => problem(page)).toEqual(["'app.json' is a web page, not a model. Check the address."]);
   });
 }

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { button, expectFinished, type Open, soon } from '../support.ts';
+import { eventually } from '../../browser/pages.ts';
+import { button, expectFinished, type Open } from '../support.ts';
 
 /** Gives a page `draw(data, options)`, which plots in `el` and resolves to the texts that were last put on its canvas. */
 async function openPlotter(open: Open, width = 360) {
@@ -85,14 +86,14 @@ export function testPlots(open: Open, ratio: number) {
     await page.evaluate(() => draw(o.ndtest(['land=L10..L29', 'year=2000..2004']), { title: 'Harvest' }));
     expect(await page.locator('.keys button').count()).toBe(20);
     await page.locator('.u-over').hover();
-    expect(await page.locator('.readout span').allTextContents()).toHaveLength(21);
+    await eventually(() => page.locator('.readout span').allTextContents()).toHaveLength(21);
 
     const titleColour = () => page.getByText('Harvest').evaluate((title) => getComputedStyle(title).color);
     expect(await titleColour()).toBe('rgb(26, 31, 41)');
     await page.evaluate(() => Object.assign(document.body.style, { background: '#111', color: '#eee' }));
-    await soon(titleColour).toBe('rgb(231, 234, 240)');
+    await eventually(titleColour).toBe('rgb(231, 234, 240)');
     await page.evaluate(() => Object.assign(document.body.style, { background: '', color: '' }));
-    await soon(titleColour).toBe('rgb(26, 31, 41)');
+    await eventually(titleColour).toBe('rgb(26, 31, 41)');
     if (ratio === 2) await expectFinished(page);
   });
 
