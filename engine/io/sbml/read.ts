@@ -33,9 +33,19 @@ export async function readSbml(source: Source, options?: ReadSbmlOptions): Promi
   if (species !== undefined) checkChoice('The option species of readSbml', species, ['amount', 'concentration']);
   const settled = settle('readSbml', rest, ['maxBytes']);
   return runTask(settled, async (task) => {
-    const [input, { translate }] = await Promise.all([readSource(source, settled, task), import('./translate.ts')]);
-    const entries = translate(input.bytes, titleOf(input), { species, isExact: method === 'gillespie' });
+    const [input, { translate }] = await Promise.all([
+      readSource(source, settled, task.part(0, 0.1)),
+      import('./translate.ts'),
+    ]);
+    const entries = await translate(
+      input.bytes,
+      titleOf(input),
+      { species, isExact: method === 'gillespie' },
+      task.part(0.1, 0.5),
+    );
+    await task.pause(0.5);
     const result = model({ time, method, ...entries } as ModelSpec) as Model;
+    await task.pause(1);
     const [start] = result.time.labels;
     if (start === 0) return result;
     throw new ArgumentError(`An SBML model starts at time 0, so time must start there too, not at ${start}.`);

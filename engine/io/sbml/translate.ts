@@ -1,6 +1,7 @@
 /** Writes an SBML document as the entries of an ordinary model. */
 
 import { quote, warn } from '../../errors/index.ts';
+import type { Task } from '../files/task.ts';
 import { type Participant, type Quantity, type Reaction, readDocument, type Sbml } from './document.ts';
 import { type EventEntry, translateEvents } from './events.ts';
 import { asNumber, type Formula, hasDelay, negated, number, plus, sourcesOf, times, ZERO } from './formulas.ts';
@@ -32,8 +33,13 @@ const LEAST_USUAL_STATE = 1e-3;
 
 const textOf = (formula: Formula): string => asNumber(formula).text;
 
-export function translate(bytes: Uint8Array, title: string, options: SymbolOptions): Entries {
-  const sbml = readDocument(parseDocument(bytes, title));
+export async function translate(
+  bytes: Uint8Array,
+  title: string,
+  options: SymbolOptions,
+  task: Task,
+): Promise<Entries> {
+  const sbml = readDocument(await parseDocument(bytes, title, task.part(0, 0.6)));
   const symbols = new Symbols(sbml, options);
   const quantities = [...sbml.quantities.values()];
   const reactions = [...sbml.reactions.values()];
@@ -41,8 +47,9 @@ export function translate(bytes: Uint8Array, title: string, options: SymbolOptio
 
   // Species come first, as they are what a reader of the results looks for.
   const variables = quantities.filter((each) => !isParam(each)).sort((a, b) => +!a.species - +!b.species);
-  const histories = new Map(variables.flatMap((quantity) => historiesOf(quantity, symbols)));
-  const changes = reactions.map((reaction): [string, ReactionEntry] => {
+  const ofVariables = await mapInSlices(variables, task.part(0.6, 0.7), (quantity) => historiesOf(quantity, symbols));
+  const histories = new Map(ofVariables.flat());
+  const changes = await mapInSlices(reactions, task.part(0.7, 1), (reaction): [string, ReactionEntry] => {
     const { id } = reaction;
     const [law, change] = [lawOf(reaction, symbols, 'indexed'), changeOf(reaction, symbols, options)];
     // An update can't read a delay, so such a rate is no history.
@@ -74,6 +81,19 @@ export function translate(bytes: Uint8Array, title: string, options: SymbolOptio
     events: Object.fromEntries(events),
     atol: options.isExact ? undefined : toleranceFor(sbml, symbols),
   };
+}
+
+async function mapInSlices<Item, Result>(
+  items: readonly Item[],
+  task: Task,
+  work: (item: Item) => Result,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (const item of items) {
+    await task.pause(results.length / items.length);
+    results.push(work(item));
+  }
+  return results;
 }
 
 /** An initial assignment holds before time 0 too, where a delay would take its value at 0. */

@@ -1,6 +1,7 @@
 import { parseXml, XmlElement, XmlError, XmlText } from '@rgrove/parse-xml';
 import { FormatError, quote } from '../../errors/index.ts';
 import { latin1 } from '../files/bytes.ts';
+import type { Task } from '../files/task.ts';
 
 /** Keeps every walk of the tree well inside the stack. Long sums are often written as nested pairs. */
 const MAX_DEPTH = 1000;
@@ -128,13 +129,20 @@ export class Element {
 }
 
 /** The root element. The parser expands no entity that a document defines, and fetches nothing. */
-export function parseDocument(bytes: Uint8Array, title: string): Element {
+export async function parseDocument(bytes: Uint8Array, title: string, task: Task): Promise<Element> {
+  const document = { text: decode(bytes).replace(/\r\n?/g, '\n').trimEnd(), title };
+  await task.pause(0.1);
+  const node = parse(document);
+  await task.pause(0.8);
+  const root = new Element(node, document, 0);
+  await task.pause(1);
+  return root;
+}
+
+function parse({ text, title }: Document): XmlElement {
   try {
-    const text = decode(bytes).replace(/\r\n?/g, '\n').trimEnd();
-    const root = parseXml(text, { includeOffsets: true }).root as XmlElement;
-    return new Element(root, { text, title }, 0);
+    return parseXml(text, { includeOffsets: true }).root as XmlElement;
   } catch (error) {
-    if (error instanceof FormatError) throw error;
     // The parser recurses, so this is a full stack. Firefox calls that an InternalError.
     if (!(error instanceof XmlError))
       throw new FormatError(`The elements of ${title} are nested too deep.`, { cause: error });

@@ -1,4 +1,13 @@
-import type { Axis, BackendName, Keep, Model, Simulation, StartOptions } from '../../index.ts';
+import {
+  type Axis,
+  type BackendName,
+  type Keep,
+  type Model,
+  ones,
+  type Simulation,
+  type StartOptions,
+} from '../../index.ts';
+import { nextTask } from '../base/dom.ts';
 import type { Params } from './params.ts';
 import { defaultPlots, type SimulationPlot, spacingOf, View } from './views.ts';
 
@@ -9,11 +18,25 @@ const LONGEST_RERUN = 2 ** 22;
 /** The longest that a reader waits for a still picture of a run. */
 const PATIENCE_MS = 1500;
 const FIRST_STRIDE = 16;
+/** A model of this many histories takes long to trace, and is never small enough to run on the page's own thread. */
+const MANY_HISTORIES = 32;
 
 export interface Production {
   readonly model: Model;
   readonly options: StartOptions;
   readonly plots: readonly SimulationPlot[] | undefined;
+}
+
+/** Settling `auto` once keeps the state on one device, and lets the element say which. */
+async function backendFor(model: Model, sample: Simulation, options: StartOptions): Promise<BackendName> {
+  const { histories } = model;
+  if (histories.length >= MANY_HISTORIES && sample.current(histories[0]).dtype === 'float64') {
+    // All large work in float64 goes to the same backend, so any such work tells which.
+    const standIn = ones(LONGEST_RERUN, { dtype: 'float64' }).cumsum();
+    return (await standIn.explain({ backend: options.backend })).backend;
+  }
+  const last = Object.fromEntries(histories.map((name) => [name, 'last' as const]));
+  return (await model.explain({ ...options, record: last })).backend;
 }
 
 /** One simulation with its live plots. Its caller does one thing at a time. */
@@ -27,10 +50,11 @@ export class Player {
 
   static async start({ model, options, plots }: Production): Promise<Player> {
     const { signal, onProgress, record: asked, ...running } = options;
-    // Settling `auto` once keeps the state on one device, and lets the element say which.
-    const last = Object.fromEntries(model.histories.map((name) => [name, 'last' as const]));
-    const { backend } = await model.explain({ ...running, record: last });
-    const sample = await model.start({ ...running, backend, record: {} });
+    // Each stage goes through the whole model, so each has a task of its own.
+    await nextTask();
+    const sample = await model.start({ ...running, record: {} });
+    await nextTask();
+    const backend = await backendFor(model, sample, running);
     const views = (plots ?? defaultPlots(sample, model.histories)).map(
       (spec) => new View(spec, sample, model.histories),
     );
@@ -39,7 +63,9 @@ export class Player {
     const sizes = model.histories.map((name) => sample.history(name).axes.size / model.time.length);
     const stateSize = sizes.reduce((a, b) => a + b, 0);
     const resident = stateSize >= LARGE_STATE;
+    await nextTask();
     const simulation = await model.start({ resident, ...running, backend, record: Object.fromEntries(record) });
+    await nextTask();
     return new Player({ simulation, views, backend, time: model.time, record }, stateSize);
   }
 
