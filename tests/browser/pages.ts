@@ -10,11 +10,14 @@ export const eventually = <T>(read: () => T | Promise<T>) => expect.poll(read, {
 export const expectText = (locator: Locator, text: string | RegExp) =>
   eventually(() => locator.textContent()).toMatch(text);
 
-/** Waits for two frames, in which the elements learn of a new size or theme, and then until they have done their work. */
+/**
+ * Waits for two frames, in which the elements learn of a new size or theme, and then until they have done their work.
+ * A viewer that is reading a file is passed over, since it may be waiting for the answer to a dialog.
+ */
 export async function settle(page: Page) {
   await page.evaluate(() => new Promise((resolve) => requestAnimationFrame(() => requestAnimationFrame(resolve))));
   await page
-    .locator('ordinate-simulation, ordinate-viewer, ordinate-compare, ordinate-plot')
+    .locator('ordinate-simulation, ordinate-viewer:not([aria-busy]), ordinate-compare, ordinate-plot')
     .evaluateAll((elements) => Promise.all(elements.map(({ ready }) => ready)));
 }
 

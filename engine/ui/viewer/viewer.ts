@@ -2,6 +2,7 @@ import { ArgumentError, isscalar, LabelledArray, Session } from '../../index.ts'
 import { expectFiles, expectOneOf } from '../base/checks.ts';
 import { h, iconButton, setAttribute, setText } from '../base/dom.ts';
 import { factOf, textOf } from '../base/text.ts';
+import { canFetch, unreachable } from '../base/unreachable.ts';
 import type { ImportOptions } from '../import/files.ts';
 import type { DownloadFormat } from './download.ts';
 import { Draft } from './draft.ts';
@@ -24,7 +25,13 @@ export function expectData(data: unknown): void {
 export async function readFiles(files: Files): Promise<Viewable> {
   const { loadSession, readCsv } = await import('../../io/index.ts');
   const isNameless = files instanceof Blob && !(files instanceof File) && files.type.startsWith('text/');
-  return isNameless ? readCsv(files) : loadSession(files);
+  if (isNameless) return readCsv(files);
+  return loadSession(files).catch(async (error) => {
+    const isFetchFault = files instanceof URL && (files.protocol === 'file:' || error.cause instanceof TypeError);
+    throw isFetchFault && !(await canFetch(files))
+      ? await unreachable(`The file '${files.pathname.split('/').pop()}'`, files)
+      : error;
+  });
 }
 
 /** `<ordinate-viewer>`: shows an array, a session or a file, and with `editable` lets the user change it. */
