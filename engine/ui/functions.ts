@@ -96,7 +96,7 @@ export async function edit(data: Viewable | Files, options: ViewOptions = {}): P
  * resolves to `undefined` on Cancel, and its errors are worded for people who don't program.
  */
 export async function importFiles(files: Iterable<File>, options: ImportOptions = {}): Promise<Session | undefined> {
-  expectKeys('importFiles', options, ['review', 'signal']);
+  expectKeys('importFiles', options, ['review', 'signal', 'onNote']);
   const chosen = expectFiles(files);
   return (await import('./import/files.ts')).importFiles(chosen, options);
 }

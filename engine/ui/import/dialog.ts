@@ -10,6 +10,8 @@ import { Settings } from './settings.ts';
 
 const HINT = 'Labels, such as a country or a year, say what a row is about. Values are what was counted or measured.';
 
+export const stemOf = ({ name }: File): string => name.replace(/(?<=.)\.\w+(\.gz)?$/, '');
+
 /** Asks how one table is to be read, and shows what each answer gives. */
 export class ImportDialog {
   readonly #file: File;
@@ -53,7 +55,7 @@ export class ImportDialog {
       signal,
     });
     this.#reading.abort();
-    const name = this.#settings.options.sheet ?? this.#file.name.replace(/(?<=.)\.\w+(\.gz)?$/, '');
+    const name = this.#settings.options.sheet ?? stemOf(this.#file);
     return isAgreed ? session([[String(name), this.#array]]) : undefined;
   }
 

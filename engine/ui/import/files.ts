@@ -1,7 +1,8 @@
 import { FormatError, LimitError, type Session, session } from '../../index.ts';
 import { inspectTable, loadSession } from '../../io/index.ts';
-import { ImportDialog } from './dialog.ts';
+import { ImportDialog, stemOf } from './dialog.ts';
 import { plainly } from './messages.ts';
+import { type Observations, readObservations } from './observations.ts';
 
 /** How files that a user has chosen are read. */
 export interface ImportOptions {
@@ -9,6 +10,8 @@ export interface ImportOptions {
   review?: boolean;
   /** Stops the reading, and closes the dialog. */
   signal?: AbortSignal;
+  /** Is given a sentence for the user, where a file is not laid out just as it stands. */
+  onNote?: (note: string) => void;
 }
 
 /** Whether a failure is the file's, and so for the user to hear about. */
@@ -23,25 +26,45 @@ export async function importFiles(files: readonly File[], options: ImportOptions
     });
     if (!own) return undefined;
     Object.assign(meta, own.meta);
-    for (const [name, item] of own.items()) {
-      let free = name;
-      for (let copy = 2; items.has(free); copy++) free = `${name} (${copy})`;
-      items.set(free, item);
-    }
+    addTo(items, own.items());
   }
   if (items.size === 0) throw new FormatError('These files hold no data.');
   return session(items, { meta });
 }
 
-async function importFile(file: File, { review, signal }: ImportOptions): Promise<Session | undefined> {
+/** An item whose name is taken gets a number. */
+function addTo(items: Map<string, unknown>, more: Iterable<readonly [string, unknown]>): Map<string, unknown> {
+  for (const [name, item] of more) {
+    let free = name;
+    for (let copy = 2; items.has(free); copy++) free = `${name} (${copy})`;
+    items.set(free, item);
+  }
+  return items;
+}
+
+async function importFile(file: File, { review, signal, onNote }: ImportOptions): Promise<Session | undefined> {
   const load = (): Promise<Session> => loadSession(file, { signal });
   const first = review ? undefined : await load().catch(asRefusal);
   if (first && !(first instanceof Error)) return first;
+  const observations = first && (await readObservations(file, signal).catch(asRefusal));
+  if (observations && !(observations instanceof Error)) {
+    onNote?.(noteOn(file, observations));
+    return session(addTo(new Map([[stemOf(file), observations.numbers]]), observations.texts));
+  }
   const inspection = await inspectTable(file, { signal }).catch(asRefusal);
   // No choice of columns helps with a file that is no table.
   if (inspection instanceof Error)
     return first ? Promise.reject(/no session/.test(first.message) ? inspection : first) : load();
   return new ImportDialog(file, inspection).ask(signal, first?.message);
+}
+
+function noteOn({ name }: File, { texts }: Observations): string {
+  const columns = new Intl.ListFormat('en').format(texts.map(([column]) => `'${column}'`));
+  const rest =
+    texts.length === 1
+      ? `The column ${columns} is an item of its own.`
+      : `The columns ${columns} are items of their own.`;
+  return `No labels tell the rows of ${name} apart, so they are numbered.${texts.length > 0 ? ` ${rest}` : ''}`;
 }
 
 function asRefusal(error: unknown): Error {

@@ -134,12 +134,13 @@ export class ViewerElement extends TableElement {
    */
   import(files: Iterable<File>, { review }: Pick<ImportOptions, 'review'> = {}): Promise<boolean> {
     const chosen = expectFiles(files);
+    const notes: string[] = [];
     return this.#read(async (signal) => {
       const { importFiles } = await import('../import/files.ts');
-      const data = await importFiles(chosen, { review, signal });
+      const data = await importFiles(chosen, { review, signal, onNote: (note) => notes.push(note) });
       signal.throwIfAborted();
       return data && (!this.modified || (await askToDiscard(signal))) ? data : undefined;
-    });
+    }, notes);
   }
 
   /** Saves a file to the user's device, and says what the format could not hold. It resolves to whether that worked. */
@@ -214,7 +215,8 @@ export class ViewerElement extends TableElement {
     );
   }
 
-  async #read(read: (signal: AbortSignal) => Promise<Viewable | undefined>): Promise<boolean> {
+  /** `notes` are shown with the data, as they stand once it is read. */
+  async #read(read: (signal: AbortSignal) => Promise<Viewable | undefined>, notes: string[] = []): Promise<boolean> {
     this.#reading.abort();
     this.#reading = new AbortController();
     const { signal } = this.#reading;
@@ -231,6 +233,7 @@ export class ViewerElement extends TableElement {
       if (signal.aborted) data = undefined;
       if (!data) return;
       this.#take(data);
+      setText(this.#notice, notes.join(' '));
       this.emit('ordinate-load', data);
     });
     return data !== undefined;

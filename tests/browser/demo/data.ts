@@ -2,6 +2,7 @@ import { readFile } from 'node:fs/promises';
 import { loadSession } from 'ordinate/io';
 import type { Page } from 'playwright';
 import { expect, it } from 'vitest';
+import { flowersAsCsv } from '../../ui/flowers.ts';
 import { drop, eventually, expectText } from '../pages.ts';
 import { expectUsable, type Visit } from './site.ts';
 
@@ -71,6 +72,29 @@ export function testDataPage(visit: Visit, webgpu: boolean) {
     );
     await page.getByRole('img', { name: 'Line plot of units, revenue by month' }).waitFor();
     expect(await page.locator('#plot').evaluate((plot) => plot.data.toNested().flat())).toEqual([3, 30, 7, 70]);
+  });
+
+  it("opens R's tables of observations with no question, and says that their rows are numbered", async () => {
+    const page = await visit('data/', { deviceScaleFactor: 2 });
+    const viewer = page.locator('ordinate-viewer');
+    for (const [name, firstRow] of [
+      ['iris', 1],
+      ['unnamed', undefined],
+    ] as const) {
+      await drop(viewer, new File([flowersAsCsv({ firstRow })], `${name}.csv`));
+      await expectText(
+        viewer.locator('.notice'),
+        `No labels tell the rows of ${name}.csv apart, so they are numbered.`,
+      );
+      await expectText(page.locator('#name'), `${name}.csv`);
+      expect(await viewer.evaluate(({ value }, name) => [value.keys(), value.get(name).shape], name)).toEqual([
+        [name, 'Species'],
+        [150, 4],
+      ]);
+    }
+    await page.getByRole('img', { name: /^Line plot of Sepal.Length, .* by row$/ }).waitFor();
+    await viewer.getByRole('option', { name: 'Species' }).click();
+    await viewer.getByRole('gridcell', { name: 'setosa' }).first().waitFor();
   });
 
   it('follows the filter, keeps undo through an aggregate, and compares with a file of another name', async () => {
