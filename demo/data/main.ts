@@ -4,10 +4,10 @@ import { type Axis, type LabelledArray, type Session, session } from 'ordinate';
 import { type CompareElement, type DownloadFormat, importFiles, type ViewerElement } from 'ordinate/ui';
 import { census } from '../population/census.ts';
 import { element, find, messageOf, show } from '../shell/dom.ts';
+import { onDrop, onPick } from '../shell/files.ts';
 import { latest, reporting } from '../shell/latest.ts';
 import { showChart } from './chart.ts';
 import { axisNamesOf, offer } from './choices.ts';
-import { onDrop, onPick } from './files.ts';
 
 const FORMATS: Record<string, DownloadFormat> = { CSV: 'csv', Excel: 'xlsx', HDF5: 'h5' };
 const REDUCTIONS: Record<string, (array: LabelledArray, over: Axis) => LabelledArray> = {

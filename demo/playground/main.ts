@@ -1,5 +1,6 @@
 import '../shell/index.ts';
 import { element, find, messageOf, show } from '../shell/dom.ts';
+import { onDrop, onPick } from '../shell/files.ts';
 import { copyButton } from '../shell/source.ts';
 import { build } from './build.ts';
 import { Editor } from './editor.ts';
@@ -19,7 +20,6 @@ const PAUSE_MS = 300;
 const examples = find<HTMLSelectElement>('#examples');
 const seedField = find<HTMLInputElement>('#seed');
 const stopField = find<HTMLInputElement>('#stop');
-const picker = find<HTMLInputElement>('#picker');
 const stage = find('#stage');
 const linkButton = Object.assign(copyButton('Copy link', presentLink), { className: 'primary' });
 const embedButton = copyButton('Copy as embed code', () =>
@@ -209,11 +209,8 @@ find('#run').addEventListener('click', () => {
 seedField.addEventListener('change', () => reseed(seedField.valueAsNumber));
 find('#reseed').addEventListener('click', () => reseed(newSeed()));
 
-find('#open').addEventListener('click', () => picker.click());
-picker.addEventListener('change', () => {
-  openFile(picker.files?.[0]);
-  picker.value = '';
-});
+onPick('#open', '#picker', ([first]) => openFile(first));
+onDrop(([first]) => openFile(first));
 stopField.addEventListener('change', () => openFile(file));
 find('#close').addEventListener('click', () => {
   useFile(undefined);
@@ -221,16 +218,6 @@ find('#close').addEventListener('click', () => {
   run();
   editor.focus();
 });
-// Caught on their way down, so that the editor doesn't paste the file.
-for (const type of ['dragover', 'drop'] as const) {
-  const onDrag = (event: DragEvent): void => {
-    if (!event.dataTransfer?.types.includes('Files')) return;
-    event.preventDefault();
-    event.stopPropagation();
-    if (type === 'drop') openFile(event.dataTransfer.files[0]);
-  };
-  addEventListener(type, onDrag, { capture: true });
-}
 
 addEventListener('hashchange', openLink);
 openLink();

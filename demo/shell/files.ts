@@ -1,5 +1,5 @@
-/** How files come into the page. */
-import { find } from '../shell/dom.ts';
+/** How files come into a page. */
+import { find } from './dom.ts';
 
 /** Calls `open` with the files that are dropped anywhere on the page. */
 export function onDrop(open: (files: File[]) => void): void {
@@ -9,7 +9,7 @@ export function onDrop(open: (files: File[]) => void): void {
       (event) => {
         if (!event.dataTransfer?.types.includes('Files')) return;
         event.preventDefault();
-        // The viewer takes drops too, but the page must know what was opened.
+        // It is caught on its way down, since a viewer or an editor would take the file for itself.
         event.stopPropagation();
         document.body.classList.toggle('dropping', type === 'dragover');
         then([...event.dataTransfer.files]);
