@@ -107,6 +107,9 @@ export class Player {
   }
 
   async rewind(signal: AbortSignal): Promise<void> {
+    // `clear` acts at once, so what listeners have asked to read of the last frame is let through first.
+    // Whatever has gone wrong with the run is about to be cleared.
+    await this.advance(0, signal).catch(() => {});
     this.simulation.clear();
     await this.advance(0, signal);
   }

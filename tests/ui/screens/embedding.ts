@@ -135,6 +135,21 @@ export function testEmbedding(open: Open) {
     expect((await problem(page))[0]).toContain('rtae');
   });
 
+  test('a listener reads a frame whole, although a reset is next in line', async () => {
+    const page = await open();
+    const lengths = await page.evaluate(async (json) => {
+      const [el, reads] = [ui.simulate(json), []];
+      await el.ready;
+      el.addEventListener('ordinate-frame', ({ detail: { index } }) => {
+        const read = () => el.simulation.history('x').get({ index: o.slice(0, index + 1) });
+        reads.push(Promise.all([read(), read(), read()]));
+      });
+      await Promise.all([el.step(), el.step(), el.reset()]);
+      return (await Promise.all(reads)).map((frame) => frame.map(({ size }) => size).join());
+    }, DECAY);
+    expect(lengths).toEqual(['2,2,2', '3,3,3', '1,1,1']);
+  });
+
   test('SBML runs from src, over the time that an attribute gives, with a slider for a local parameter', async () => {
     const page = await open({ files: { '/decay.xml': SBML } });
     const sbml = JSON.stringify({ time: { stop: 4, step: 2 } });
