@@ -1,4 +1,4 @@
-import { cpSync, readdirSync } from 'node:fs';
+import { cpSync, readdirSync, symlinkSync } from 'node:fs';
 import path from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { ROOT } from '../../scripts/build/bundle.js';
@@ -7,9 +7,15 @@ import { run } from '../support/package.ts';
 
 const NOT_IN_A_CLONE = /^(\.git|\.build-.*|node_modules|dist|site)$/;
 
-/** Packs the checkout into `folder`, and gives the tarball's path. */
+/**
+ * Packs the checkout into `folder`, and gives the tarball's path. Packing builds `dist` anew, which would pull it from
+ * under another test file that is packing, so each packs a copy of its own.
+ */
 export async function packTarball(folder: string) {
-  await run('npm', ['pack', '--pack-destination', folder], { cwd: ROOT });
+  const copy = path.join(folder, 'checkout');
+  copyAsClone(copy);
+  symlinkSync(path.join(ROOT, 'node_modules'), path.join(copy, 'node_modules'));
+  await run('npm', ['pack', '--pack-destination', folder], { cwd: copy });
   return path.join(folder, readdirSync(folder).find((name) => name.endsWith('.tgz')) as string);
 }
 
