@@ -180,6 +180,22 @@ describe('a simulation', () => {
     await expectFinished(page);
   });
 
+  test.each([
+    ['wasm', {}],
+    ['js', { csp: "default-src 'self'" }],
+  ])('of many histories settles on %s, as a whole run of it would', async (backend, policy) => {
+    const page = await open(policy);
+    const outcome = await page.evaluate(async () => {
+      const chain = Array.from({ length: 40 }, (_, i) => [`x${i}`, { init: i, update: `x${(i + 1) % 40}[k-1]` }]);
+      const ring = o.model({ time: o.timeAxis({ stop: 1000, step: 1 }), histories: Object.fromEntries(chain) });
+      const [el, backends] = [ui.simulate(ring), new Set([(await ring.explain()).backend])];
+      el.addEventListener('ordinate-frame', ({ detail }) => backends.add(detail.backend));
+      await el.step();
+      return [...backends, el.simulation.current('x3').item()];
+    });
+    expect(outcome).toEqual([backend, 4]);
+  });
+
   test("a heatmap's ticks follow its labels when its size stays the same", async () => {
     const page = await open();
     const pictureFrom = async (first) => {
