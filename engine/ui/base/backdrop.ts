@@ -4,21 +4,13 @@ let pixel: OffscreenCanvasRenderingContext2D | null | undefined;
 
 /** Whether a CSS colour is dark, or `undefined` if it lets through most of what lies behind it. */
 function isDark(colour: string): boolean | undefined {
-  const [red, green, blue, alpha = 1] = channelsOf(colour);
-  return alpha < 0.5 ? undefined : 0.3 * red + 0.59 * green + 0.11 * blue < 128;
-}
-
-/** A canvas knows every way to write a colour, but the first one takes long to make, and most colours need none. */
-function channelsOf(colour: string): number[] {
-  const listed = /^rgba?\((.*)\)$/.exec(colour);
-  if (listed) return listed[1].split(',').map(Number);
   pixel ??= new OffscreenCanvas(1, 1).getContext('2d', { willReadFrequently: true });
-  if (!pixel) return [0, 0, 0, 0];
+  if (!pixel) return undefined;
   pixel.clearRect(0, 0, 1, 1);
   pixel.fillStyle = colour;
   pixel.fillRect(0, 0, 1, 1);
   const [red, green, blue, alpha] = pixel.getImageData(0, 0, 1, 1).data;
-  return [red, green, blue, alpha / 255];
+  return alpha < 128 ? undefined : 0.3 * red + 0.59 * green + 0.11 * blue < 128;
 }
 
 const parentOf = (element: Element): Element | undefined =>

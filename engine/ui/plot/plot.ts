@@ -1,5 +1,5 @@
 import { type LabelledArray, OrdinateError } from '../../index.ts';
-import { clamp, h, setAttribute, setText } from '../base/dom.ts';
+import { clamp, h, nextTask, setAttribute, setText } from '../base/dom.ts';
 import { OrdinateElement } from '../base/element.ts';
 import { counted } from '../base/text.ts';
 import type { Chart, Cursor } from './chart.ts';
@@ -15,6 +15,8 @@ import { Swatches, type Theme } from './theme.ts';
 /** An arrow key crosses a long axis in about this many presses. */
 const KEY_STEPS = 50;
 const MOST_NAMES_READ = 6;
+/** The legend and the first chart of this many series are too much for one task. */
+const MANY_SERIES = 32;
 const RETRY_MS = 30_000;
 const ARROWS = new Map(Object.entries({ ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, 1], ArrowDown: [0, -1] }));
 
@@ -130,6 +132,7 @@ export class PlotElement extends OrdinateElement {
     try {
       if (!data) return;
       const [made, { Chart }] = await Promise.all([figureOf(data, this.#options), loadLibrary()]);
+      if (!this.#chart && made && namesOf(made).length >= MANY_SERIES && this.#layOut(made)) await nextTask();
       this.#chart ??= new Chart(this.#holder, (cursor) => this.#showCursor(cursor));
       figure = made && made.kind !== 'heatmap' ? { ...made, notes: [...made.notes, ...gapsIn(made)] } : made;
     } finally {
@@ -150,16 +153,22 @@ export class PlotElement extends OrdinateElement {
       this.#showCursor(undefined);
       return;
     }
-    const width = this.#room?.width ?? this.#stage.clientWidth;
-    if (!this.isConnected || width === 0) return;
-    this.#theme ??= this.#swatches.read();
-    this.#legend.show(figure, this.#hidden, this.#theme);
-    const size = sizeIn(figure, this.#roomFor(figure, width));
-    const overflows = chart.show(figure, this.#hidden, this.#theme, size);
+    const layout = this.#layOut(figure);
+    if (!layout) return;
+    const overflows = chart.show(figure, this.#hidden, layout.theme, layout.size);
     setText(this.#note, [...figure.notes, ...overflows].join(' '));
     setAttribute(this.#holder, 'aria-label', descriptionOf(figure));
     this.#holder.classList.toggle('drawable', Boolean(figure.options.drawable));
     this.#showCursor(this.#cursor);
+  }
+
+  /** Shows the legend and measures what it leaves for the chart, unless the element takes no room. */
+  #layOut(figure: Figure): { theme: Theme; size: Size } | undefined {
+    const width = this.#room?.width ?? this.#stage.clientWidth;
+    if (!this.isConnected || width === 0) return undefined;
+    this.#theme ??= this.#swatches.read();
+    this.#legend.show(figure, this.#hidden, this.#theme);
+    return { theme: this.#theme, size: sizeIn(figure, this.#roomFor(figure, width)) };
   }
 
   /** Asks for the figure's own height, and takes what the page gives. */

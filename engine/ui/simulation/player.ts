@@ -18,8 +18,9 @@ const LONGEST_RERUN = 2 ** 22;
 /** The longest that a reader waits for a still picture of a run. */
 const PATIENCE_MS = 1500;
 const FIRST_STRIDE = 16;
-/** A model of this many histories takes long to trace, and is never small enough to run on the page's own thread. */
-const MANY_HISTORIES = 32;
+
+/** Such a model takes long to go through, and is never small enough to run on the page's own thread. */
+export const isLarge = (model: Model | undefined): boolean => (model?.histories.length ?? 0) >= 32;
 
 export interface Production {
   readonly model: Model;
@@ -30,7 +31,7 @@ export interface Production {
 /** Settling `auto` once keeps the state on one device, and lets the element say which. */
 async function backendFor(model: Model, sample: Simulation, options: StartOptions): Promise<BackendName> {
   const { histories } = model;
-  if (histories.length >= MANY_HISTORIES && sample.current(histories[0]).dtype === 'float64') {
+  if (isLarge(model) && sample.current(histories[0]).dtype === 'float64') {
     // All large work in float64 goes to the same backend, so any such work tells which.
     const standIn = ones(LONGEST_RERUN, { dtype: 'float64' }).cumsum();
     return (await standIn.explain({ backend: options.backend })).backend;

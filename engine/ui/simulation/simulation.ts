@@ -8,12 +8,12 @@ import {
   type StartOptions,
 } from '../../index.ts';
 import { expectOneOf } from '../base/checks.ts';
-import { h, setAttribute } from '../base/dom.ts';
+import { h, nextTask, setAttribute } from '../base/dom.ts';
 import { Controls } from './controls.ts';
 import { Pace, stepsInARun } from './pace.ts';
 import { isAlike, ParamChanges, type Params } from './params.ts';
 import { PlaybackElement } from './playback.ts';
-import { Player } from './player.ts';
+import { isLarge, Player } from './player.ts';
 import STYLES from './simulation.css?raw';
 import { type SliderSpecs, Sliders } from './sliders.ts';
 import { fetchModel, inlineJson, modelOf, parseAttribute } from './source.ts';
@@ -61,7 +61,8 @@ export class SimulationElement extends PlaybackElement {
     () => this.#buildSliders(),
   );
   readonly #loading = h('div', { class: 'loading muted', role: 'status', hidden: true }, 'Loading the model…');
-  readonly #buildSliders = this.coalesced(() => {
+  readonly #buildSliders = this.coalesced(async () => {
+    if (isLarge(this.#model)) await nextTask();
     try {
       this.#sliders.build(this.#model, this.#initialParams, this.sliders);
     } finally {
