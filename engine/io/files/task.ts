@@ -72,7 +72,7 @@ export async function runTask<T>({ signal, onProgress }: TaskOptions, work: (tas
 }
 
 /** Browsers slow timers down to one a second in a hidden tab, but not messages. */
-function nextTurn(): Promise<void> {
+export function nextTurn(): Promise<void> {
   return new Promise((resolve) => {
     if (typeof setImmediate === 'function') return void setImmediate(resolve);
     const { port1, port2 } = new MessageChannel();

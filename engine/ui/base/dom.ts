@@ -94,13 +94,4 @@ export function adoptStyles(root: ShadowRoot, ...styles: string[]): void {
   }
 }
 
-/** Lets the page draw and answer its reader. Browsers slow timers down in a hidden tab, but not messages. */
-export function nextTask(): Promise<void> {
-  const { port1, port2 } = new MessageChannel();
-  port2.postMessage(null);
-  return new Promise((resolve) => {
-    port1.onmessage = () => resolve(port1.close());
-  });
-}
-
 export const clamp = (value: number, least: number, most: number): number => Math.max(least, Math.min(most, value));

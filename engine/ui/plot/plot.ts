@@ -1,5 +1,6 @@
 import { type LabelledArray, OrdinateError } from '../../index.ts';
-import { clamp, h, nextTask, setAttribute, setText } from '../base/dom.ts';
+import { nextTurn } from '../../io/files/task.ts';
+import { clamp, h, setAttribute, setText } from '../base/dom.ts';
 import { OrdinateElement } from '../base/element.ts';
 import { counted } from '../base/text.ts';
 import type { Chart, Cursor } from './chart.ts';
@@ -132,7 +133,7 @@ export class PlotElement extends OrdinateElement {
     try {
       if (!data) return;
       const [made, { Chart }] = await Promise.all([figureOf(data, this.#options), loadLibrary()]);
-      if (!this.#chart && made && namesOf(made).length >= MANY_SERIES && this.#layOut(made)) await nextTask();
+      if (!this.#chart && made && namesOf(made).length >= MANY_SERIES && this.#layOut(made)) await nextTurn();
       this.#chart ??= new Chart(this.#holder, (cursor) => this.#showCursor(cursor));
       figure = made && made.kind !== 'heatmap' ? { ...made, notes: [...made.notes, ...gapsIn(made)] } : made;
     } finally {

@@ -7,7 +7,7 @@ import {
   type Simulation,
   type StartOptions,
 } from '../../index.ts';
-import { nextTask } from '../base/dom.ts';
+import { nextTurn } from '../../io/files/task.ts';
 import type { Params } from './params.ts';
 import { defaultPlots, type SimulationPlot, spacingOf, View } from './views.ts';
 
@@ -52,9 +52,9 @@ export class Player {
   static async start({ model, options, plots }: Production): Promise<Player> {
     const { signal, onProgress, record: asked, ...running } = options;
     // Each stage goes through the whole model, so each has a task of its own.
-    await nextTask();
+    await nextTurn();
     const sample = await model.start({ ...running, record: {} });
-    await nextTask();
+    await nextTurn();
     const backend = await backendFor(model, sample, running);
     const views = (plots ?? defaultPlots(sample, model.histories)).map(
       (spec) => new View(spec, sample, model.histories),
@@ -64,9 +64,9 @@ export class Player {
     const sizes = model.histories.map((name) => sample.history(name).axes.size / model.time.length);
     const stateSize = sizes.reduce((a, b) => a + b, 0);
     const resident = stateSize >= LARGE_STATE;
-    await nextTask();
+    await nextTurn();
     const simulation = await model.start({ resident, ...running, backend, record: Object.fromEntries(record) });
-    await nextTask();
+    await nextTurn();
     return new Player({ simulation, views, backend, time: model.time, record }, stateSize);
   }
 

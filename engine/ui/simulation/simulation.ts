@@ -7,8 +7,9 @@ import {
   type Simulation,
   type StartOptions,
 } from '../../index.ts';
+import { nextTurn } from '../../io/files/task.ts';
 import { expectOneOf } from '../base/checks.ts';
-import { h, nextTask, setAttribute } from '../base/dom.ts';
+import { h, setAttribute } from '../base/dom.ts';
 import { Controls } from './controls.ts';
 import { Pace, stepsInARun } from './pace.ts';
 import { isAlike, ParamChanges, type Params } from './params.ts';
@@ -62,7 +63,7 @@ export class SimulationElement extends PlaybackElement {
   );
   readonly #loading = h('div', { class: 'loading muted', role: 'status', hidden: true }, 'Loading the model…');
   readonly #buildSliders = this.coalesced(async () => {
-    if (isLarge(this.#model)) await nextTask();
+    if (isLarge(this.#model)) await nextTurn();
     try {
       this.#sliders.build(this.#model, this.#initialParams, this.sliders);
     } finally {

@@ -1,7 +1,7 @@
 import { FormatError, Model, modelFromJSON, timeAxis } from '../../index.ts';
+import { nextTurn } from '../../io/files/task.ts';
 import type { ReadSbmlOptions } from '../../io/index.ts';
 import { expectKeys } from '../base/checks.ts';
-import { nextTask } from '../base/dom.ts';
 import { messageOf } from '../base/element.ts';
 import { unreachable } from '../base/unreachable.ts';
 
@@ -24,7 +24,7 @@ export async function fetchModel(src: string, sbml: string | null): Promise<Mode
     throw new FormatError(`'${src}' is a web page, not a model. Check the address.`);
   const model = /^\s*</.test(text) ? await modelOfSbml(file, sbml) : modelFromJSON(text);
   // Showing a large model takes as long again as reading it.
-  await nextTask();
+  await nextTurn();
   return model;
 }
 
