@@ -13,7 +13,7 @@ interface Tableau {
   readonly b: readonly number[];
 }
 
-const TABLEAUS: Record<FixedMethod, Tableau> = {
+export const TABLEAUS: Record<FixedMethod, Tableau> = {
   /** Order 1. */
   euler: { c: [0], a: [[]], b: [1] },
   /** Order 2. Also called the explicit trapezoidal rule, or improved Euler. */

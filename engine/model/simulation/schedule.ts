@@ -3,6 +3,7 @@ import type { Term } from '../definition/terms.ts';
 import type { Call } from '../lowering/call.ts';
 import { cannotCompute, type WindowSize, windowSizeOf } from '../lowering/scheme.ts';
 import type { Unit } from '../lowering/units.ts';
+import { readsOf } from './stage-reads.ts';
 import { refuseLocked, type Track } from './track.ts';
 
 export type Tracks = ReadonlyMap<string, Track>;
@@ -17,34 +18,52 @@ const MOST_VALUES_A_STRETCH = 2 ** 30;
 const LARGEST_COPIED_WINDOW = 2 ** 16;
 
 /** The stop that each history has to reach, for those that aren't there yet. */
-export function needsOf(
-  { scheme, setting: { system }, dependencies }: Call,
-  tracks: Tracks,
-  targets: ReadonlyMap<string, number>,
-): Map<string, number> {
+export function needsOf(call: Call, tracks: Tracks, targets: ReadonlyMap<string, number>): Map<string, number> {
+  const { scheme, setting, dependencies } = call;
   const needs = new Map<string, number>();
   const reached = new Map<Unit, number>();
   const trackOf = (name: string): Track => tracks.get(name) as Track;
   const wishes = [...targets];
-  const bringAlong = (unit: Unit, index: number): void => {
-    if (index <= (reached.get(unit) ?? -1)) return;
-    for (const name of scheme.historiesOf(unit)) if (!trackOf(name).isLocked) wishes.push([name, index]);
+  const bringAlong = (names: readonly string[], index: number): void => {
+    for (const name of names) if (!trackOf(name).isLocked) wishes.push([name, index]);
   };
+  // How far all the histories of a unit go together. Those of a fixed method do so only if all are asked for.
+  const jointEndOf = remembering((unit: Unit) =>
+    unit.kind === 'fixed'
+      ? unit.histories.reduce((end, name) => Math.min(end, targets.get(name) ?? -1), Infinity)
+      : Infinity,
+  );
+  const ownReadsOf = remembering((name: string) => readsOf(call, setting.system.unitOf(name), [name]));
   for (const [name, index] of wishes) {
-    const [track, unit] = [trackOf(name), system.unitOf(name)];
+    const [track, unit] = [trackOf(name), setting.system.unitOf(name)];
     if (index <= (needs.get(name) ?? track.cursor)) continue;
     refuseLocked(track, 'computed further');
     if (unit.kind === 'input') throw cannotCompute(name);
     needs.set(name, index);
-    if (index > (reached.get(unit) ?? -1)) {
-      bringAlong(unit, index);
+    if (index > jointEndOf(unit)) {
+      for (const { history, least } of ownReadsOf(name)) wishes.push([history, index - least]);
+    } else if (index > (reached.get(unit) ?? -1)) {
+      bringAlong(scheme.historiesOf(unit), index);
       reached.set(unit, index);
       for (const { history, least } of dependencies.of(unit)) wishes.push([history, index - least]);
     }
+    if (track.shape.every === 1) continue;
     // What isn't kept can't be read later, so its readers have to be computed now.
-    if (track.shape.every !== 1) for (const reader of dependencies.on(name)) bringAlong(reader.unit, index);
+    const isReader = (other: string): boolean => ownReadsOf(other).some(({ history }) => history === name);
+    for (const reader of new Set(dependencies.on(name).map((each) => each.unit))) {
+      if (index > jointEndOf(reader)) bringAlong(reader.histories.filter(isReader), index);
+      else if (index > (reached.get(reader) ?? -1)) bringAlong(scheme.historiesOf(reader), index);
+    }
   }
   return needs;
+}
+
+function remembering<Key, Value>(find: (key: Key) => Value): (key: Key) => Value {
+  const known = new Map<Key, Value>();
+  return (key) => {
+    if (!known.has(key)) known.set(key, find(key));
+    return known.get(key) as Value;
+  };
 }
 
 export interface Segment {

@@ -10,6 +10,7 @@ import { fetchingPacked } from '../lowering/packing.ts';
 import { type Outcome, rowsRecorded, stepThrough } from '../lowering/steps.ts';
 import { type Job, rowsIn } from './priming.ts';
 import { distantReadsOf, type Segment } from './schedule.ts';
+import { readsOf } from './stage-reads.ts';
 import type { Stepper } from './stepper.ts';
 import type { Rows, Track } from './track.ts';
 
@@ -84,8 +85,9 @@ export function stepping(stepper: Stepper, segment: Segment): Job {
 function requireStops(stepper: Stepper, { start, steps, computed }: Segment, isComputed: ReadonlySet<string>): void {
   const { system, call } = stepper;
   for (const unit of new Set(computed.map((name) => system.unitOf(name)))) {
-    for (const { history, least, most } of call.dependencies.of(unit)) {
-      const ahead = unit.kind !== 'update' && system.unitOf(history) === unit ? 0 : least;
+    const members = unit.histories.filter((name) => isComputed.has(name));
+    for (const { history, least, most } of readsOf(call, unit, members)) {
+      const ahead = unit.kind === 'solver' && system.unitOf(history) === unit ? 0 : least;
       stepper.track(history).require(start - most, isComputed.has(history) ? start - 1 : start + steps - 1 - ahead);
     }
   }
