@@ -159,3 +159,11 @@ describe('trials and independent members', () => {
     expectClose((await lagged.stationary()).values().flatMap(valuesOf), [1.5, 0.25, 5, 2, 6, 0.5, 0.5]);
   });
 });
+
+test('a derivative has its axes in the order that it gains them, which numbers its draws', async () => {
+  const histories = { x: { init: 0, derivative: 'y + q', noise: 1 }, y: { init: 0, derivative: 'p' } };
+  const params = { p: array([1, 2], ['pop=a,b']), q: array([1, 2, 3], ['g=e,f,h']) };
+  const { x } = await modelOf(histories, { params }).run({ seed: 1 });
+  expect(x.axes.names).toEqual(['time', 'g', 'pop']);
+  expectClose(x.sel({ time: 1, g: 'f' }), [0.6688563779083845, 2.6094792763288823]);
+});

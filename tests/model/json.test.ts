@@ -176,6 +176,24 @@ describe('snapshots', () => {
     expectClose(x.sub(whole.drive.isel({ time: 1 })).isel({ time: 1 }), [0.5 + 0.2 * 1.64, 1 + 0.2 * 2.8]);
   });
 
+  test('version 1 keeps the layout of a running sum with several decays', async () => {
+    const sim = await resume(sample('decays-1'));
+    await sim.advance({ steps: 1 });
+    const sumFor = (decay) => [1, 2, 3, 4].reduce((sum, j) => sum + 0.25 * Math.exp((-0.25 * j) / decay), 0);
+    expect(sim.current('y').axes.names).toEqual(['mode', 'pop']);
+    expectClose(sim.current('y'), [sumFor(0.5), 2 * sumFor(0.5), sumFor(2), 2 * sumFor(2)]);
+  });
+
+  test('version 1 has its feedback through a factorized kernel computed again', async () => {
+    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
+    onTestFinished(() => warn.mockRestore());
+    const sim = await resume(sample('factorized-1'));
+    expect([sim.curIndex, warn.mock.calls.length]).toEqual([3, 1]);
+    await sim.advance({ to: 2 });
+    const whole = await modelFromJSON(JSON.parse(sample('factorized-1')).model).run();
+    for (const name of ['x', 'y']) expectClose(await sim.read(name), whole.get(name));
+  });
+
   test('damage names the history and field', async () => {
     const snapshot = JSON.parse(sample('snapshot-1'));
     snapshot.histories['cohorts.people'].recorded.pop();

@@ -225,6 +225,13 @@ describe.each([
     expect((await model({ time: steps(2), kernels: { K }, histories }).run()).x.axes.names).toEqual(['time', 'pop']);
   });
 
+  test('a history keeps an axis that feedback gives it only while it lacks it', async () => {
+    const K = factorizedKernel(boxKernel({ stop: 1.5 }), { out: array([1, 2], ['pop=a,b']) });
+    const histories = { x: { init: 1, derivative: 'convolve(x, K)' } };
+    const run = await model({ time: steps(1), kernels: { K }, histories }).run({ record: { x: 'last' } });
+    expect(run.x.toNested()).toEqual([4, 4]);
+  });
+
   test('a history that feeds back through a compressed kernel gains none of its inner axes', async () => {
     const modes = array(
       [

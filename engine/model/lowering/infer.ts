@@ -1,5 +1,5 @@
 import { type LabelledArray, NO_AXES } from '../../array/index.ts';
-import { AxisCollection, broadcastAxes } from '../../axes/index.ts';
+import { type Axis, AxisCollection, broadcastAxes } from '../../axes/index.ts';
 import { OrdinateError } from '../../errors/index.ts';
 import { append, type Node, variable } from '../../graph/index.ts';
 import { atSite, inField } from '../definition/blame.ts';
@@ -34,7 +34,8 @@ export const areSameAxes = (a: AxisCollection, b: AxisCollection): boolean =>
 
 /**
  * Finds each history's axes: those declared, then those of its data, `init` and `past`, then those of the rules that
- * change it. Rules read each other, so they are tried in turns until none brings anything new.
+ * change it. Rules read each other, so they are tried in turns until none brings anything new. The order of the axes
+ * numbers a history's draws and lays out its snapshot, so it must not change.
  */
 export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Inference {
   const { equations, solver } = bindings.system;
@@ -49,18 +50,23 @@ export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Infere
 
   learn(names, tentative, axesFrom, 1);
   const updates = [...equations.values()].map(({ update }) => update?.term);
-  if (termsOf(updates).some(({ kind }) => kind === 'contract')) {
-    learn(names, tentative, whole);
-    // Before its projection has the kernel's inner axes, a history would take those for its own, and keep them.
-    // A derivative's convolution waits for its source's axes, since the derivative would keep any that it had too many.
-    const hidden = names.filter((name) => equations.get(name)?.owner && !equations.get(name)?.between);
-    learn(hidden, context, whole);
-  }
-  return { context, failure: learn(names, context, whole) };
+  if (!termsOf(updates).some(({ kind }) => kind === 'contract'))
+    return { context, failure: learn(names, context, whole) };
+
+  learn(names, tentative, whole);
+  // Before its projection has the kernel's inner axes, a history would take those for its own, and keep them.
+  // A derivative's convolution waits for its source's axes, since the derivative would keep any that it had too many.
+  const hidden = names.filter((name) => equations.get(name)?.owner && !equations.get(name)?.between);
+  learn(hidden, context, whole);
+  learn(names, context, whole);
+  // Feedback through a kernel can give a history an axis only while it lacks it. That ends if the history keeps it.
+  const keeping: typeof whole = (name, within, replay) =>
+    broadcastAxes([equations.get(name)?.owner ? NO_AXES : axesOf(name, within), whole(name, within, replay)]).axes;
+  return { context, failure: learn(names, context, keeping) };
 }
 
 /** Updates the axes of some histories until they stay the same, and gives the first failure that is left. */
-function learn(
+export function learn(
   names: readonly string[],
   context: Context,
   find: (name: string, context: Context, replay: Replay) => AxisCollection,
@@ -102,9 +108,14 @@ function markReaders(changed: string, stale: Set<string>, { system }: Context): 
 }
 
 /** Without `events`, it looks at how the history starts, and not at how it changes. */
-function axesFrom(name: string, context: Context, replay: Replay, events?: readonly LoweredEvent[]): AxisCollection {
+export function axesFrom(
+  name: string,
+  context: Context,
+  replay: Replay,
+  events?: readonly LoweredEvent[],
+): AxisCollection {
   const { clock } = context.system;
-  const { axes: declared, data, init, past, update, slopes, noise } = context.system.equation(name);
+  const { axes: declared, data, init, update, slopes, noise } = context.system.equation(name);
   let axes = new AxisCollection(declared);
   const join = (more: AxisCollection): void => {
     axes = broadcastAxes([axes, more]).axes;
@@ -113,13 +124,26 @@ function axesFrom(name: string, context: Context, replay: Replay, events?: reado
     rule && atSite(rule.site, () => join(clock.refuseIn(replay(rule)).axes));
   const ofOneStop = ({ axes: { list } }: LabelledArray): AxisCollection =>
     new AxisCollection(list.filter((axis) => axis.name !== clock.name));
+  const joinInit = (history: string): void => {
+    const start = context.init.get(history);
+    if (start) inField(history, 'init', () => join(start.axes));
+    else joinRule(context.system.equation(history).init);
+  };
+  const joinPast = (history: string): void => {
+    const { past } = context.system.equation(history);
+    const listed = valueIn(past?.term);
+    if (clock.isIn(listed)) inField(history, 'past', () => join(ofOneStop(listed)));
+    else joinRule(past);
+  };
 
-  const [start, listed] = [context.init.get(name), valueIn(past?.term)];
   if (data) inField(name, 'data', () => join(ofOneStop(data)));
-  if (start) inField(name, 'init', () => join(start.axes));
-  else joinRule(init);
-  if (clock.isIn(listed)) inField(name, 'past', () => join(ofOneStop(listed)));
-  else joinRule(past);
+  if (init?.term.kind === 'tail') {
+    // A running sum starts with the axes of its source's past, then the decay's. Its update brings the rest.
+    const { name: source, args } = init.term;
+    (context.system.equation(source).past ? joinPast : joinInit)(source);
+    joinRule({ ...init, term: args[0] });
+  } else joinInit(name);
+  joinPast(name);
   if (events) for (const rule of [update, ...slopes, noise]) joinRule(rule);
   for (const event of events ?? []) {
     const rule = event.set.get(name) as Rule;
@@ -127,5 +151,13 @@ function axesFrom(name: string, context: Context, replay: Replay, events?: reado
     atSite(rule.site, () => join(triggerAxesOf(event, replay)));
   }
   for (const axis of axes) context.seen?.add(axis.name);
-  return axes;
+  // A step adds the slope to the last value, whose axes therefore come first.
+  return slopes.length > 0 ? inOrderOf(axesOf(name, context), axes) : axes;
+}
+
+/** Some axes, with those that are `known` first and in that order. */
+function inOrderOf(known: AxisCollection, axes: AxisCollection): AxisCollection {
+  if (axes.names.includes(null)) return axes;
+  const placeOf = ({ name }: Axis): number => (known.names.includes(name) ? known.names.indexOf(name) : known.length);
+  return new AxisCollection(axes.list.toSorted((a, b) => placeOf(a) - placeOf(b)));
 }

@@ -151,7 +151,7 @@ function recompute(stepper: Stepper, wrong: ReadonlySet<string>, fieldsOf: (name
   }
   warn(
     `This snapshot has wrong values for ${listOf(system.names.filter((name) => wrong.has(name)))}: its version gave the ` +
-      'inner axes of a compressedKernel to the histories that feed back through it. They are computed again from the ' +
+      'inner axes of a compressed or factorized kernel to histories that read through it. They are computed again from the ' +
       "origin, with the snapshot's params and seed. If you changed those on the way, or wrote values by hand, run it again.",
     FormatError,
   );
