@@ -184,11 +184,9 @@ describe('snapshots', () => {
     expectClose(sim.current('y'), [sumFor(0.5), 2 * sumFor(0.5), sumFor(2), 2 * sumFor(2)]);
   });
 
-  test('version 1 has its feedback through a factorized kernel computed again', async () => {
-    const warn = vi.spyOn(console, 'warn').mockImplementation(() => {});
-    onTestFinished(() => warn.mockRestore());
+  test('version 1 with feedback through a factorized kernel goes on as an unbroken run', async () => {
     const sim = await resume(sample('factorized-1'));
-    expect([sim.curIndex, warn.mock.calls.length]).toEqual([3, 1]);
+    expect([sim.curIndex, sim.current('x').axes.names]).toEqual([3, ['pop', 'mode']]);
     await sim.advance({ to: 2 });
     const whole = await modelFromJSON(JSON.parse(sample('factorized-1')).model).run();
     for (const name of ['x', 'y']) expectClose(await sim.read(name), whole.get(name));

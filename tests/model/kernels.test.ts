@@ -225,6 +225,22 @@ describe.each([
     expect((await model({ time: steps(2), kernels: { K }, histories }).run()).x.axes.names).toEqual(['time', 'pop']);
   });
 
+  test('a chain of compressed kernels equals the same with its axes declared', async () => {
+    const modes = sequence('pop=a,b').add(sequence('mode=u,v', { initial: 1 }));
+    const K = compressedKernel(exponentialKernel({ decay: 2 }), { into: modes, out: modes });
+    const lastOf = async (declared) => {
+      const histories = {
+        x: { init: array([1, 2], ['pop=a,b']), update: 'x[k-1]' },
+        y: { init: 1, update: 'y[k-1] + convolve(x, K)', ...declared },
+        z: { init: 1, update: 'z[k-1] + convolve(y, K)', ...declared },
+      };
+      return (await model({ time: steps(3), kernels: { K }, histories }).run({ record: { z: 'last' } })).z;
+    };
+    const z = await lastOf({});
+    expect(z.axes.names).toEqual(['pop']);
+    expectClose(z, await lastOf({ axes: ['pop=a,b'] }));
+  });
+
   test('a history keeps an axis that feedback gives it only while it lacks it', async () => {
     const K = factorizedKernel(boxKernel({ stop: 1.5 }), { out: array([1, 2], ['pop=a,b']) });
     const histories = { x: { init: 1, derivative: 'convolve(x, K)' } };

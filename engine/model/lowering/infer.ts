@@ -59,6 +59,11 @@ export function inferAxes(bindings: Bindings, seen?: Set<string | null>): Infere
   const hidden = names.filter((name) => equations.get(name)?.owner && !equations.get(name)?.between);
   learn(hidden, context, whole);
   learn(names, context, whole);
+  // A history that reads itself still has any axis that a kernel gave it while the kernel's source lacked its own.
+  learn(names, context, (name, _, replay) => {
+    const afresh = { ...context, axes: new Map(axes).set(name, axesFrom(name, context, replay)) };
+    return inOrderOf(axesOf(name, context), whole(name, afresh, replayForAxes(afresh)));
+  });
   // Feedback through a kernel can give a history an axis only while it lacks it. That ends if the history keeps it.
   const keeping: typeof whole = (name, within, replay) =>
     broadcastAxes([equations.get(name)?.owner ? NO_AXES : axesOf(name, within), whole(name, within, replay)]).axes;
