@@ -98,9 +98,12 @@ export function copying(from: Tensor, to: Tensor): Action {
     };
   }
   if (isDense(from) && isDense(to)) return () => target.set(source);
-  return eachElement([from, to], (i, j) => {
-    target[j] = source[i];
-  });
+  const rows = new Rows([from, to]);
+  const [stepFrom, stepTo] = rows.steps;
+  const row = ([i, j]: readonly number[]): void => {
+    for (let n = 0; n < rows.length; n++) target[j + n * stepTo] = source[i + n * stepFrom];
+  };
+  return () => rows.each(row);
 }
 
 export const inTurn =
