@@ -66,6 +66,8 @@ export function slice(x: Node, axis: number, start: number, length: number, step
   return view(x, x.shape.with(axis, length), alongAllBut(x, { axis, start, step, wraps: false }));
 }
 
+export const reverse = (x: Node, axis: number): Node => slice(x, axis, x.shape[axis] - 1, x.shape[axis], -1);
+
 /** One position of an axis, which is dropped. */
 export function pick(x: Node, axis: number, position: number): Node {
   invariant(position >= 0 && position < x.shape[axis], 'a position lies inside its axis');

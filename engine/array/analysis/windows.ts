@@ -12,11 +12,11 @@ import {
   range,
   reduce,
   reshape,
+  reverse,
   scan,
   slice,
 } from '../../graph/index.ts';
 import { keepWhere, restoreAxes } from '../aggregate/cells.ts';
-import { reversed } from '../sorting/order.ts';
 
 /** Up to here, one kernel that reads each window whole is quicker than the passes that share work between windows. */
 const SHORT_WINDOW = 8;
@@ -125,7 +125,7 @@ export class Windows {
 
   #sumOf(side: Side, blocks: Node): Node {
     const within = this.at + 1;
-    if (side === 'tail') return this.#byWindow(side, reversed(scan('sum', reversed(blocks, within), within), within));
+    if (side === 'tail') return this.#byWindow(side, reverse(scan('sum', reverse(blocks, within), within), within));
     // A window that is a whole block is all tail.
     const isPart = map('lt', this.#places(), literal(this.width - 1, 'int32'));
     return this.#byWindow(side, keepWhere(isPart, scan('sum', blocks, within), 0));

@@ -8,7 +8,6 @@ import {
   type Node,
   positionsAlong,
   reduce,
-  slice,
   take,
 } from '../../graph/index.ts';
 
@@ -20,8 +19,6 @@ export function sortingOrder(keys: readonly Node[], axis: number): Node {
     argsort(last, axis),
   );
 }
-
-export const reversed = (x: Node, axis: number): Node => slice(x, axis, x.shape[axis] - 1, x.shape[axis], -1);
 
 /** The first position along `axis` where `holds`, or the last of all if there is none. The axis is dropped. */
 export function firstWhere(holds: Node, axis: number): Node {

@@ -1,6 +1,6 @@
 import { Axis, type AxisRef, IntegerRange, type Key, Labels } from '../../axes/index.ts';
 import { ArgumentError, AxisError, listOf } from '../../errors/index.ts';
-import { cast, data, gather, type Node, range, take } from '../../graph/index.ts';
+import { cast, data, gather, type Node, range, reverse, take } from '../../graph/index.ts';
 import { evaluateSync } from '../../runtime/index.ts';
 import { checkFlag } from '../aggregate/call.ts';
 import {
@@ -21,7 +21,7 @@ import { merged } from '../reshape/combine.ts';
 import { selectAlong } from '../reshape/movements.ts';
 import { sortKeysOf } from './keys.ts';
 import type { SortOptions } from './labels.ts';
-import { lookUp, reversed, sortingOrder } from './order.ts';
+import { lookUp, sortingOrder } from './order.ts';
 
 export interface SortValuesOptions<Names extends string = string> extends SortOptions {
   /** Selects the 1-d part whose order the whole array takes: a label, or one for each of several axes. */
@@ -46,7 +46,7 @@ const LONGEST_LISTED = 1024;
 
 function orderAlong(array: LabelledArray, at: number, ascending: unknown): Node {
   const order = sortingOrder(sortKeysOf(contentOf(array)), at);
-  return checkFlag('ascending', ascending, true) ? order : reversed(order, at);
+  return checkFlag('ascending', ascending, true) ? order : reverse(order, at);
 }
 
 const sortValues = operation('sortValues', (array: LabelledArray, ...args: unknown[]) => {

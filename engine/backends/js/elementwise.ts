@@ -2,12 +2,35 @@ import { isFloat, type MapNode, meaningOf, rowOf, sizeOf } from '../../graph/ind
 import { type Action, Rows, stretch, type Tensor } from './tensor.ts';
 
 /** A call through a variable boxes its numbers, at several times the cost of these. Masks and keys are made of them. */
-const INLINED = ['add', 'sub', 'mul', 'div', 'floor', 'eq', 'lt', 'le', 'gt', 'ge', 'and', 'or'];
+const INLINED = ['add', 'sub', 'mul', 'div', 'floor', 'eq', 'lt', 'le', 'gt', 'ge', 'and', 'or'] as const;
 
-function inlined(which: number, x: number, y: number): number {
-  if (which < 4) return which === 0 ? x + y : which === 1 ? x - y : which === 2 ? x * y : x / y;
-  if (which < 8) return which === 4 ? Math.floor(x) : which === 5 ? +(x === y) : which === 6 ? +(x < y) : +(x <= y);
-  return which === 8 ? +(x > y) : which === 9 ? +(x >= y) : which === 10 ? x & y : x | y;
+function inlined(op: (typeof INLINED)[number], x: number, y: number): number {
+  switch (op) {
+    case 'add':
+      return x + y;
+    case 'sub':
+      return x - y;
+    case 'mul':
+      return x * y;
+    case 'div':
+      return x / y;
+    case 'floor':
+      return Math.floor(x);
+    case 'eq':
+      return +(x === y);
+    case 'lt':
+      return +(x < y);
+    case 'le':
+      return +(x <= y);
+    case 'gt':
+      return +(x > y);
+    case 'ge':
+      return +(x >= y);
+    case 'and':
+      return x & y;
+    case 'or':
+      return x | y;
+  }
 }
 
 /** Fills the dense `out` with a row of the table of operations. */
@@ -16,8 +39,8 @@ export function operating({ op, inputs }: MapNode, operands: readonly Tensor[], 
   const { rule } = rowOf(op);
   // Whole numbers have an arithmetic of their own.
   const isPlain = isFloat(dtype) || rule === 'compare' || (rule === 'bits' && dtype === 'bool');
-  const which = isPlain ? INLINED.indexOf(op) : -1;
-  if (which < 0 || out.values.length === 1) return mapping(meaningOf(op, dtype), operands, out);
+  const which = isPlain && INLINED.find((name) => name === op);
+  if (!which || out.values.length === 1) return mapping(meaningOf(op, dtype), operands, out);
 
   const [first, second = first] = operands;
   const rows = new Rows([out, stretch(first, out.shape), stretch(second, out.shape)]);

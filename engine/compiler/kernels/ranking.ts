@@ -1,6 +1,7 @@
 import { apply, castTo, type Expr, flatten, load, newCounter, reduceOver, serialLoop, store } from '../ir/index.ts';
 import { launchOf, type Step } from '../plan.ts';
 import { finishKernel, spaceOf } from './kernel.ts';
+import { isBefore } from './sort.ts';
 
 /** Up to this length, comparing all pairs without a branch is about as quick as the library's sorts. */
 const LONGEST_LINE = 128;
@@ -28,9 +29,4 @@ export function withoutLibrarySort(step: Step): Step {
         })
       : store(order, flatten(index.with(1, rank), shape), index[1]);
   return launchOf(finishKernel({ name: 'rank', counters, effects: [effect] }));
-}
-
-/** NaN comes last. */
-function isBefore(a: Expr, b: Expr): Expr {
-  return apply('and', apply('not', apply('isnan', a)), apply('or', apply('isnan', b), apply('lt', a, b)));
 }

@@ -109,7 +109,8 @@ function runsAround(position: Expr, length: number): Runs {
   return { start, middle, end: apply('minimum', plus(middle, width), length) };
 }
 
-function isBefore(a: Expr, b: Expr): Expr {
+/** NaN comes last. */
+export function isBefore(a: Expr, b: Expr): Expr {
   return apply('and', apply('not', apply('isnan', a)), apply('or', apply('isnan', b), apply('lt', a, b)));
 }
 

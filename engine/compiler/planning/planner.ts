@@ -1,5 +1,5 @@
 import { bodyOf, cast, inOrder, type Node, sizeOf, stridesOf } from '../../graph/index.ts';
-import { type Buffer, type Expr, type ExprOf, flatten, linear, load, newBuffer, plus, store } from '../ir/index.ts';
+import { type Buffer, type Expr, type ExprOf, flatten, linear, load, plus, store } from '../ir/index.ts';
 import { collapseCounters } from '../kernels/collapse.ts';
 import { type Draft, finishKernel, spaceOf } from '../kernels/kernel.ts';
 import { broadcastIndex, type Index, Lowering, type Reader } from '../kernels/lower.ts';
@@ -14,9 +14,8 @@ import { groupIntoKernels } from './group.ts';
 import { planLoop } from './loops.ts';
 import { type Destination, hasOwnSteps, isUpdate, type Region } from './region.ts';
 import { updatesInPlace, withPartsDelayed } from './schedule.ts';
+import { bufferFor } from './steps.ts';
 import { partsToSetAside, patchOf } from './updates.ts';
-
-const bufferFor = ({ dtype, shape }: Node): Buffer => newBuffer(dtype, sizeOf(shape));
 
 /** Plans one region: decides what is stored, and makes the steps that store it. */
 export class Planner {

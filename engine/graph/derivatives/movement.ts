@@ -1,5 +1,5 @@
 import { map } from '../elementwise.ts';
-import { broadcast, concat, positionsAlong, reshape, roll, scatter, slice, transpose } from '../movement.ts';
+import { broadcast, concat, positionsAlong, reshape, reverse, roll, scatter, slice, transpose } from '../movement.ts';
 import type { AxisMap, Node, ViewNode } from '../node.ts';
 import { reduce } from '../reductions.ts';
 import { range, type Shape, sizeOf } from '../shape.ts';
@@ -35,8 +35,6 @@ function place(x: Node, axis: number, { start, step, wraps }: AxisMap, length: n
   const spaced = count > 1 && Math.abs(step) > 1 ? space(ascending, axis, Math.abs(step)) : ascending;
   return pad(spaced, axis, Math.min(start, start + step * (count - 1)), length);
 }
-
-export const reverse = (x: Node, axis: number): Node => slice(x, axis, x.shape[axis] - 1, x.shape[axis], -1);
 
 function pad(x: Node, axis: number, before: number, length: number): Node {
   const gap = (count: number): Node => zeros(x.shape.with(axis, count), x.dtype);

@@ -1,10 +1,9 @@
 import { cast, map } from '../elementwise.ts';
-import { arrange, broadcast, gather, scatter } from '../movement.ts';
+import { arrange, broadcast, gather, reverse, scatter } from '../movement.ts';
 import type { Node, ReduceNode, ScanNode, ScatterNode } from '../node.ts';
 import { reduce, scan } from '../reductions.ts';
 import { range, sizeOf } from '../shape.ts';
 import { chain, except, mapIn, only, sumTo } from './algebra.ts';
-import { reverse } from './movement.ts';
 
 /** Below this many products, the general rules make the shorter program. */
 const SMALLEST_CONTRACTION = 256;
